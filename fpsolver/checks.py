@@ -1,0 +1,56 @@
+"""Checks of arguments. Each error names the argument and what is allowed."""
+
+import math
+from collections.abc import Callable
+from numbers import Integral, Real
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+
+def number(
+    name: str,
+    value: object,
+    allowed: str = "a finite number",
+    accept: Callable[[float], bool] = math.isfinite,
+) -> float:
+    """Return `value` as a finite float for which `accept` holds."""
+    if isinstance(value, np.ndarray) and value.ndim == 0:
+        value = value.item()
+    if isinstance(value, Real) and not isinstance(value, bool):
+        try:
+            converted = float(value)
+        except OverflowError:
+            converted = math.inf
+        if math.isfinite(converted) and accept(converted):
+            return converted
+        value = converted
+    raise ValueError(f"{name} must be {allowed}, got {value!r}")
+
+
+def positive(name: str, value: object) -> float:
+    return number(name, value, "a finite number > 0", lambda x: x > 0)
+
+
+def non_negative(name: str, value: object) -> float:
+    return number(name, value, "a finite number >= 0", lambda x: x >= 0)
+
+
+def integer(name: str, value: object, low: int, high: int) -> int:
+    if isinstance(value, Integral) and not isinstance(value, bool) and low <= int(value) <= high:
+        return int(value)
+    raise ValueError(f"{name} must be an integer from {low} to {high}, got {value!r}")
+
+
+def array(name: str, value: Any, low: float = -math.inf) -> NDArray[np.float64]:
+    """Return `value` as an array of finite floats, none below `low`."""
+    allowed = "finite real numbers" + (f" >= {low:g}" if math.isfinite(low) else "")
+    try:
+        values = np.asarray(value).astype(float, casting="same_kind")
+    except (TypeError, ValueError):
+        raise ValueError(f"{name} must be {allowed}, got {value!r}") from None
+    bad = ~(np.isfinite(values) & (values >= low))
+    if bad.any():
+        raise ValueError(f"{name} must be {allowed}, got {values[bad].flat[0]}")
+    return values

@@ -1,0 +1,1 @@
+"""Checks of both engines against the paper and against exact results."""

@@ -1,0 +1,18 @@
+"""Values computed by independent methods, at v0 = kappa = 1."""
+
+import json
+from pathlib import Path
+from typing import Any
+
+from fpsolver import SearchModel
+
+_SECTIONS = json.loads(Path(__file__).with_suffix(".json").read_text(encoding="utf-8"))
+
+
+def cases(section: str) -> list[dict[str, Any]]:
+    """The cases in one section of reference.json, which also gives their method and accuracy."""
+    return _SECTIONS[section]["cases"]
+
+
+def model_of(case: dict[str, Any]) -> SearchModel:
+    return SearchModel(alpha=case["alpha"], noise=case["noise"], gamma=case["gamma"])
