@@ -1,0 +1,116 @@
+"""A block of particles, and the bridge from Python to the kernel that moves it."""
+
+import ctypes
+import math
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from langevin.dynamics import Dynamics
+from langevin.geometry import Points
+from langevin.kernels import layout
+from langevin.kernels.layout import Circles, Integers, Law, Words
+from langevin.model import Floats
+from langevin.quantiles import quantile_table
+from langevin.steering import turn_angles
+
+_Callback = ctypes.CFUNCTYPE(None, ctypes.c_int64, ctypes.c_double)
+_CACHE_LINE = 8  # in 64-bit words
+NO_CIRCLES = Circles()
+
+
+class Legs(NamedTuple):
+    """Stretches of equal steps, with a frame taken after each."""
+
+    steps: Integers
+    dt: Floats
+
+    @classmethod
+    def equal(cls, count: int, steps: int, dt: float) -> "Legs":
+        return cls(np.full(count, steps, dtype=np.int64), np.full(count, dt, dtype=float))
+
+
+def load_kernel(dynamics: Dynamics) -> tuple[Callable[..., None], Floats]:
+    """The compiled loop and its table. Call this before starting workers: then they do not each
+    compile it, and Ctrl-C need not wait for them."""
+    from langevin.kernels.stepping import advance
+
+    return advance, quantile_table(dynamics.alpha)
+
+
+def new_lanes(count: int, rng: np.random.Generator) -> tuple[Floats, Words]:
+    """Storage for `count` particles, each with a random stream of its own."""
+    lanes = _aligned_rows(layout.FLOAT_ROWS, count, np.float64)
+    words = _aligned_rows(layout.WORD_ROWS, count, np.uint64)
+    words[: layout.STREAM_ROWS, :count] = rng.bit_generator.random_raw((layout.STREAM_ROWS, count))
+    return lanes, words
+
+
+def _aligned_rows(rows: int, count: int, dtype: type) -> NDArray[Any]:
+    # An odd number of cache lines a row keeps the rows from competing for the same cache sets.
+    width = _CACHE_LINE * (math.ceil(count / _CACHE_LINE) | 1)
+    memory: NDArray[Any] = np.zeros(rows * width + _CACHE_LINE, dtype)
+    offset = -(memory.ctypes.data // 8) % _CACHE_LINE
+    return memory[offset : offset + rows * width].reshape(rows, width)
+
+
+class Block:
+    def __init__(
+        self,
+        dynamics: Dynamics,
+        start: Points,
+        rng: np.random.Generator,
+        status: Integers,
+        circles: Circles = NO_CIRCLES,
+    ) -> None:
+        self._dynamics, self._status, self._circles = dynamics, status, circles
+        self._count = start.x.size
+        self._lanes, self._words = new_lanes(self._count, rng)
+        fields = start.x, start.y, np.cos(start.theta), np.sin(start.theta), np.arange(self._count)
+        self._lanes[: layout.LABEL + 1, : self._count] = fields
+        self._path_lengths = np.full(self._count, np.inf)
+        self._failure: BaseException | None = None
+
+    @property
+    def stopped(self) -> bool:
+        return bool(self._status[layout.STOP])
+
+    def frames(self, legs: Legs) -> Floats:
+        """Run the legs, and return x, y, cos(theta) and sin(theta) by leg and particle."""
+        model = self._dynamics
+        advance, table = load_kernel(model)
+        callback = _Callback(self._steer)
+        address = ctypes.cast(callback, ctypes.c_void_p).value if model.steering is not None else 0
+        bearing = math.cos(model.gamma), math.sin(model.gamma)
+        law = Law(
+            model.alpha, model.noise, model.v0, model.kappa, *bearing, model.euler, address or 0
+        )
+        frames = np.zeros((4, legs.steps.size, self._count))
+        state = self._lanes, self._words, self._count
+        with np.errstate(all="ignore"):
+            advance(
+                *state, table, law, self._circles, *legs, frames, self._path_lengths, self._status
+            )
+        if self._failure is not None:
+            raise self._failure
+        return frames
+
+    def arrival_times(self, steps: int, dt: float) -> Floats:
+        """When each particle reaches the goal: infinity if it does not within `steps`."""
+        self.frames(Legs.equal(1, steps, dt))
+        return self._path_lengths / self._dynamics.v0
+
+    def _steer(self, count: int, dt: float) -> None:
+        """Called by the kernel, through which no exception can pass."""
+        model, lanes = self._dynamics, self._lanes[:, :count]
+        try:
+            assert model.steering is not None
+            z = np.arctan2(lanes[layout.SIDEWAYS], lanes[layout.OUTWARD])
+            lanes[layout.ANGLE] = turn_angles(
+                model.steering, lanes[layout.RADIUS], z, dt, model.euler
+            )
+        except BaseException as failure:
+            self._failure = failure
+            self._status[layout.STOP] = 1

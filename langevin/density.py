@@ -1,0 +1,129 @@
+"""Samples from a density in dr dz that is known only as a function.
+
+A scan over many decades of r finds the mass, a grid is refined until the density is nearly flat
+in each cell, and Metropolis steps with that grid as the proposal remove what error is left.
+"""
+
+import math
+
+import numpy as np
+
+from langevin import checks
+from langevin.model import Field, Floats
+from langevin.steering import evaluate, tabulate
+
+_ROUGHNESS = 2e-5  # the share of the mass that a row or column of cells may misplace
+_NEGLIGIBLE = 1e-9
+_MOST_CELLS = 2e7
+_METROPOLIS_STEPS = 2
+_BATCH = 2**16
+
+
+def sample_density(density: Field, n: int, rng: np.random.Generator) -> tuple[Floats, Floats]:
+    grid = _Grid(density, _scan(density))
+    r, z = np.empty(n), np.empty(n)
+    for first in range(0, n, _BATCH):
+        size = min(_BATCH, n - first)
+        r[first : first + size], z[first : first + size] = grid.sample(size, rng)
+    return r, z
+
+
+def _angles(intervals: int) -> Floats:
+    return np.linspace(-math.pi, math.pi, intervals + 1)
+
+
+def _checked(values: Floats) -> Floats:
+    if not np.isfinite(values).all():
+        raise ValueError("initial must be a finite density, but it returns NaN or infinity")
+    if values.min() < -1e-12 * values.max():
+        raise ValueError(f"initial must be a density >= 0, but it returns {values.min():.3g}")
+    return np.maximum(values, 0)
+
+
+def _scans(density: Field) -> list[tuple[Floats, Floats]]:
+    """Grids in r and z to search, the cheap one first."""
+    if getattr(density, "support", None) is None:
+        near, far = np.geomspace(1e-12, 1e12, 2**15), np.geomspace(1e-40, 1e40, 2**18)
+        return [(near, _angles(32)), (far, _angles(16)), (near[::8], _angles(1024))]
+    support = checks.reals("initial.support", density.support, 0)  # type: ignore[attr-defined]
+    if support.shape != (2,) or not support[0] < support[1]:
+        raise ValueError("initial.support must be (r_low, r_high), with r_low < r_high")
+    r = np.linspace(max(support[0], 1e-12 * support[1]), support[1], 2**11 + 1)
+    return [(r, _angles(128)), (r[::8], _angles(2**14))]
+
+
+def _scan(density: Field) -> tuple[Floats, Floats]:
+    """Nodes in r and z that span the mass and miss none of its peaks."""
+    problem = "initial has no mass that could be found; if it is a very narrow ring, give it"
+    for r, z in _scans(density):
+        values = tabulate("initial", density, r, z)
+        # A formula may overflow at absurd distances. It is checked again wherever it has mass.
+        finite = _checked(np.where(np.isfinite(values), values, 0))
+        if not finite.any():
+            _checked(values if np.isnan(values[r.size // 2]).any() else finite)
+            continue
+        finite /= finite.max()
+        mass = finite.sum(axis=1) * np.gradient(r)
+        mass /= mass.sum()
+        if getattr(density, "support", None) is None and mass[[0, -1]].max() > _NEGLIGIBLE:
+            problem = "initial must have a finite mass, but it does not decay; or give it"
+            continue
+        first, last = np.flatnonzero(mass > _NEGLIGIBLE / r.size)[[0, -1]]
+        span = slice(max(first - 1, 0), last + 2)
+        return _thinned(r[span], mass[span], 64), _thinned(z, finite[span].max(axis=0), 64)
+    raise ValueError(f"{problem} an attribute support = (r_low, r_high)")
+
+
+def _thinned(nodes: Floats, profile: Floats, about: int) -> Floats:
+    """About so many of the nodes, and those at and beside each peak of the profile."""
+    rises = np.diff(profile) > 1e-9 * profile[1:]
+    peaks = np.flatnonzero(rises[:-1] & ~rises[1:]) + 1
+    even = np.arange(0, nodes.size, max(1, nodes.size // about))
+    return nodes[np.unique(np.concatenate([even, peaks - 1, peaks, peaks + 1, [nodes.size - 1]]))]
+
+
+def _split(nodes: Floats, rough: np.ndarray) -> Floats:
+    inner = nodes[:-1][rough] + np.outer([0.25, 0.5, 0.75], np.diff(nodes)[rough])
+    return np.union1d(nodes, inner)
+
+
+class _Grid:
+    """Cells in which the density is close to its mean over their corners."""
+
+    def __init__(self, density: Field, nodes: tuple[Floats, Floats]) -> None:
+        self._density, (self._r, self._z) = density, nodes
+        while self._refine():
+            if self._r.size * self._z.size > _MOST_CELLS:
+                raise ValueError("initial is too rough or too narrow to sample: pass (x, y, theta)")
+
+    def _refine(self) -> bool:
+        values = _checked(tabulate("initial", self._density, self._r, self._z))
+        self._peak = values.max()
+        values /= self._peak
+        self._heights = (values[1:, 1:] + values[1:, :-1] + values[:-1, 1:] + values[:-1, :-1]) / 4
+        dr, dz = np.diff(self._r), np.diff(self._z)
+        self._cumulative = np.cumsum(self._heights * np.outer(dr, dz))
+        allowed = _ROUGHNESS * self._cumulative[-1]
+        rough_r = dr * np.trapezoid(np.abs(np.diff(values, axis=0)), self._z, axis=1) > allowed
+        rough_z = dz * np.trapezoid(np.abs(np.diff(values, axis=1)), self._r, axis=0) > allowed
+        before = self._r.size + self._z.size
+        self._r, self._z = _split(self._r, rough_r), _split(self._z, rough_z)
+        return self._r.size + self._z.size > before
+
+    def sample(self, n: int, rng: np.random.Generator) -> tuple[Floats, Floats]:
+        """Each row of a state holds r, z, and the density over the proposal's."""
+        state = self._propose(n, rng)
+        for _ in range(_METROPOLIS_STEPS):
+            proposal = self._propose(n, rng)
+            state = np.where(rng.random(n) * state[2] < proposal[2], proposal, state)
+        return state[0], state[1]
+
+    def _propose(self, n: int, rng: np.random.Generator) -> Floats:
+        masses = np.sort(rng.random(n)) * self._cumulative[-1]  # sorted, the search is far faster
+        cells = rng.permutation(np.searchsorted(self._cumulative, masses))
+        i, j = np.divmod(cells, self._z.size - 1)
+        r = self._r[i] + rng.random(n) * np.diff(self._r)[i]
+        z = self._z[j] + rng.random(n) * np.diff(self._z)[j]
+        with np.errstate(all="ignore"):
+            values = _checked(evaluate("initial", self._density, r, z))
+        return np.stack([r, z, values / self._peak / self._heights[i, j]])

@@ -1,0 +1,62 @@
+"""Positions and headings, and the polar coordinates of the model."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from langevin.model import Floats
+
+MOMENTS = ("mean_r", "mean_r2", "mean_cos_z", "mean_sin_z")
+
+
+class Points(NamedTuple):
+    x: Floats
+    y: Floats
+    theta: Floats
+
+    @classmethod
+    def around_home(cls, r: Floats, z: Floats, rng: np.random.Generator) -> "Points":
+        """The given (r, z), each at a uniform bearing."""
+        beta = uniform_angles(r.size, rng)
+        return cls(r * np.cos(beta), r * np.sin(beta), beta + z)
+
+    @classmethod
+    def at_distances(cls, r: Floats, rng: np.random.Generator) -> "Points":
+        """The given r, each at a uniform bearing and heading."""
+        return cls.around_home(r, uniform_angles(r.size, rng), rng)
+
+    @classmethod
+    def from_frames(cls, frames: Floats) -> "Points":
+        x, y, cos, sin = frames
+        return cls(x, y, np.arctan2(sin, cos))
+
+    def take(self, which: slice | np.ndarray) -> "Points":
+        return Points(self.x[which], self.y[which], self.theta[which])
+
+    @property
+    def r(self) -> Floats:
+        return np.hypot(self.x, self.y)
+
+    @property
+    def z(self) -> Floats:
+        """theta - atan2(y, x) in (-pi, pi]. Adding 0.0 gives the home the bearing 0, not pi."""
+        z = math.pi - (math.pi - self.theta + np.arctan2(self.y, self.x + 0.0)) % math.tau
+        return np.where(z > -math.pi, z, math.pi)
+
+
+def uniform_angles(n: int, rng: np.random.Generator) -> Floats:
+    return rng.uniform(-math.pi, math.pi, n)
+
+
+def observables(frames: Floats) -> Floats:
+    """r, r^2, cos z and sin z, whose means are the MOMENTS, from x, y, cos(theta), sin(theta)."""
+    x, y, cos, sin = frames
+    r2 = x * x + y * y
+    r = np.sqrt(r2)
+    return np.stack([r, r2, (x * cos + y * sin) / r, (x * sin - y * cos) / r])
+
+
+def standard_error(samples: Floats, axis: int = 0) -> Floats:
+    """Of the mean of independent samples."""
+    return np.std(samples, axis=axis, ddof=1) / math.sqrt(samples.shape[axis])

@@ -1,0 +1,1 @@
+"""The compiled inner loops. Only `layout` can be imported without loading Numba."""

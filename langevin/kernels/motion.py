@@ -1,0 +1,118 @@
+"""The pieces of a step that change the heading: the steering's turn and the random kick."""
+
+import math
+
+import numpy as np
+from numpy import uint64
+
+from langevin.kernels.compiling import inner
+from langevin.kernels.intrinsics import as_float, as_word, call_back
+from langevin.kernels.layout import (
+    ANGLE,
+    COS,
+    OUTWARD,
+    RADIUS,
+    SIDEWAYS,
+    SIGN,
+    SIN,
+    Law,
+    Words,
+    X,
+    Y,
+)
+from langevin.kernels.sampling import MANTISSA, draw_by_formula, draw_from_table
+from langevin.model import Floats
+
+_MANY_TURNS = 2.0**24
+_MANY_TURNS_BITS = np.float64(_MANY_TURNS).view(uint64)
+_OFF_HOME = 1e-140  # moves a particle exactly at the home to the bearing atan2(0, 0) = 0
+
+
+@inner
+def kick_size(law: Law, duration: float) -> float:
+    """The scale of the noise gathered in `duration`. At the cap the heading is uniform already."""
+    return min(law.noise * duration, 50.0) ** (1 / law.alpha)
+
+
+@inner
+def kick(lanes: Floats, words: Words, count: int, table: Floats, size: float) -> None:
+    if size > 0:
+        draw_from_table(lanes, words, count, table)
+        rotate(lanes, count, size)
+
+
+@inner
+def rotate(lanes: Floats, count: int, factor: float) -> None:
+    """Turn each heading by factor * ANGLE * SIGN."""
+    for lane in range(count):
+        turns = factor / (2 * math.pi) * lanes[ANGLE, lane] * lanes[SIGN, lane]
+        # A huge float is a whole number of turns, but a huge kick should leave a uniform heading.
+        shortened = as_float((as_word(turns) & MANTISSA) | _MANY_TURNS_BITS)
+        turns = shortened if abs(turns) > _MANY_TURNS else turns
+        # Lambert's continued fraction for the tangent of half the angle: within 1e-10 at pi / 2.
+        half = math.pi * (turns - np.rint(turns))
+        square = half * half
+        above = half * (2027025 + square * (-270270 + square * (6930 - 36 * square)))
+        below = 2027025 + square * (-945945 + square * (51975 + square * (square - 630)))
+        c, s = lanes[COS, lane], lanes[SIN, lane]
+        lanes[COS, lane], lanes[SIN, lane] = _turned(c, s, below, above)
+
+
+@inner
+def _turned(c: float, s: float, real: float, imaginary: float) -> tuple[float, float]:
+    """(c, s) rotated by twice the argument of a complex number. It keeps its length."""
+    share = 2 * imaginary / (real * real + imaginary * imaginary)
+    return c - share * (c * imaginary + s * real), s + share * (c * real - s * imaginary)
+
+
+@inner
+def _turn_strength(law: Law, dt: float) -> float:
+    """tanh(kappa t / 2), where t = dt + O(dt^3) is the time for which the turn acts.
+
+    This t puts the scheme's circular orbit at exactly r = v0 / (kappa cos gamma). With t = dt it
+    would be off by O(dt^2), which at small noise exceeds the width of the density around it.
+    """
+    half = law.kappa * dt / 2
+    return half / math.sqrt(1 + (half * law.cos_gamma) ** 2)
+
+
+@inner
+def turn_by_sine(lanes: Floats, count: int, law: Law, dt: float, length: float) -> None:
+    """Fly `length`, follow d(phi)/dt = kappa sin(phi) with phi = z + gamma, and fly on as far.
+
+    The exact flow turns the heading by 2 arg(1 - strength exp(-i phi)): no trigonometry is needed.
+    """
+    strength = _turn_strength(law, dt)
+    pull_cos, pull_sin = strength * law.cos_gamma, strength * law.sin_gamma
+    for lane in range(count):
+        c, s = lanes[COS, lane], lanes[SIN, lane]
+        x, y = lanes[X, lane] + length * c + _OFF_HOME, lanes[Y, lane] + length * s
+        outward, sideways = x * c + y * s, x * s - y * c
+        real = math.sqrt(x * x + y * y) - (outward * pull_cos - sideways * pull_sin)
+        imaginary = sideways * pull_cos + outward * pull_sin
+        c, s = _turned(c, s, real, imaginary)
+        lanes[COS, lane], lanes[SIN, lane] = c, s
+        lanes[X, lane], lanes[Y, lane] = x + length * c, y + length * s
+
+
+@inner
+def steering_angles(lanes: Floats, count: int, law: Law, dt: float) -> None:
+    """Leave in ANGLE * SIGN how far the steering turns each heading in dt."""
+    for lane in range(count):
+        x, y = lanes[X, lane] + _OFF_HOME, lanes[Y, lane]
+        c, s = lanes[COS, lane], lanes[SIN, lane]
+        r, outward, sideways = math.sqrt(x * x + y * y), x * c + y * s, x * s - y * c
+        lanes[RADIUS, lane], lanes[OUTWARD, lane], lanes[SIDEWAYS, lane] = r, outward, sideways
+        lanes[SIGN, lane] = 1.0
+    if law.callback:
+        call_back(law.callback, count, dt)
+        return
+    for lane in range(count):
+        across = lanes[SIDEWAYS, lane] * law.cos_gamma + lanes[OUTWARD, lane] * law.sin_gamma
+        lanes[ANGLE, lane] = law.kappa * dt * across / lanes[RADIUS, lane]
+
+
+@inner
+def add_formula_kicks(lanes: Floats, words: Words, count: int, law: Law, size: float) -> None:
+    for lane in range(count):
+        lanes[ANGLE, lane] += size * draw_by_formula(words, lane, law.alpha)

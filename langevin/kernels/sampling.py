@@ -1,0 +1,61 @@
+"""A random stream for each particle, and symmetric stable numbers from it."""
+
+import math
+
+from numpy import uint64
+
+from langevin.kernels.compiling import inner
+from langevin.kernels.intrinsics import as_float, as_word, evaluate_cubics
+from langevin.kernels.layout import ANGLE, CELL, CELL_BITS, OCTAVES, PACK, SIGN, Words
+from langevin.model import Floats
+
+MANTISSA = uint64(2**52 - 1)
+_ONE = uint64(1023 << 52)
+_SIGN_BIT = uint64(1 << 63)
+_HALF_TABLE = uint64(OCTAVES << CELL_BITS)
+_FIRST_CELL = uint64((1023 - OCTAVES) << CELL_BITS)
+
+
+@inner
+def next_word(words: Words, lane: int) -> uint64:
+    """The SFC64 generator, as in NumPy. It needs no multiplication, so it vectorises anywhere."""
+    a, b, c, counter = words[0, lane], words[1, lane], words[2, lane], words[3, lane]
+    word = a + b + counter
+    words[0, lane] = b ^ (b >> uint64(11))
+    words[1, lane] = c + (c << uint64(3))
+    words[2, lane] = ((c << uint64(24)) | (c >> uint64(40))) + word
+    words[3, lane] = counter + uint64(1)
+    return word
+
+
+@inner
+def uniform(word: uint64) -> float:
+    """A number strictly between 0 and 1, from the low 52 bits."""
+    return as_float((word & MANTISSA) | _ONE) - (1 - 2.0**-53)
+
+
+@inner
+def draw_from_table(lanes: Floats, words: Words, count: int, table: Floats) -> None:
+    """Leave stable numbers in ANGLE * SIGN, by inverting the distribution function.
+
+    The exponent and leading mantissa bits of a uniform float are the number of its cell.
+    """
+    for lane in range(count):
+        word = next_word(words, lane)
+        bits = as_word(uniform(word))
+        half = _HALF_TABLE if word & uint64(1 << 62) else uint64(0)
+        words[CELL, lane] = (bits >> uint64(52 - CELL_BITS)) - _FIRST_CELL + half
+        lanes[ANGLE, lane] = as_float(((bits << uint64(CELL_BITS)) & MANTISSA) | _ONE) - 1
+        lanes[SIGN, lane] = as_float((word & _SIGN_BIT) | _ONE)
+    cells, values = words[CELL], lanes[ANGLE]
+    for pack in range((count + PACK - 1) // PACK):
+        evaluate_cubics(table, cells, values, pack * PACK)
+
+
+@inner
+def draw_by_formula(words: Words, lane: int, alpha: float) -> float:
+    """One stable number by the formula of Chambers, Mallows and Stuck."""
+    v = math.pi * (uniform(next_word(words, lane)) - 0.5)
+    w = -math.log(uniform(next_word(words, lane)))
+    ratio = math.cos((alpha - 1) * v) / (w * math.cos(v))
+    return math.sin(alpha * v) / math.cos(v) * ratio ** (1 / alpha - 1)

@@ -1,0 +1,74 @@
+"""The kernel's stable numbers, on their own."""
+
+import math
+from concurrent.futures import Executor
+from functools import partial
+
+import numpy as np
+
+from langevin import checks
+from langevin.block import new_lanes
+from langevin.dynamics import checked_alpha, checked_method
+from langevin.kernels.layout import Integers
+from langevin.model import Floats
+from langevin.quantiles import quantile_table
+from langevin.streams import Purpose, checked_seed, generator
+from langevin.workers import Chunk, Progress, Workers, spans
+
+_LANES = 256
+_CHUNK = 2**18
+
+
+def stable_noise(
+    alpha: float,
+    size: int | tuple[int, ...],
+    seed: int | None = None,
+    *,
+    method: str = "splitting",
+    progress: Progress | None = None,
+    threads: int | None = None,
+    executor: Executor | None = None,
+) -> Floats:
+    """Symmetric stable numbers X with E exp(i k X) = exp(-|k|^alpha), for 0.1 <= alpha <= 2.
+
+    They come from the sampler that `method` uses: a table of quantiles for "splitting", and the
+    formula of Chambers, Mallows and Stuck for "euler". At alpha = 2 the variance is 2.
+    """
+    alpha, seed, workers = (
+        checked_alpha(alpha),
+        checked_seed(seed),
+        Workers(threads, executor, progress),
+    )
+    by_formula = checked_method(method) == "euler"
+    shape = [
+        checks.whole("size", side, 0) for side in (size if isinstance(size, tuple) else [size])
+    ]
+    n = math.prod(shape)
+    checks.fits_in_memory(n, "lower size")
+    numbers = np.empty(n)
+    _draw(alpha, by_formula, 0, generator(seed, Purpose.PILOT), None)  # compile on this thread
+    chunks = (
+        Chunk(
+            span,
+            partial(
+                _draw,
+                alpha,
+                by_formula,
+                span.stop - span.start,
+                generator(seed, Purpose.MOTION, number),
+            ),
+        )
+        for number, span in spans(n, _CHUNK)
+    )
+    workers.run(chunks, n, 1, numbers.__setitem__)
+    return numbers.reshape(shape)
+
+
+def _draw(
+    alpha: float, by_formula: bool, n: int, rng: np.random.Generator, _: Integers | None
+) -> Floats:
+    from langevin.kernels.filling import fill
+
+    numbers = np.empty((math.ceil(n / _LANES), _LANES))
+    fill(*new_lanes(_LANES, rng), quantile_table(alpha), alpha, by_formula, numbers)
+    return numbers.ravel()[:n]

@@ -1,0 +1,136 @@
+"""The statistics of the stationary state, gathered in constant memory."""
+
+import math
+from collections.abc import Iterator
+from concurrent.futures import Executor
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from langevin import checks
+from langevin.block import Block, Legs, load_kernel
+from langevin.dynamics import Dynamics
+from langevin.geometry import MOMENTS, observables, standard_error
+from langevin.kernels.layout import Integers
+from langevin.model import Floats, Model
+from langevin.relaxation import spread_start
+from langevin.results.stationary import StationarySample
+from langevin.schedule import GROUPS, Planner, Schedule
+from langevin.streams import Purpose, checked_seed, generator
+from langevin.workers import Chunk, Progress, Workers, spans
+
+_FRAMES_AT_ONCE = 16
+_DRIFT_LIMIT = 5.0  # in standard errors; chance exceeds it in about 4 runs of a million
+_ATTEMPTS = 3
+_DRIFTS, _BINS = len(MOMENTS), 2 * len(MOMENTS)  # where they begin among the columns of sums
+
+
+def stationary(
+    model: Model,
+    *,
+    seed: int | None = None,
+    n: int | None = None,
+    duration: float | None = None,
+    dt: float | None = None,
+    bins: ArrayLike | None = None,
+    burn_in: float | None = None,
+    method: str = "splitting",
+    progress: Progress | None = None,
+    threads: int | None = None,
+    executor: Executor | None = None,
+) -> StationarySample:
+    """The stationary moments and the binned P(r), with errors from independent particles.
+
+    n: the number of particles, rounded up to fill 256 equal groups.
+    duration: for how long each is sampled, about twice in each relaxation time.
+    dt: the step. The default keeps the bias below the statistical error.
+    bins: increasing edges in r; the last may be infinite. By default they follow the quantiles.
+    burn_in: the time before sampling starts. If the moments still drift after it, the default is
+        lengthened and a given one is refused.
+    """
+    dynamics, workers = Dynamics.of(model, method), Workers(threads, executor, progress)
+    seed, edges = checked_seed(seed), None if bins is None else _checked_bins(bins)
+    planner = Planner(dynamics, workers, n, duration, dt, burn_in)
+    schedule = planner.schedule()
+    edges = planner.quantile_bins() if edges is None else edges
+    for _ in range(_ATTEMPTS if burn_in is None else 1):
+        means = _group_means(dynamics, schedule, edges, seed, workers)
+        drifts = means[:, _DRIFTS:_BINS]
+        if np.all(np.abs(drifts.mean(axis=0)) <= _DRIFT_LIMIT * standard_error(drifts)):
+            return StationarySample(
+                model=model,
+                seed=seed,
+                dt=schedule.dt,
+                method=method,
+                n=schedule.n,
+                burn_in=schedule.burn_in,
+                duration=schedule.duration,
+                bins=edges,
+                group_moments=means[:, :_DRIFTS],
+                group_probability=means[:, _BINS:],
+            )
+        tried, schedule = schedule, replace(schedule, burn_steps=3 * schedule.burn_steps)
+    raise ValueError(f"the moments still drift after a burn_in of {tried.burn_in:.3g}: raise it")
+
+
+def _checked_bins(bins: ArrayLike) -> Floats:
+    edges = checks.reals("bins", bins, 0, math.inf)
+    if edges.ndim != 1 or not 2 <= edges.size <= 4097 or not np.all(edges[1:] > edges[:-1]):
+        raise ValueError("bins must be from 2 to 4097 increasing edges in r")
+    return edges
+
+
+def _group_means(
+    dynamics: Dynamics, schedule: Schedule, edges: Floats, seed: int, workers: Workers
+) -> Floats:
+    load_kernel(dynamics)
+    gather = partial(_gather, dynamics, schedule, edges)
+    chunks = (
+        Chunk(
+            span, partial(gather, span.stop - span.start, generator(seed, Purpose.MOTION, number))
+        )
+        for number, span in spans(schedule.n, dynamics.chunk_size)
+    )
+    sums = np.zeros((GROUPS, _BINS + edges.size - 1))
+    workers.run(chunks, schedule.n, schedule.steps, lambda _, part: np.copyto(sums, sums + part))
+    return sums / (schedule.frames * schedule.n // GROUPS)
+
+
+def _gather(
+    dynamics: Dynamics,
+    schedule: Schedule,
+    edges: Floats,
+    size: int,
+    rng: np.random.Generator,
+    status: Integers,
+) -> Floats:
+    """For each group, the sums of the observables, of their drift, and of the bins' counts."""
+    block = Block(dynamics, spread_start(schedule.reach, size, rng), rng, status)
+    block.frames(Legs.equal(1, schedule.burn_steps, schedule.dt))
+    sums = np.zeros((GROUPS, _BINS + edges.size - 1))
+    for contrast in _drift_contrasts(schedule.frames):
+        frames = block.frames(Legs.equal(contrast.size, schedule.frame_steps, schedule.dt))
+        if block.stopped:
+            break
+        values = observables(frames).reshape(len(MOMENTS), contrast.size, -1, GROUPS)
+        sums[:, :_DRIFTS] += np.einsum("mfpg->gm", values)
+        sums[:, _DRIFTS:_BINS] += np.einsum("mfpg,f->gm", values, contrast)
+        sums[:, _BINS:] += _counts(values[0], edges)
+    return sums
+
+
+def _drift_contrasts(frames: int) -> Iterator[Floats]:
+    """In batches, weights that subtract the mean of the later frames from that of the first few."""
+    early = min(max(frames // 8, 1), 4)
+    for first in range(0, frames, _FRAMES_AT_ONCE):
+        numbers = np.arange(first, min(first + _FRAMES_AT_ONCE, frames))
+        yield np.where(numbers < early, 1 / early, -1 / (frames - early))
+
+
+def _counts(r: Floats, edges: Floats) -> Integers:
+    """A histogram for each group, which is the last axis of r."""
+    slots = edges.size + 1  # the bins, and what lies below and above them
+    indices = np.searchsorted(edges, r, side="right") + slots * np.arange(GROUPS)
+    return np.bincount(indices.ravel(), minlength=slots * GROUPS).reshape(GROUPS, slots)[:, 1:-1]

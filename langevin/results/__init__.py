@@ -1,0 +1,1 @@
+"""What the questions return: frozen values that can be printed, plotted and stored."""

@@ -1,0 +1,114 @@
+"""What every result has: its provenance, a summary, and a round trip through xarray."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass, fields
+from typing import TYPE_CHECKING, Any, ClassVar, Self
+
+import numpy as np
+
+from langevin.model import Model
+from langevin.version import __version__
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from xarray import Dataset
+
+Summary = dict[str, float | int | bool | str]
+
+# Okabe and Ito's colours, which stay distinct with any common colour blindness.
+COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9")
+
+
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class Result(ABC):
+    kind: ClassVar[str]
+    _dimensions: ClassVar[dict[str, tuple[str, ...]]]  # of the arrays that a Dataset holds
+
+    model: Model
+    seed: int
+    dt: float
+    method: str
+    version: str = __version__
+
+    def __post_init__(self) -> None:
+        for field in fields(self):
+            if field.name in self._dimensions:
+                object.__setattr__(self, field.name, read_only(getattr(self, field.name)))
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """Pickling and copying make arrays writable again."""
+        self.__dict__.update({field.name: state[field.name] for field in fields(self)})
+        self.__post_init__()
+
+    @abstractmethod
+    def summary(self) -> Summary:
+        """The headline numbers."""
+
+    @abstractmethod
+    def table(self) -> dict[str, np.ndarray]:
+        """The main table, as columns of one length."""
+
+    @abstractmethod
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
+        """Draw on `ax`, or on new axes, and return them."""
+
+    @abstractmethod
+    def _headline(self) -> str: ...
+
+    @abstractmethod
+    def _coordinates(self) -> dict[str, Any]: ...
+
+    def __repr__(self) -> str:
+        how = f"{self.method}, dt = {self.dt:.3g}, seed = {self.seed}"
+        return f"{type(self).__name__}: {self._headline()} ({how})"
+
+    def to_xarray(self) -> "Dataset":
+        """The arrays, with the model and the settings as attributes that NetCDF can hold."""
+        import xarray
+
+        settings = {
+            field.name: _storable(getattr(self, field.name))
+            for field in fields(self)
+            if field.name != "model" and field.name not in self._dimensions
+        }
+        variables = {name: (dims, getattr(self, name)) for name, dims in self._dimensions.items()}
+        attrs = {"kind": self.kind, **self.model.to_attrs(), **settings}
+        return xarray.Dataset(variables, self._coordinates(), attrs)
+
+    @classmethod
+    def from_xarray(cls, dataset: "Dataset", model: Model) -> Self:
+        """The inverse of `to_xarray`."""
+        if dataset.attrs.get("kind") != cls.kind:
+            raise ValueError(
+                f"dataset must be of kind {cls.kind!r}, got {dataset.attrs.get('kind')!r}"
+            )
+        values: dict[str, Any] = {"model": model}
+        for field in fields(cls)[1:]:
+            name, restore = field.name, field.type
+            if name in cls._dimensions and name in dataset.variables:
+                values[name] = dataset[name].transpose(*cls._dimensions[name]).to_numpy().copy()
+            elif name in dataset.attrs and callable(restore):
+                values[name] = restore(dataset.attrs[name])
+            else:
+                raise ValueError(f"dataset lacks {name!r}, which a {cls.kind} result needs")
+        return cls(**values)
+
+
+def read_only(values: Any) -> np.ndarray:
+    view = np.ascontiguousarray(values).view()
+    view.flags.writeable = False
+    return view
+
+
+def axes_or_new(ax: "Axes | None") -> "Axes":
+    if ax is not None:
+        return ax
+    from matplotlib import pyplot
+
+    return pyplot.subplots(layout="constrained")[1]
+
+
+def _storable(value: Any) -> Any:
+    if isinstance(value, int):
+        return int(value) if value < 2**63 else str(value)
+    return value

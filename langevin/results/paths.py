@@ -1,0 +1,104 @@
+"""The result of `simulate`."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, ClassVar
+
+import numpy as np
+
+from langevin.geometry import MOMENTS, Points, standard_error
+from langevin.model import Floats
+from langevin.results.base import COLOURS, Result, Summary, axes_or_new, read_only
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_MOST_DOTS = 2000
+_MOST_LINES = 3
+_FEWEST_POINTS_ON_A_LINE = 30
+
+
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class Paths(Result):
+    """x, y, theta, r and z, each of shape (len(times), n). Angles are wrapped."""
+
+    kind: ClassVar[str] = "langevin.paths"
+    _dimensions: ClassVar[dict[str, tuple[str, ...]]] = {
+        "times": ("time",),
+        **dict.fromkeys(("x", "y", "theta", "r", "z"), ("time", "particle")),
+    }
+
+    times: Floats
+    x: Floats
+    y: Floats
+    theta: Floats
+    initial: str
+    reset: bool
+    home_radius: float
+
+    @property
+    def n(self) -> int:
+        return self.x.shape[1]
+
+    @cached_property
+    def r(self) -> Floats:
+        return read_only(Points(self.x, self.y, self.theta).r)
+
+    @cached_property
+    def z(self) -> Floats:
+        """The heading relative to the outward direction, in (-pi, pi]."""
+        return read_only(Points(self.x, self.y, self.theta).z)
+
+    def moments(self) -> dict[str, Floats]:
+        """mean_r, mean_r2, mean_cos_z and mean_sin_z at each time, and if n > 1 each `_error`."""
+        return self._moments(slice(None))
+
+    def _moments(self, rows: slice) -> dict[str, Floats]:
+        points = Points(self.x, self.y, self.theta).take(rows)
+        r, z, moments = points.r, points.z, {}
+        for name, values in zip(MOMENTS, (r, r * r, np.cos(z), np.sin(z)), strict=True):
+            moments[name] = values.mean(axis=1)
+            if self.n > 1:
+                moments[f"{name}_error"] = standard_error(values, axis=1)
+        return moments
+
+    def summary(self) -> Summary:
+        """The moments at the last time."""
+        last = {name: float(value[0]) for name, value in self._moments(slice(-1, None)).items()}
+        return {**last, "time": float(self.times[-1]), "n": self.n, "dt": self.dt}
+
+    def table(self) -> dict[str, np.ndarray]:
+        """One row for each time and particle."""
+        time, particle = np.meshgrid(self.times, np.arange(self.n), indexing="ij")
+        states = {name: getattr(self, name).ravel() for name in ("x", "y", "theta", "r", "z")}
+        return {"time": time.ravel(), "particle": particle.ravel(), **states}
+
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
+        """The first few paths if there are many times, or else the ensemble at some of them."""
+        ax = axes_or_new(ax)
+        if self.times.size >= _FEWEST_POINTS_ON_A_LINE:
+            for particle, colour in enumerate(COLOURS[: min(self.n, _MOST_LINES)]):
+                ax.plot(self.x[:, particle], self.y[:, particle], color=colour, linewidth=0.8)
+        else:
+            rows = np.unique(np.linspace(0, self.times.size - 1, 4).round().astype(int))
+            for row, colour in zip(rows, COLOURS, strict=False):
+                x, y, label = (
+                    self.x[row, :_MOST_DOTS],
+                    self.y[row, :_MOST_DOTS],
+                    f"t = {self.times[row]:.4g}",
+                )
+                ax.plot(x, y, ".", color=colour, markersize=2.5, label=label, zorder=2 - row / 100)
+        ax.plot(0, 0, "k+", markersize=8, label="home")
+        ax.set(xlabel="x", ylabel="y")
+        ax.set_aspect("equal", adjustable="datalim")
+        ax.legend(loc="best", markerscale=1.5)
+        return ax
+
+    def _headline(self) -> str:
+        last = self.summary()
+        error = f" +- {last['mean_r_error']:.2g}" if self.n > 1 else ""
+        size = f"{self.n} particles at {self.times.size} times"
+        return f"{size}, <r> = {last['mean_r']:.5g}{error} at t = {last['time']:g}"
+
+    def _coordinates(self) -> dict[str, Any]:
+        return {"time": self.times, "particle": np.arange(self.n)}

@@ -1,0 +1,109 @@
+"""The result of `stationary`."""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, ClassVar
+
+import numpy as np
+
+from langevin.geometry import MOMENTS, standard_error
+from langevin.model import Floats
+from langevin.results.base import COLOURS, Result, Summary, axes_or_new, read_only
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+class _Moment:
+    """An attribute that is the mean of a column of `group_moments`, or its standard error."""
+
+    def __set_name__(self, owner: type, name: str) -> None:
+        self._column = MOMENTS.index(name.removesuffix("_error"))
+        self._is_error = name.endswith("_error")
+
+    def __get__(self, sample: "StationarySample | None", owner: type) -> float:
+        if sample is None:
+            return self  # type: ignore[return-value]
+        groups = sample.group_moments[:, self._column]
+        return float(standard_error(groups) if self._is_error else groups.mean())
+
+
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class StationarySample(Result):
+    """Moments and bin probabilities, each with one standard error.
+
+    All come from `group_moments` and `group_probability`, which have a row for each of 256 equal
+    and independent groups of particles, and so give any covariance too.
+    """
+
+    kind: ClassVar[str] = "langevin.stationary"
+    _dimensions: ClassVar[dict[str, tuple[str, ...]]] = {
+        "bins": ("edge",),
+        "group_moments": ("group", "moment"),
+        "group_probability": ("group", "bin"),
+        "probability": ("bin",),
+        "probability_error": ("bin",),
+        **{name + suffix: () for name in MOMENTS for suffix in ("", "_error")},
+    }
+
+    n: int
+    burn_in: float
+    duration: float
+    bins: Floats
+    group_moments: Floats
+    group_probability: Floats
+
+    mean_r, mean_r_error = _Moment(), _Moment()
+    mean_r2, mean_r2_error = _Moment(), _Moment()
+    mean_cos_z, mean_cos_z_error = _Moment(), _Moment()
+    mean_sin_z, mean_sin_z_error = _Moment(), _Moment()
+
+    @property
+    def probability(self) -> Floats:
+        return read_only(self.group_probability.mean(axis=0))
+
+    @property
+    def probability_error(self) -> Floats:
+        return read_only(standard_error(self.group_probability))
+
+    def summary(self) -> Summary:
+        names = [name + suffix for name in MOMENTS for suffix in ("", "_error")]
+        return {name: getattr(self, name) for name in [*names, "n", "dt", "burn_in", "duration"]}
+
+    def table(self) -> dict[str, np.ndarray]:
+        """One row for each bin. `density` is the mean of P(r) over it."""
+        widths = np.diff(self.bins)
+        return {
+            "r_low": self.bins[:-1],
+            "r_high": self.bins[1:],
+            "probability": self.probability,
+            "probability_error": self.probability_error,
+            "density": self.probability / widths,
+            "density_error": self.probability_error / widths,
+        }
+
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
+        """The histogram of r as a density, with error bars."""
+        ax = axes_or_new(ax)
+        edges = self.bins[np.isfinite(self.bins)]
+        density, error = (
+            self.table()[name][: edges.size - 1] for name in ("density", "density_error")
+        )
+        if density.size:
+            ax.stairs(density, edges, color=COLOURS[0], label="simulation")
+            ax.errorbar((edges[1:] + edges[:-1]) / 2, density, error, fmt="none", color=COLOURS[0])
+        ax.set(xlabel="distance r", ylabel="density P(r)")
+        return ax
+
+    def _headline(self) -> str:
+        size = f"{self.n} particles over a time {self.duration:.4g}"
+        return f"<r> = {self.mean_r:.5g} +- {self.mean_r_error:.2g} from {size}"
+
+    def _coordinates(self) -> dict[str, Any]:
+        return {
+            "group": np.arange(len(self.group_moments)),
+            "moment": list(MOMENTS),
+            "edge": np.arange(self.bins.size),
+            "bin": np.arange(self.bins.size - 1),
+            "r_low": ("bin", self.bins[:-1]),
+            "r_high": ("bin", self.bins[1:]),
+        }

@@ -1,0 +1,128 @@
+"""How many particles a stationary run needs, for how long, and in what steps."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from langevin import checks, step_size
+from langevin.block import Legs
+from langevin.dynamics import Dynamics
+from langevin.geometry import Points
+from langevin.model import Floats
+from langevin.pilot import COARSE, PILOT_SIZE, pilot_frames
+from langevin.relaxation import scales_of, spread_start
+from langevin.streams import pilot_generator
+from langevin.workers import Workers
+
+GROUPS = 256
+
+_DURATION = 32  # in relaxation times
+_DEFAULT_COUNTS = (16384, 8192, 4096, 2048)
+# In the units of Dynamics.work: what a default run aims for, and the most it takes unasked.
+_USUAL_WORK = 2.5e8
+_MOST_DEFAULT_WORK = 5e10
+_FEWEST_JUMPS = 20
+_BINS = 48
+_REMEDY = "the noise is too small or too large, or the pull home too weak, for n, duration and dt"
+
+
+@dataclass(frozen=True)
+class Schedule:
+    n: int
+    dt: float
+    burn_steps: int
+    frames: int
+    frame_steps: int
+    reach: float
+
+    @property
+    def steps(self) -> int:
+        return self.burn_steps + self.frames * self.frame_steps
+
+    @property
+    def burn_in(self) -> float:
+        return self.burn_steps * self.dt
+
+    @property
+    def duration(self) -> float:
+        return self.frames * self.frame_steps * self.dt
+
+
+class Planner:
+    """Fills in the settings that the user left as None."""
+
+    def __init__(
+        self,
+        dynamics: Dynamics,
+        workers: Workers,
+        n: int | None,
+        duration: float | None,
+        dt: float | None,
+        burn_in: float | None,
+    ) -> None:
+        self._dynamics, self._workers = dynamics, workers
+        self._n = None if n is None else GROUPS * math.ceil(checks.whole("n", n, 1) / GROUPS)
+        self._duration = None if duration is None else checks.within("duration", duration)
+        self._burn_in = None if burn_in is None else checks.within("burn_in", burn_in, 0)
+        self._scales = scales_of(dynamics)
+        self._dt = None if dt is None else step_size.checked(dynamics, self._scales.rate, dt)
+        if not max(self._scales.time, 1 / dynamics.noise) < checks.LARGEST:
+            raise ValueError(f"this would take too long: {_REMEDY}")
+
+    def schedule(self) -> Schedule:
+        dynamics = self._dynamics
+        for n in _DEFAULT_COUNTS if self._n is None else [self._n]:
+            schedule = self._for(n)
+            work = dynamics.work(n, schedule.steps)
+            if work <= _USUAL_WORK:
+                break
+        asked = self._n is not None or self._duration is not None or self._dt is not None
+        self._workers.afford(work, _REMEDY, None if asked else _MOST_DEFAULT_WORK)
+        if dynamics.alpha < 2 and n * schedule.duration * dynamics.noise < _FEWEST_JUMPS:
+            raise ValueError(
+                "n * duration * noise must be at least 20, or the rare large kicks are missed"
+            )
+        return schedule
+
+    def quantile_bins(self) -> Floats:
+        """Edges that follow the peak, with rarer bins towards the tails."""
+        levels = np.sin(np.linspace(0, math.pi / 2, _BINS + 1)[1:-1]) ** 2
+        return np.unique([0, *np.quantile(self._pilot_distances, levels), math.inf])
+
+    def _for(self, n: int) -> Schedule:
+        dynamics, (rate, time, reach) = self._dynamics, self._scales
+        # Frames closer than this are correlated, and would add less precision than they cost.
+        duration = self._duration or max(_DURATION * time, 2 / dynamics.noise)
+        frames = max(2, round(2 * duration / time))
+        dt = self._dt or step_size.for_stationary(dynamics, rate, n * frames, self._sharpness)
+        burn_in = self._settling_time(n * frames) if self._burn_in is None else self._burn_in
+        frame_steps = max(1, round(duration / frames / dt))
+        return Schedule(n, dt, math.ceil(burn_in / dt), frames, frame_steps, reach)
+
+    def _settling_time(self, samples: float) -> float:
+        """Until what is left of the start is small beside the error, even for a narrow peak."""
+        dynamics, time = self._dynamics, self._scales.time
+        log_width = min(0, (math.log(dynamics.noise) + math.log(time)) / dynamics.alpha)
+        return time * (3 + math.log(samples) / 2 - log_width)
+
+    @property
+    def _sharpness(self) -> float:
+        """The distance of the narrowest peak in P(r) over its width, if the step can shift it."""
+        if self._dynamics.steering is None and not self._dynamics.euler:
+            return 1.0
+        deciles = np.quantile(self._pilot_distances, np.linspace(0.1, 0.9, 9))
+        return max(1.0, 0.1 / max(float(np.min(np.diff(deciles) / deciles[1:])), 1e-12))
+
+    @cached_property
+    def _pilot_distances(self) -> Floats:
+        dynamics, (rate, time, reach) = self._dynamics, self._scales
+        dt = COARSE / max(rate, dynamics.noise / 4)
+        settling = self._settling_time(PILOT_SIZE) / dt
+        work = dynamics.by_splitting().work(PILOT_SIZE, settling + 16 * time / dt)
+        self._workers.afford(work, _REMEDY, _MOST_DEFAULT_WORK / 10)
+        legs = Legs.equal(32, math.ceil(time / 2 / dt), dt)
+        legs.steps[0] = math.ceil(settling)
+        start = spread_start(reach, PILOT_SIZE, pilot_generator())
+        return Points.from_frames(pilot_frames(dynamics, start, legs)).r

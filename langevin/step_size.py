@@ -1,0 +1,62 @@
+"""The default time steps.
+
+The splitting's bias goes as dt^2 and the statistical error as samples^(-1/2), so each rule has
+dt ~ samples^(-1/4). The factors keep the bias within about 0.3 standard errors. `rate` is the
+steering's: kappa, or what `pilot.steering_rate` finds.
+"""
+
+import math
+
+from langevin import checks
+from langevin.dynamics import Dynamics
+
+_FEWEST_SAMPLES = 10_000  # fewer would allow steps that show in a single path
+_FINEST = 1e-3  # times the rate; it serves deterministic orbits, which have no error to hide in
+_FINEST_EULER = 1e-4  # the paper's step
+_COARSEST = 1.5
+
+
+def for_paths(dynamics: Dynamics, rate: float, n: int) -> float:
+    """At small noise the paths stay close together, and a smaller bias shows."""
+    spread = math.sqrt(min(dynamics.noise / rate, 1)) if rate else 1
+    steering = max(0.4 * _fineness(n) * math.sqrt(spread), _FINEST)
+    return _shortest(dynamics, rate, steering, 1.2 * _fineness(n))
+
+
+def fewest_steps(n: int) -> float:
+    """The steps needed up to an early output, when the spread of the paths is still small."""
+    return 4 / _fineness(n)
+
+
+def for_stationary(dynamics: Dynamics, rate: float, samples: float, sharpness: float) -> float:
+    """`sharpness` is the distance of a peak in P(r) over its width, if the step would shift it."""
+    fineness = _fineness(samples)
+    return _shortest(dynamics, rate, 1.0 * fineness / math.sqrt(sharpness), 5 * fineness)
+
+
+def for_passage(dynamics: Dynamics, rate: float, n: int, crossing_time: float) -> float:
+    """`crossing_time` is the shortest flight whose duration matters."""
+    dt = _shortest(dynamics, rate, 0.5 * _fineness(n), 1.0 * _fineness(n))
+    return min(dt, 0.5 * _fineness(n) * crossing_time)
+
+
+def checked(dynamics: Dynamics, rate: float, dt: float) -> float:
+    """The user's own step, unless it is too long to resolve the motion at all."""
+    dt, fastest = checks.within("dt", dt), max(rate, dynamics.noise / 3)
+    if dt * fastest > _COARSEST:
+        longest = f"{_COARSEST / fastest:.3g}"
+        raise ValueError(f"dt must be at most {longest} for this steering and noise, got {dt:g}")
+    return dt
+
+
+def _fineness(samples: float) -> float:
+    return float(max(samples, _FEWEST_SAMPLES) ** -0.25)
+
+
+def _shortest(dynamics: Dynamics, rate: float, steering: float, noise: float) -> float:
+    """The step that keeps rate * dt within `steering` and dynamics.noise * dt within `noise`."""
+    if dynamics.euler:
+        # First order, and its error builds up until the noise erases it.
+        erasing = min(1, 10 * dynamics.noise / rate) if rate else 1
+        steering, noise = max(erasing * steering**2 / 4, _FINEST_EULER), noise**2 / 4
+    return 1 / max(rate / steering, dynamics.noise / noise, checks.SMALLEST)

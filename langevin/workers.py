@@ -1,0 +1,128 @@
+"""Runs the chunks of an ensemble on threads or on the user's executor.
+
+The chunks and their seeds depend on the request alone, and results are collected in order, so
+where and when a chunk runs cannot change a bit. Plain threads over kernels that release the GIL
+are safe to fork after, and leave the main thread free for Ctrl-C and for progress.
+"""
+
+import os
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import Executor, Future, ThreadPoolExecutor
+from dataclasses import dataclass
+from typing import Any, NamedTuple, TypeVar
+
+import numpy as np
+
+from langevin import checks
+from langevin.kernels.layout import ARRIVED, STATUS_SIZE, STEPS_DONE, STOP, Integers
+
+Progress = Callable[[float], None]
+T = TypeVar("T")
+
+_POLL_SECONDS = 0.05
+_REMOTE_BACKLOG = 1024
+# In the units of Dynamics.work: about an hour on one core. An executor may stand for a cluster.
+_MOST_LOCAL_WORK = 1e12
+_MOST_REMOTE_WORK = 1e14
+
+
+class Chunk(NamedTuple):
+    """Some of the particles, and a picklable function of a status array that simulates them."""
+
+    span: slice
+    run: Callable[[Integers], Any]
+
+
+def spans(n: int, size: int) -> Iterator[tuple[int, slice]]:
+    """The number and the particles of each chunk."""
+    return enumerate(slice(first, min(first + size, n)) for first in range(0, n, size))
+
+
+class _Job(NamedTuple):
+    span: slice
+    status: Integers
+    future: Future[Any]
+
+    def particles_done(self, steps: int) -> float:
+        size = self.span.stop - self.span.start
+        if self.future.done():
+            return size
+        return max(size * min(self.status[STEPS_DONE] / max(steps, 1), 1), self.status[ARRIVED])
+
+
+@dataclass(frozen=True)
+class Workers:
+    threads: int | None = None
+    executor: Executor | None = None
+    progress: Progress | None = None
+
+    def __post_init__(self) -> None:
+        if self.threads is not None:
+            checks.whole("threads", self.threads, 1, 4096)
+        if self.executor is not None and not isinstance(self.executor, Executor):
+            raise ValueError(
+                "executor must be a concurrent.futures.Executor (from Dask, client.get_executor())"
+            )
+        if self.progress is not None and not callable(self.progress):
+            raise ValueError("progress must be a function of the fraction done, or None")
+
+    def afford(self, work: float, remedy: str, limit: float | None = None) -> None:
+        """Refuse a run that would take absurdly long."""
+        limit = limit or (_MOST_REMOTE_WORK if self.executor else _MOST_LOCAL_WORK)
+        if not work <= limit:
+            raise ValueError(
+                f"this would take too long ({work:.2g} particle-steps or their like, with a limit "
+                f"of {limit:.2g}): {remedy}"
+            )
+
+    def run(
+        self, chunks: Iterable[Chunk], n: int, steps: int, collect: Callable[[slice, Any], None]
+    ) -> None:
+        """Pass each chunk's result to `collect`. `n` and `steps` only measure the progress."""
+        threads = self.threads or _usable_cores()
+        pool = self.executor or ThreadPoolExecutor(threads)
+        backlog = _REMOTE_BACKLOG if self.executor else 8 * threads
+        jobs: deque[_Job] = deque()
+        try:
+            for chunk in chunks:
+                status = np.zeros(STATUS_SIZE, dtype=np.int64)
+                jobs.append(_Job(chunk.span, status, Future()))  # stoppable before it can start
+                jobs[-1] = jobs[-1]._replace(future=pool.submit(chunk.run, status))
+                if len(jobs) >= backlog:
+                    collect(*self._take_first(jobs, n, steps))
+            while jobs:
+                collect(*self._take_first(jobs, n, steps))
+        finally:
+            for job in jobs:
+                job.future.cancel()
+                job.status[STOP] = 1
+            if self.executor is None:
+                pool.shutdown()
+        if self.progress:
+            self.progress(1.0)
+
+    def _take_first(self, jobs: deque[_Job], n: int, steps: int) -> tuple[slice, Any]:
+        first = jobs[0]
+        while True:
+            if self.progress:
+                done = first.span.start + sum(job.particles_done(steps) for job in jobs)
+                self.progress(float(done / n))
+            try:
+                first.future.exception(_POLL_SECONDS)
+            except TimeoutError:
+                continue
+            return jobs.popleft().span, first.future.result()
+
+
+def run_pilot(task: Callable[[Integers], T]) -> T:
+    """Run one small task here, where Ctrl-C can stop it."""
+    results: list[T] = []
+    Workers(threads=1).run([Chunk(slice(0, 1), task)], 1, 1, lambda _, value: results.append(value))
+    return results[0]
+
+
+def _usable_cores() -> int:
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    asked = os.environ.get("NUMBA_NUM_THREADS", "")
+    return int(asked) if asked.isdecimal() and int(asked) > 0 else cores or 1
