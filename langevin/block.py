@@ -3,10 +3,9 @@
 import ctypes
 import math
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from langevin.dynamics import Dynamics
 from langevin.geometry import Points
@@ -42,18 +41,14 @@ def load_kernel(dynamics: Dynamics) -> tuple[Callable[..., None], Floats]:
 
 def new_lanes(count: int, rng: np.random.Generator) -> tuple[Floats, Words]:
     """Storage for `count` particles, each with a random stream of its own."""
-    lanes = _aligned_rows(layout.FLOAT_ROWS, count, np.float64)
-    words = _aligned_rows(layout.WORD_ROWS, count, np.uint64)
+    # Rows start on cache lines, and are padded so that they do not share cache sets.
+    width = _CACHE_LINE * (math.ceil(count / _CACHE_LINE) + 11)
+    size = (layout.FLOAT_ROWS + layout.WORD_ROWS) * width
+    memory = np.zeros(size + _CACHE_LINE)
+    rows = memory[-(memory.ctypes.data // 8) % _CACHE_LINE :][:size].reshape(-1, width)
+    lanes, words = rows[: layout.FLOAT_ROWS], rows[layout.FLOAT_ROWS :].view(np.uint64)
     words[: layout.STREAM_ROWS, :count] = rng.bit_generator.random_raw((layout.STREAM_ROWS, count))
     return lanes, words
-
-
-def _aligned_rows(rows: int, count: int, dtype: type) -> NDArray[Any]:
-    # An odd number of cache lines a row keeps the rows from competing for the same cache sets.
-    width = _CACHE_LINE * (math.ceil(count / _CACHE_LINE) | 1)
-    memory: NDArray[Any] = np.zeros(rows * width + _CACHE_LINE, dtype)
-    offset = -(memory.ctypes.data // 8) % _CACHE_LINE
-    return memory[offset : offset + rows * width].reshape(rows, width)
 
 
 class Block:

@@ -55,14 +55,17 @@ class Dynamics:
     def euler(self) -> bool:
         return self.method == "euler"
 
-    @property
-    def chunk_size(self) -> int:
-        """Particles stepped together: few enough for the fastest cache, or, if each step calls
-        Python, enough to make that call worth while."""
-        return 4096 if self.steering is not None else 512
+    def chunk_size(self, n: int) -> int:
+        """How many of n particles are stepped together: always a multiple of 256.
+
+        Many chunks share out well, but each step of a chunk has a fixed cost, which is large if it
+        calls Python.
+        """
+        chunks, widest = (32, 2048) if self.steering is None else (2, 16384)
+        return min(256 * math.ceil(max(n, 1) / chunks / 256), widest)
 
     def work(self, n: int, steps: float) -> float:
         """Roughly what a run costs, in units of the fastest particle-step (a few nanoseconds)."""
-        per_particle = 1 + 25 * self.euler + 10 * (self.steering is not None)
-        per_step = 5000 if self.steering is not None else 25
-        return steps * (n * per_particle + per_step * math.ceil(n / self.chunk_size))
+        per_particle = 1 + 25 * self.euler + 15 * (self.steering is not None)
+        per_step = 25 if self.steering is None else 8000
+        return steps * (n * per_particle + per_step * math.ceil(n / self.chunk_size(n)))

@@ -34,7 +34,7 @@ def steering_rate(dynamics: Dynamics, start: Points, duration: float) -> float:
         return dynamics.kappa
     start = pilot_start(start)
     length = steering.turning_length(law, v0)
-    steering.check_steering(law, length or float(start.r.max()) + v0 * duration)
+    steering.check_steering(law, v0, length or float(start.r.max()) + v0 * duration)
     rate = steering.rate_near(law, v0, length) if length else 0.0
     for _ in range(4):
         dt = min(duration / 32, COARSE / rate if rate else math.inf)

@@ -23,14 +23,25 @@ OnRay = Callable[[NDArray[np.complex128]], NDArray[np.complex128]]
 
 @lru_cache(maxsize=32)
 def quantile_table(alpha: float) -> Floats:
-    """Coefficients in the fraction of a cell, lowest power first, one row for each cell."""
+    """Coefficients of cubics in u, twice the probability, lowest power first."""
     cells = 2**CELL_BITS
-    fractions = np.array([0, 0.25, 0.75, 1])
-    mantissas = 1 + (np.arange(cells)[:, None] + fractions) / cells
-    log_p = np.log(_RAREST * 2.0 ** np.arange(OCTAVES)[:, None, None] * mantissas).reshape(-1, 4)
-    halves = [_invert(*half(alpha), log_p) for half in (_probability_below, _probability_above)]
-    to_coefficients = np.linalg.inv(np.vander(fractions, increasing=True))
-    return np.einsum("cn,pn->cp", np.exp(np.concatenate(halves)), to_coefficients, order="C")
+    mantissas = 1 + (np.arange(cells)[:, None] + [0, 0.25, 0.75, 1]) / cells
+    u = (2.0 ** np.arange(-OCTAVES, 0)[:, None, None] * mantissas).reshape(-1, 4)
+    peak, tail = (
+        _cubics_through(u, np.exp(_invert(*half(alpha), np.log(u / 2))))
+        for half in (_probability_below, _probability_above)
+    )
+    return np.stack([peak, tail, -peak, -tail], axis=1).reshape(-1, 4)
+
+
+def _cubics_through(nodes: Floats, values: Floats) -> Floats:
+    """Row by row, by divided differences, which stay accurate on close nodes."""
+    coefficients = values.copy()
+    for k in range(1, 4):
+        coefficients[:, k:] = np.diff(coefficients[:, k - 1 :]) / (nodes[:, k:] - nodes[:, :-k])
+    for k in reversed(range(3)):
+        coefficients[:, k:-1] -= nodes[:, [k]] * coefficients[:, k + 1 :]
+    return coefficients
 
 
 def _probability_below(alpha: float) -> tuple[Floats, Floats]:

@@ -50,12 +50,13 @@ def correlation_time(series: Floats, spacing: float) -> float:
 def _measured_scales(dynamics: Dynamics, law: Field) -> Scales:
     """Watch a pilot for ever longer, until it has settled and each particle has mixed."""
     length = steering.turning_length(law, dynamics.v0)
-    steering.check_steering(law, length or dynamics.v0 / dynamics.noise)
+    steering.check_steering(law, dynamics.v0, length or dynamics.v0 / dynamics.noise)
     if length is None or not _returns_from_afar(dynamics, law, length):
         raise ValueError(_NOT_CONFINED)
     rate = steering.rate_near(law, dynamics.v0, length)
     points, steps = spread_start(4 * length, PILOT_SIZE, pilot_generator()), 2
-    while steps * _FRAMES <= _MOST_PILOT_STEPS:
+    hopeful = 1e-5 < dynamics.noise / rate < 50  # beyond, even the sine's pilot would run out
+    while hopeful and steps * _FRAMES <= _MOST_PILOT_STEPS:
         dt = COARSE / max(rate, dynamics.noise / 4)
         frames = pilot_frames(dynamics, points, Legs.equal(_FRAMES, steps, dt))
         visited, points = Points.from_frames(frames), Points.from_frames(frames[:, -1])
@@ -65,7 +66,7 @@ def _measured_scales(dynamics: Dynamics, law: Field) -> Scales:
             return Scales(rate, time, 2 * float(visited.r.mean()))
         steps *= 2
     raise ValueError(
-        "the particles did not settle in a trial run: the steering confines too weakly or traps "
+        "the particles do not settle in a trial run: the steering confines too weakly or traps "
         "them apart, or the noise is too small or too large"
     )
 

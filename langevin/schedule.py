@@ -19,13 +19,16 @@ from langevin.workers import Workers
 GROUPS = 256
 
 _DURATION = 32  # in relaxation times
-_DEFAULT_COUNTS = (16384, 8192, 4096, 2048)
-# In the units of Dynamics.work: what a default run aims for, and the most it takes unasked.
+_DEFAULT_COUNTS = (16384, 8192, 4096, 2048, 1024, 512)
+_AMPLE_COUNT = 2048
+# In the units of Dynamics.work: what a default run aims for, what it spends on an ample count, and
+# the most it takes unasked.
 _USUAL_WORK = 2.5e8
-_MOST_DEFAULT_WORK = 5e10
+_SLOW_WORK = 3e9
+_MOST_DEFAULT_WORK = 2e10
 _FEWEST_JUMPS = 20
 _BINS = 48
-_REMEDY = "the noise is too small or too large, or the pull home too weak, for n, duration and dt"
+_REMEDY = "the model relaxes too slowly; moderate the noise, or give a smaller n or a larger dt"
 
 
 @dataclass(frozen=True)
@@ -76,7 +79,7 @@ class Planner:
         for n in _DEFAULT_COUNTS if self._n is None else [self._n]:
             schedule = self._for(n)
             work = dynamics.work(n, schedule.steps)
-            if work <= _USUAL_WORK:
+            if work <= (_USUAL_WORK if n > _AMPLE_COUNT else _SLOW_WORK):
                 break
         asked = self._n is not None or self._duration is not None or self._dt is not None
         self._workers.afford(work, _REMEDY, None if asked else _MOST_DEFAULT_WORK)
@@ -96,7 +99,7 @@ class Planner:
         # Frames closer than this are correlated, and would add less precision than they cost.
         duration = self._duration or max(_DURATION * time, 2 / dynamics.noise)
         frames = max(2, round(2 * duration / time))
-        dt = self._dt or step_size.for_stationary(dynamics, rate, n * frames, self._sharpness)
+        dt = self._dt or step_size.for_stationary(dynamics, rate, time, n * frames, self._sharpness)
         burn_in = self._settling_time(n * frames) if self._burn_in is None else self._burn_in
         frame_steps = max(1, round(duration / frames / dt))
         return Schedule(n, dt, math.ceil(burn_in / dt), frames, frame_steps, reach)
@@ -121,7 +124,7 @@ class Planner:
         dt = COARSE / max(rate, dynamics.noise / 4)
         settling = self._settling_time(PILOT_SIZE) / dt
         work = dynamics.by_splitting().work(PILOT_SIZE, settling + 16 * time / dt)
-        self._workers.afford(work, _REMEDY, _MOST_DEFAULT_WORK / 10)
+        self._workers.afford(work, _REMEDY, _MOST_DEFAULT_WORK / 4)
         legs = Legs.equal(32, math.ceil(time / 2 / dt), dt)
         legs.steps[0] = math.ceil(settling)
         start = spread_start(reach, PILOT_SIZE, pilot_generator())

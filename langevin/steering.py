@@ -63,8 +63,8 @@ def turning_length(steering: Field, v0: float) -> float | None:
     return float(r[onsets[0] + 1]) if onsets.size else None
 
 
-def check_steering(steering: Field, length: float) -> None:
-    """Refuse a law that is undefined or not periodic at distances of the order of `length`."""
+def check_steering(steering: Field, v0: float, length: float) -> None:
+    """Refuse a law that is undefined, not periodic or too singular. `length` is its scale."""
     r = length * np.geomspace(1e-3, 30, 200)
     rates, shifted = (tabulate("steering", steering, r, z) for z in (_ANGLES, _ANGLES + math.tau))
     if np.isnan(rates).any():
@@ -74,6 +74,14 @@ def check_steering(steering: Field, length: float) -> None:
         differs = np.abs(shifted - rates) > 1e-6 * np.abs(rates).max(axis=1, keepdims=True)
     if differs.any():
         raise ValueError("steering must be periodic in z, with b(r, z + 2 pi) = b(r, z)")
+    # From c = 1 on, b = c v0 sin(z) / r bends paths into the home itself, which no step resolves.
+    near = 1e-9 * length
+    rates = np.nan_to_num(tabulate("steering", steering, np.array([near]), _ANGLES)) / _ANGLES.size
+    if near * float(np.sum(rates * np.sin(_ANGLES))) > 0.4 * v0:
+        raise ValueError(
+            "steering pulls paths into the home as strongly as v0 sin(z) / r, which no step can "
+            "resolve: soften it there, as in 1 / (r + small)"
+        )
 
 
 def typical_rate(steering: Field, v0: float, r: Floats, z: Floats) -> float:

@@ -28,16 +28,27 @@ def fewest_steps(n: int) -> float:
     return 4 / _fineness(n)
 
 
-def for_stationary(dynamics: Dynamics, rate: float, samples: float, sharpness: float) -> float:
-    """`sharpness` is the distance of a peak in P(r) over its width, if the step would shift it."""
+def for_stationary(
+    dynamics: Dynamics, rate: float, time: float, samples: float, sharpness: float
+) -> float:
+    """`sharpness` is the distance of a peak in P(r) over its width, if the step would shift it.
+
+    Close passes by the home add an error of order dt^3 that builds up over the relaxation `time`.
+    """
     fineness = _fineness(samples)
-    return _shortest(dynamics, rate, 1.0 * fineness / math.sqrt(sharpness), 5 * fineness)
+    steering = min(fineness / math.sqrt(sharpness), (200 * fineness**2 / (rate * time)) ** (1 / 3))
+    return _shortest(dynamics, rate, steering, 5 * fineness)
 
 
 def for_passage(dynamics: Dynamics, rate: float, n: int, crossing_time: float) -> float:
     """`crossing_time` is the shortest flight whose duration matters."""
-    dt = _shortest(dynamics, rate, 0.5 * _fineness(n), 1.0 * _fineness(n))
+    dt = _shortest(dynamics, rate, 0.5 * _fineness(n), _fineness(n))
     return min(dt, 0.5 * _fineness(n) * crossing_time)
+
+
+def for_narrow_times(dt: float, spread: float) -> float:
+    """Passage times with a small relative spread have a small error for the bias to hide in."""
+    return dt * math.sqrt(min(max(5 * spread, _FINEST), 1))
 
 
 def checked(dynamics: Dynamics, rate: float, dt: float) -> float:

@@ -3,7 +3,7 @@
 from numba import boolean, float64, uint64
 
 from langevin.kernels.compiling import entry_point
-from langevin.kernels.layout import ANGLE, SIGN, Words
+from langevin.kernels.layout import ANGLE, Words
 from langevin.kernels.sampling import draw_by_formula, draw_from_table
 from langevin.model import Floats
 
@@ -21,4 +21,4 @@ def fill(
         else:
             draw_from_table(lanes, words, count, table)
             for lane in range(count):
-                out[row, lane] = lanes[ANGLE, lane] * lanes[SIGN, lane]
+                out[row, lane] = lanes[ANGLE, lane]

@@ -14,8 +14,8 @@ Integers = NDArray[np.int64]
 
 # Rows of floats. The heading is the unit vector (COS, SIN), and LABEL is the particle's number.
 # ANGLE is a pending rotation. RADIUS, OUTWARD and SIDEWAYS are r, r cos z and r sin z.
-FLOAT_ROWS = 10
-X, Y, COS, SIN, LABEL, ANGLE, SIGN, RADIUS, OUTWARD, SIDEWAYS = range(FLOAT_ROWS)
+FLOAT_ROWS = 9
+X, Y, COS, SIN, LABEL, ANGLE, RADIUS, OUTWARD, SIDEWAYS = range(FLOAT_ROWS)
 
 # Rows of 64-bit words: the generator's state, then scratch.
 STREAM_ROWS = 4
@@ -26,9 +26,10 @@ CELL, CROSSES = range(STREAM_ROWS, WORD_ROWS)
 STATUS_SIZE = 3
 STOP, STEPS_DONE, ARRIVED = range(STATUS_SIZE)
 
-# The quantile table has 2^CELL_BITS cells in each octave of probability.
+# The quantile table has 2^CELL_BITS cells in each octave of probability, and four rows for each
+# cell: the peak's and the tail's, with either sign.
 OCTAVES = 53
-CELL_BITS = 5
+CELL_BITS = 4
 
 # The table is read for this many lanes at a time, so rows are padded to a multiple of it.
 PACK = 4

@@ -13,7 +13,6 @@ from langevin.kernels.layout import (
     OUTWARD,
     RADIUS,
     SIDEWAYS,
-    SIGN,
     SIN,
     Law,
     Words,
@@ -23,9 +22,12 @@ from langevin.kernels.layout import (
 from langevin.kernels.sampling import MANTISSA, draw_by_formula, draw_from_table
 from langevin.model import Floats
 
+# tan(pi t) = above / below, from Lambert's continued fraction: the angle is right to 1e-10.
+_ABOVE = tuple(c * math.pi ** (2 * k - 7) for k, c in enumerate((2027025, -270270, 6930, -36)))
+_BELOW = tuple(c * math.pi ** (2 * k - 8) for k, c in enumerate((2027025, -945945, 51975, -630)))
 _MANY_TURNS = 2.0**24
 _MANY_TURNS_BITS = np.float64(_MANY_TURNS).view(uint64)
-_OFF_HOME = 1e-140  # moves a particle exactly at the home to the bearing atan2(0, 0) = 0
+_OFF_HOME = 1e-140  # keeps 0 / 0 from a particle that is exactly at the home
 
 
 @inner
@@ -43,17 +45,16 @@ def kick(lanes: Floats, words: Words, count: int, table: Floats, size: float) ->
 
 @inner
 def rotate(lanes: Floats, count: int, factor: float) -> None:
-    """Turn each heading by factor * ANGLE * SIGN."""
+    """Turn each heading by factor * ANGLE."""
     for lane in range(count):
-        turns = factor / (2 * math.pi) * lanes[ANGLE, lane] * lanes[SIGN, lane]
+        turns = factor / (2 * math.pi) * lanes[ANGLE, lane]
         # A huge float is a whole number of turns, but a huge kick should leave a uniform heading.
         shortened = as_float((as_word(turns) & MANTISSA) | _MANY_TURNS_BITS)
         turns = shortened if abs(turns) > _MANY_TURNS else turns
-        # Lambert's continued fraction for the tangent of half the angle: within 1e-10 at pi / 2.
-        half = math.pi * (turns - np.rint(turns))
-        square = half * half
-        above = half * (2027025 + square * (-270270 + square * (6930 - 36 * square)))
-        below = 2027025 + square * (-945945 + square * (51975 + square * (square - 630)))
+        t = turns - np.rint(turns)
+        t2 = t * t
+        above = t * (_ABOVE[0] + t2 * (_ABOVE[1] + t2 * (_ABOVE[2] + t2 * _ABOVE[3])))
+        below = _BELOW[0] + t2 * (_BELOW[1] + t2 * (_BELOW[2] + t2 * (_BELOW[3] + t2)))
         c, s = lanes[COS, lane], lanes[SIN, lane]
         lanes[COS, lane], lanes[SIN, lane] = _turned(c, s, below, above)
 
@@ -86,9 +87,11 @@ def turn_by_sine(lanes: Floats, count: int, law: Law, dt: float, length: float) 
     pull_cos, pull_sin = strength * law.cos_gamma, strength * law.sin_gamma
     for lane in range(count):
         c, s = lanes[COS, lane], lanes[SIN, lane]
-        x, y = lanes[X, lane] + length * c + _OFF_HOME, lanes[Y, lane] + length * s
+        x, y = lanes[X, lane] + length * c, lanes[Y, lane] + length * s
         outward, sideways = x * c + y * s, x * s - y * c
-        real = math.sqrt(x * x + y * y) - (outward * pull_cos - sideways * pull_sin)
+        real = math.sqrt(x * x + (y * y + _OFF_HOME**2)) - (
+            outward * pull_cos - sideways * pull_sin
+        )
         imaginary = sideways * pull_cos + outward * pull_sin
         c, s = _turned(c, s, real, imaginary)
         lanes[COS, lane], lanes[SIN, lane] = c, s
@@ -97,13 +100,12 @@ def turn_by_sine(lanes: Floats, count: int, law: Law, dt: float, length: float) 
 
 @inner
 def steering_angles(lanes: Floats, count: int, law: Law, dt: float) -> None:
-    """Leave in ANGLE * SIGN how far the steering turns each heading in dt."""
+    """Leave in ANGLE how far the steering turns each heading in dt."""
     for lane in range(count):
         x, y = lanes[X, lane] + _OFF_HOME, lanes[Y, lane]
         c, s = lanes[COS, lane], lanes[SIN, lane]
         r, outward, sideways = math.sqrt(x * x + y * y), x * c + y * s, x * s - y * c
         lanes[RADIUS, lane], lanes[OUTWARD, lane], lanes[SIDEWAYS, lane] = r, outward, sideways
-        lanes[SIGN, lane] = 1.0
     if law.callback:
         call_back(law.callback, count, dt)
         return

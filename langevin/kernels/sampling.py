@@ -6,13 +6,11 @@ from numpy import uint64
 
 from langevin.kernels.compiling import inner
 from langevin.kernels.intrinsics import as_float, as_word, evaluate_cubics
-from langevin.kernels.layout import ANGLE, CELL, CELL_BITS, OCTAVES, PACK, SIGN, Words
+from langevin.kernels.layout import ANGLE, CELL, CELL_BITS, OCTAVES, PACK, Words
 from langevin.model import Floats
 
 MANTISSA = uint64(2**52 - 1)
 _ONE = uint64(1023 << 52)
-_SIGN_BIT = uint64(1 << 63)
-_HALF_TABLE = uint64(OCTAVES << CELL_BITS)
 _FIRST_CELL = uint64((1023 - OCTAVES) << CELL_BITS)
 
 
@@ -36,17 +34,16 @@ def uniform(word: uint64) -> float:
 
 @inner
 def draw_from_table(lanes: Floats, words: Words, count: int, table: Floats) -> None:
-    """Leave stable numbers in ANGLE * SIGN, by inverting the distribution function.
+    """Leave stable numbers in ANGLE, by inverting the distribution function.
 
-    The exponent and leading mantissa bits of a uniform float are the number of its cell.
+    The exponent and leading mantissa bits of a uniform float are the number of its cell, and the
+    word's two spare top bits pick the row within it.
     """
     for lane in range(count):
         word = next_word(words, lane)
-        bits = as_word(uniform(word))
-        half = _HALF_TABLE if word & uint64(1 << 62) else uint64(0)
-        words[CELL, lane] = (bits >> uint64(52 - CELL_BITS)) - _FIRST_CELL + half
-        lanes[ANGLE, lane] = as_float(((bits << uint64(CELL_BITS)) & MANTISSA) | _ONE) - 1
-        lanes[SIGN, lane] = as_float((word & _SIGN_BIT) | _ONE)
+        lanes[ANGLE, lane] = u = uniform(word)
+        cell = (as_word(u) >> uint64(52 - CELL_BITS)) - _FIRST_CELL
+        words[CELL, lane] = (cell << uint64(2)) | (word >> uint64(62))
     cells, values = words[CELL], lanes[ANGLE]
     for pack in range((count + PACK - 1) // PACK):
         evaluate_cubics(table, cells, values, pack * PACK)

@@ -1,25 +1,23 @@
 """First-passage times: to a target, back to the home, and out of a circle."""
 
-import math
 from concurrent.futures import Executor
 from functools import partial
 from typing import TypedDict, Unpack
 
 import numpy as np
 
-from langevin import checks, step_size
-from langevin.block import Block, load_kernel
+from langevin import checks
+from langevin.block import load_kernel
+from langevin.course import Course, plan_course
 from langevin.dynamics import Dynamics
 from langevin.geometry import Points
 from langevin.initial import Initial, kind_of, particle_count, starting_points
-from langevin.kernels.layout import Circles, Integers
+from langevin.kernels.layout import Circles
 from langevin.model import Floats, Model
-from langevin.pilot import pilot_start, steering_rate
 from langevin.results.passage import PassageSample
-from langevin.streams import Purpose, checked_seed, generator, pilot_generator
-from langevin.workers import Chunk, Progress, Workers, run_pilot, spans
+from langevin.streams import Purpose, checked_seed, generator
+from langevin.workers import Chunk, Progress, Workers, spans
 
-_SCOUTS = 64
 _MARGIN = 1e-12  # a point this close to the goal's edge is on it
 
 
@@ -105,20 +103,13 @@ def _passage(
     circles = Circles(-1.0 if question == "exit" else 1.0, distance, radius, home_radius * reset)
     points = starting_points(initial, n, start, generator(seed, Purpose.START))
     under_way = _outside_goal(points, circles, with_edge=kind_of(initial) == "points")
-    dt = _step(dynamics, points, circles, dt)
-
+    course = plan_course(dynamics, circles, points, under_way, dt, max_time, workers)
     times = np.zeros(n)
-    if under_way.any():
-        points = points.take(under_way)
-        max_time = _time_limit(dynamics, circles, points, dt, max_time, workers)
-        arrivals = _arrivals(dynamics, circles, points, dt, math.ceil(max_time / dt), seed, workers)
-        times[under_way] = np.where(arrivals <= max_time, arrivals, np.inf)
-    elif progress:
-        progress(1.0)
+    times[under_way] = _arrivals(course, points.take(under_way), seed, workers)
     return PassageSample(
         model=model,
         seed=seed,
-        dt=dt,
+        dt=course.dt,
         method=method,
         times=times,
         question=question,
@@ -128,7 +119,7 @@ def _passage(
         initial=kind_of(initial),
         reset=reset,
         home_radius=home_radius,
-        max_time=max_time or dt,
+        max_time=course.max_time,
     )
 
 
@@ -138,69 +129,12 @@ def _outside_goal(points: Points, circles: Circles, with_edge: bool) -> np.ndarr
     return circles.goal_side * beyond > (-margin if with_edge else margin)
 
 
-def _step(dynamics: Dynamics, points: Points, circles: Circles, dt: float | None) -> float:
-    to_edge = circles.goal_radius / dynamics.v0
-    leaving = circles.goal_side < 0
-    extent = to_edge + (circles.goal_x + float(points.r.max())) / dynamics.v0
-    rate = steering_rate(dynamics, points, (2 if leaving else 30) * extent)
-    if dt is not None:
-        return step_size.checked(dynamics, rate, dt)
-    return step_size.for_passage(dynamics, rate, points.x.size, to_edge if leaving else 10 * extent)
-
-
-def _time_limit(
-    dynamics: Dynamics,
-    circles: Circles,
-    points: Points,
-    dt: float,
-    max_time: float | None,
-    workers: Workers,
-) -> float:
-    """The user's limit if it can be afforded, or a default one. A few scouts go ahead to tell."""
-    n, quick = points.x.size, dynamics.work(50_000, 1)
-    patience = math.ceil(3e10 / quick)  # in steps
-    if max_time is not None and dynamics.work(n, max_time / dt) < 1e10:
-        return max_time
-    load_kernel(dynamics)
-    scout = partial(_run, dynamics, circles, dt, patience, pilot_start(points, _SCOUTS))
-    times = run_pilot(partial(scout, pilot_generator()))
-    ends = bool(np.isfinite(times).all())
-    if max_time is None:
-        max_time = dt * (10 * patience if ends else math.ceil(patience / 20))
-    max_time = min(max_time, 2.0**62 * dt)
-    expected = float(np.minimum(times, max_time).mean())
-    workers.afford(dynamics.work(n, expected / dt), "lower n or max_time, or raise dt")
-    return max_time
-
-
-def _arrivals(
-    dynamics: Dynamics,
-    circles: Circles,
-    points: Points,
-    dt: float,
-    steps: int,
-    seed: int,
-    workers: Workers,
-) -> Floats:
-    load_kernel(dynamics)
-    run = partial(_run, dynamics, circles, dt, steps)
+def _arrivals(course: Course, points: Points, seed: int, workers: Workers) -> Floats:
+    load_kernel(course.dynamics)
     times = np.empty(points.x.size)
-    # Chunks are wide because each ends with a few stragglers, which fill no vector.
     chunks = (
-        Chunk(span, partial(run, points.take(span), generator(seed, Purpose.MOTION, number)))
-        for number, span in spans(times.size, 4 * dynamics.chunk_size)
+        Chunk(span, partial(course.run, points.take(span), generator(seed, Purpose.MOTION, number)))
+        for number, span in spans(times.size, course.dynamics.chunk_size(times.size))
     )
-    workers.run(chunks, times.size, steps, times.__setitem__)
+    workers.run(chunks, times.size, course.steps, times.__setitem__)
     return times
-
-
-def _run(
-    dynamics: Dynamics,
-    circles: Circles,
-    dt: float,
-    steps: int,
-    start: Points,
-    rng: np.random.Generator,
-    status: Integers,
-) -> Floats:
-    return Block(dynamics, start, rng, status, circles).arrival_times(steps, dt)

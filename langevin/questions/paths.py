@@ -62,7 +62,7 @@ def simulate(
     trace = partial(_trace, dynamics, Circles(home_radius=home_radius * reset), legs)
     chunks = (
         Chunk(span, partial(trace, start.take(span), generator(seed, Purpose.MOTION, number)))
-        for number, span in spans(n, dynamics.chunk_size)
+        for number, span in spans(n, dynamics.chunk_size(n))
     )
     states = np.empty((3, times.size, n))
     workers.run(chunks, n, int(steps.sum()), lambda span, part: np.copyto(states[:, :, span], part))

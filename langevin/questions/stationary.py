@@ -91,7 +91,7 @@ def _group_means(
         Chunk(
             span, partial(gather, span.stop - span.start, generator(seed, Purpose.MOTION, number))
         )
-        for number, span in spans(schedule.n, dynamics.chunk_size)
+        for number, span in spans(schedule.n, dynamics.chunk_size(schedule.n))
     )
     sums = np.zeros((GROUPS, _BINS + edges.size - 1))
     workers.run(chunks, schedule.n, schedule.steps, lambda _, part: np.copyto(sums, sums + part))

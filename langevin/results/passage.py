@@ -56,7 +56,8 @@ class PassageSample(Result):
     @property
     def error(self) -> float:
         """One standard error of `mean`."""
-        return float(standard_error(np.minimum(self.times, self.max_time)))
+        times = np.minimum(self.times, self.max_time)
+        return float(standard_error(times - times[0]))  # exactly 0 if they are all the same
 
     def survival(self, t: ArrayLike) -> Any:
         """The share of the runs still under way at t. If any are unfinished, t <= max_time."""

@@ -1,0 +1,86 @@
+"""The step and the time limit of a first-passage run, chosen by sending a few scouts ahead."""
+
+import math
+from dataclasses import dataclass, replace
+from functools import partial
+
+import numpy as np
+
+from langevin import step_size
+from langevin.block import Block, load_kernel
+from langevin.dynamics import Dynamics
+from langevin.geometry import Points
+from langevin.kernels.layout import Circles, Integers
+from langevin.model import Floats
+from langevin.pilot import pilot_start, steering_rate
+from langevin.streams import pilot_generator
+from langevin.workers import Workers, run_pilot
+
+_SCOUTS = 64
+_MOST_SCOUT_STEPS = 6e5
+# In the units of Dynamics.work: the most that is spent on the scouts, and on runs that may not end.
+_SCOUT_WORK = 1e9
+_DOUBTFUL_WORK = 5e8
+
+
+@dataclass(frozen=True)
+class Course:
+    dynamics: Dynamics
+    circles: Circles
+    dt: float
+    max_time: float
+
+    @property
+    def steps(self) -> int:
+        return min(math.ceil(self.max_time / self.dt), 2**62)
+
+    def run(self, start: Points, rng: np.random.Generator, status: Integers) -> Floats:
+        """When each particle reaches the goal: infinity if it has not by `max_time`."""
+        block = Block(self.dynamics, start, rng, status, self.circles)
+        times = block.arrival_times(self.steps, self.dt)
+        return np.where(times <= self.max_time, times, np.inf)
+
+
+def plan_course(
+    dynamics: Dynamics,
+    circles: Circles,
+    points: Points,
+    under_way: np.ndarray,
+    dt: float | None,
+    max_time: float | None,
+    workers: Workers,
+) -> Course:
+    """Fill in what the user left as None, and refuse a run that would take absurdly long."""
+    n, step = points.x.size, _step(dynamics, circles, points, dt)
+    patience = step * min(_MOST_SCOUT_STEPS, _SCOUT_WORK / dynamics.work(_SCOUTS, 1))
+    trial = Course(dynamics, circles, step, min(patience, max_time or math.inf))
+    if not under_way.any():
+        return replace(trial, max_time=max_time or patience)
+    load_kernel(dynamics)
+    scouts = pilot_start(points.take(under_way), _SCOUTS)
+    times = run_pilot(partial(trial.run, scouts, pilot_generator()))
+    if np.isfinite(times).all():
+        max_time = max_time or 10 * patience
+        if dt is None and times.any() and not dynamics.euler:
+            step = step_size.for_narrow_times(step, float(times.std() / times.mean()))
+    elif max_time is None:
+        max_time = _affordable_limit(times, patience, step * _DOUBTFUL_WORK / dynamics.work(n, 1))
+    work = dynamics.work(n, float(np.minimum(times, max_time).mean()) / step)
+    workers.afford(work, "lower n or max_time, or raise dt")
+    return Course(dynamics, circles, step, max_time)
+
+
+def _step(dynamics: Dynamics, circles: Circles, points: Points, dt: float | None) -> float:
+    to_edge = circles.goal_radius / dynamics.v0
+    leaving = circles.goal_side < 0
+    extent = to_edge + (circles.goal_x + float(points.r.max())) / dynamics.v0
+    rate = steering_rate(dynamics, points, (2 if leaving else 30) * extent)
+    if dt is not None:
+        return step_size.checked(dynamics, rate, dt)
+    return step_size.for_passage(dynamics, rate, points.x.size, to_edge if leaving else 10 * extent)
+
+
+def _affordable_limit(times: Floats, longest: float, mean_time: float) -> float:
+    """The limit up to `longest` at which the scouts' times, cut off there, have this mean."""
+    limits = longest * np.geomspace(1e-6, 1, 200)
+    return float(np.interp(mean_time, np.minimum(times, limits[:, None]).mean(axis=1), limits))
