@@ -1,6 +1,43 @@
-"""The fractional Fokker-Planck equation of a searcher that steers by its home."""
+"""The fractional Fokker-Planck equation of a searcher that steers by its home.
 
-from fpsolver.model import SearchModel, SteeredModel
-from fpsolver.version import __version__
+Names load on first use, so that the command line starts at once and the PDE never loads Numba.
+"""
 
-__all__ = ["SearchModel", "SteeredModel", "__version__"]
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from fpsolver.version import __version__ as __version__
+
+if TYPE_CHECKING:
+    from fpsolver.discretization.operator import Operator as Operator
+    from fpsolver.errors import ConvergenceError as ConvergenceError
+    from fpsolver.errors import ToleranceWarning as ToleranceWarning
+    from fpsolver.model import SearchModel as SearchModel
+    from fpsolver.model import SteeredModel as SteeredModel
+    from fpsolver.results.density import Density as Density
+    from fpsolver.solvers.stationary import discretize as discretize
+    from fpsolver.solvers.stationary import stationary as stationary
+
+_HOMES = {
+    "Operator": "discretization.operator",
+    "ConvergenceError": "errors",
+    "ToleranceWarning": "errors",
+    "SearchModel": "model",
+    "SteeredModel": "model",
+    "Density": "results.density",
+    "discretize": "solvers.stationary",
+    "stationary": "solvers.stationary",
+}
+__all__ = [*_HOMES, "theory"]
+
+
+def __getattr__(name: str) -> Any:
+    if name == "theory":
+        return import_module("fpsolver.theory")
+    if name not in _HOMES:
+        raise AttributeError(f"module 'fpsolver' has no attribute {name!r}")
+    return getattr(import_module(f"fpsolver.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return sorted([*globals(), *__all__])

@@ -6,7 +6,8 @@ from numbers import Integral, Real
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
+
+from fpsolver.arrays import Floats
 
 
 def number(
@@ -43,7 +44,7 @@ def integer(name: str, value: object, low: int, high: int) -> int:
     raise ValueError(f"{name} must be an integer from {low} to {high}, got {value!r}")
 
 
-def array(name: str, value: Any, low: float = -math.inf) -> NDArray[np.float64]:
+def array(name: str, value: Any, low: float = -math.inf) -> Floats:
     """Return `value` as an array of finite floats, none below `low`."""
     allowed = "finite real numbers" + (f" >= {low:g}" if math.isfinite(low) else "")
     try:
@@ -53,4 +54,26 @@ def array(name: str, value: Any, low: float = -math.inf) -> NDArray[np.float64]:
     bad = ~(np.isfinite(values) & (values >= low))
     if bad.any():
         raise ValueError(f"{name} must be {allowed}, got {values[bad].flat[0]}")
+    return values
+
+
+def field(name: str, function: Any, r: Any, z: Any, *, finite: bool = True) -> Floats:
+    """Evaluate a user's function of (r, z), which must give one real number a point."""
+    r, z = (np.array(points, dtype=float) for points in np.broadcast_arrays(r, z))
+    try:
+        with np.errstate(all="ignore"):
+            values = np.asarray(function(r, z)).astype(float, casting="same_kind")
+        values = np.broadcast_to(values, r.shape)
+    except Exception as error:
+        raise ValueError(
+            f"{name} must be a function of the arrays (r, z), written with NumPy functions, that "
+            f"returns real numbers; calling it gave {type(error).__name__}: {error}"
+        ) from error
+    if finite and not np.isfinite(values).all():
+        first = np.flatnonzero(~np.isfinite(values))[0]
+        value = "NaN" if np.isnan(values.flat[first]) else values.flat[first]
+        raise ValueError(
+            f"{name} must be finite, but is {value} at r = {r.flat[first]:.4g}, "
+            f"z = {z.flat[first]:.4g}"
+        )
     return values

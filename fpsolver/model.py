@@ -16,6 +16,7 @@ from typing import Any, NoReturn, Self
 import numpy as np
 
 from fpsolver import checks
+from fpsolver.arrays import Floats
 
 Steering = Callable[[Any, Any], Any]
 
@@ -104,6 +105,17 @@ class SteeredModel(_Searcher):
 
 
 Model = SearchModel | SteeredModel
+
+
+def turning_rate(model: Model, r: Any, z: Any, *, finite: bool = True) -> Floats:
+    """The steering at the broadcast points (r, z), checked."""
+    return checks.field("steering", model.steering, r, z, finite=finite)
+
+
+def checked_model(model: object) -> Model:
+    if not isinstance(model, Model):
+        raise ValueError(f"model must be a SearchModel or a SteeredModel, got {model!r}")
+    return model
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,1 @@
+"""Grids, stencils and the Fokker-Planck operator built from them."""

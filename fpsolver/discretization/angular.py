@@ -1,0 +1,79 @@
+"""The periodic grid in z, and transport along it."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy.linalg import circulant
+
+from fpsolver.arrays import Array, Floats
+from fpsolver.discretization.axis import Axis
+from fpsolver.discretization.stencils import flux_weights
+
+_REACH = 12
+
+
+@dataclass(frozen=True, kw_only=True)
+class AngularGrid(Axis):
+    """Nodes on (-pi, pi), uniform in a weighted mean u(z) of z and of one circle map a cluster.
+
+    The map 2 atan(tan((z - center) / 2) / width) sends half the circle to within about 2 width of
+    its centre. Without clusters the nodes are equivalent to `size` Fourier modes.
+    """
+
+    periodic = True
+
+    @property
+    def bounds(self) -> tuple[float, float]:
+        return -np.pi, np.pi
+
+    def stretch(self, x: Floats) -> tuple[Floats, Floats]:
+        center, width, weight = self._cluster_columns
+        half = (x[..., None] - center) / 2
+        sin, cos = np.sin(half), np.cos(half)
+        # The map minus the identity is periodic, so no branch of the tangent needs choosing.
+        shift = 2 * np.arctan2((1 - width) * sin * cos, width * cos**2 + sin**2)
+        slope = width / ((width * cos) ** 2 + sin**2)
+        total = 1 + weight.sum()
+        return x + shift @ weight / total, (1 + slope @ weight) / total
+
+    @cached_property
+    def _ends(self) -> Floats:
+        # The seam lies at u = +-pi, so that z = +-pi/2, where all clusters are, stays on a face.
+        return np.array(self.bounds)
+
+    def _table(self) -> Floats:
+        table = super()._table()
+        return np.concatenate([table - 2 * np.pi, table, table + 2 * np.pi])
+
+    @cached_property
+    def _flux_weights(self) -> tuple[Floats, Floats]:
+        return flux_weights(min(_REACH, self.size // 2))
+
+    def _at_faces(self, weights: Floats) -> Floats:
+        """The matrix that applies a stencil at the face after each node."""
+        row = np.zeros(self.size)
+        row[np.arange(1, weights.size + 1) - weights.size // 2] = weights
+        return circulant(row).T
+
+    @cached_property
+    def derivative(self) -> Floats:
+        """The antisymmetric derivative with respect to the node index.
+
+        It is spectral on a uniform grid. On a stretched one it is local, since a spectral one
+        would spread the ringing of a sharp peak into the far tail.
+        """
+        if not self.clusters:
+            return circulant(np.fft.ifft(2j * np.pi * np.fft.fftfreq(self.size)).real)
+        flux = self._at_faces(self._flux_weights[0])
+        return flux - np.roll(flux, 1, axis=0)
+
+    def transport(self, velocity: Array) -> Floats:
+        """Matrices for -d/dz (velocity P), one for each row of `velocity`, from P to cell mass.
+
+        Each is the central derivative plus the dissipation that an upwind-biased stencil adds.
+        """
+        dissipation = self._at_faces(self._flux_weights[1])
+        speed = np.abs(velocity)
+        flux = (speed + np.roll(speed, -1, axis=-1))[..., None] * (dissipation / 2)
+        return np.roll(flux, 1, axis=-2) - flux - self.derivative * velocity[..., None, :]

@@ -1,0 +1,48 @@
+"""Finite-difference and interpolation weights on a uniform grid of unit spacing."""
+
+from functools import cache
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fpsolver.arrays import Floats, read_only
+
+INTERPOLATION_POINTS = 10
+
+
+@cache
+def flux_weights(reach: int) -> tuple[Floats, Floats]:
+    """Weights (central, damping) for the `reach` cells on each side of a face.
+
+    The flux of a density P at the velocity a is central @ (a P) + |a| damping @ P. The difference
+    of two such fluxes is the upwind-biased derivative of order 2 reach - 1.
+    """
+    from findiff import coefficients  # late: it brings SymPy
+
+    offsets = [float(offset) for offset in range(-reach, reach)]
+    derivative = coefficients(1, offsets=offsets, analytic_inv=True)["coefficients"]
+    upwind = np.append(-np.cumsum(derivative)[:-1], 0.0)
+    return read_only((upwind + upwind[::-1]) / 2), read_only((upwind - upwind[::-1]) / 2)
+
+
+def interpolation_weights(
+    position: Floats, size: int, *, periodic: bool
+) -> tuple[NDArray[np.intp], Floats]:
+    """Nodes and Lagrange weights, along a new last axis, for fractional node indices.
+
+    A local rule keeps the error made at a sharp peak out of the tails, which a spline would not.
+    """
+    count = min(INTERPOLATION_POINTS, size)
+    first = np.floor(position).astype(np.intp) - (count // 2 - 1)
+    if not periodic:
+        first = np.clip(first, 0, size - count)
+    steps = np.arange(count)
+    distance = (position - first)[..., None] - steps
+    distance[distance == 0] = 1e-100  # the barycentric formula then returns the node's own value
+    weights = _barycentric(count) / distance
+    return (first[..., None] + steps) % size, weights / weights.sum(axis=-1, keepdims=True)
+
+
+@cache
+def _barycentric(count: int) -> Floats:
+    return np.poly(np.ones(count - 1))

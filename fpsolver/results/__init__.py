@@ -1,0 +1,1 @@
+"""The frozen answers of the solvers."""

@@ -1,0 +1,186 @@
+"""A density P(r, z)."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from fpsolver import checks
+from fpsolver.arrays import Array, Floats
+from fpsolver.discretization.grid import Grid
+from fpsolver.model import Model
+from fpsolver.results import fields
+from fpsolver.results.base import Result, Scalar, accuracy_line
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from xarray import Dataset
+
+MOMENTS: dict[str, Callable[[Any, Any], Any]] = {
+    "mean_r": lambda r, z: r,
+    "mean_r2": lambda r, z: r**2,
+    "mean_cos_z": lambda r, z: np.cos(z),
+    "mean_sin_z": lambda r, z: np.sin(z),
+}
+
+
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class Density(Result):
+    """P(r, z), which integrates to 1 over dr dz. Call it with arrays r and z.
+
+    values: P at the nodes of `grid`.
+    error: an estimate of the larger of the L1 error of P(r) and the relative error of <r>. It is
+        never below the negative probability among `values`, which the calls replace by 0.
+    time: None for the stationary density.
+    """
+
+    grid: Grid
+    values: Floats
+    error: float
+    tol: float
+    time: float | None = None
+    kind = "fpsolver.density"
+
+    @property
+    def converged(self) -> bool:
+        return bool(self.error <= self.tol)
+
+    @property
+    def resolution(self) -> tuple[int, int]:
+        return self.grid.shape
+
+    @cached_property
+    def moments(self) -> dict[str, float]:
+        """<r>, <r^2>, <cos z> and <sin z>."""
+        mass = self.values * self.grid.weights
+        r, z = self.grid.r.nodes[:, None], self.grid.angles
+        return {name: float((mass * moment(r, z)).sum()) for name, moment in MOMENTS.items()}
+
+    @property
+    def mean_r(self) -> float:
+        return self.moments["mean_r"]
+
+    def __call__(self, r: ArrayLike, z: ArrayLike) -> Any:
+        inside, factor = self._inside(r)
+        values = self.grid.interpolate(self._over_r, inside, checks.array("z", z))
+        return np.maximum(values, 0) * factor
+
+    def radial(self, r: ArrayLike) -> Any:
+        """The marginal P(r)."""
+        inside, factor = self._inside(r)
+        return self._radial_over_r(inside) * factor
+
+    def cartesian(self, x: ArrayLike, y: ArrayLike) -> Any:
+        """The density in dx dy, for a start that favours no direction from the home."""
+        r = np.hypot(checks.array("x", x), checks.array("y", y))
+        return self._radial_over_r(self._inside(r)[0]) * (r <= self.grid.r.high) / (2 * np.pi)
+
+    def mode(self, n: int, r: ArrayLike) -> Any:
+        """The Fourier amplitude P_n(r), the mean of exp(-i n z) P(r, z) over z."""
+        n = checks.integer("n", n, -1000, 1000)
+        inside, factor = self._inside(r)
+        coarsest = self.grid.z.weights.max() * self.grid.z.size
+        angles = self.grid.z.resized(2 * self.grid.z.size + int(abs(n) * coarsest))
+        nodes, weights = self.grid.z.stencil(angles.nodes)
+        kernel = np.zeros(self.grid.z.size, complex)
+        np.add.at(
+            kernel, nodes, weights * (angles.weights * np.exp(-1j * n * angles.nodes))[:, None]
+        )
+        amplitude = self.grid.r.interpolate(self._over_r @ kernel, inside) / (2 * np.pi)
+        return amplitude * np.exp(-1j * n * self.grid.shear(inside)) * factor
+
+    def expect(self, function: Callable[[Any, Any], Any]) -> float:
+        """The mean of function(r, z).
+
+        Where the function is rougher than the density, as an indicator is, the quadrature goes on
+        to a grid of some 4e6 points, and a jump then costs up to about 1e-3.
+        """
+        plain, scale = _mean(function, self.grid, self.values)
+        radial, angular = self.grid.shape
+        for sizes in ((8 * radial + 1, 3 * angular + 4), (4001, 1004)):
+            finer = _mean(function, *self.grid.resample(self.values, sizes))[0]
+            if abs(finer - plain) <= 0.3 * self.error * scale:
+                return plain
+        return finer
+
+    def cumulative(self, r: ArrayLike) -> Any:
+        """The probability of being within r of the home."""
+        return np.interp(checks.array("r", r), *self._distribution)
+
+    def quantile(self, q: ArrayLike) -> Any:
+        """The radius that holds the probability q."""
+        levels = checks.array("q", q, low=0)
+        if (levels > 1).any():
+            raise ValueError(f"q must be from 0 to 1, got {levels.max()}")
+        return np.interp(levels, *self._distribution[::-1])
+
+    @cached_property
+    def _distribution(self) -> tuple[Floats, Floats]:
+        fine = self.grid.r.resized(64 * self.grid.r.size)
+        mass = self.radial(fine.nodes) * fine.weights
+        below = (np.cumsum(mass) - mass / 2) / mass.sum()
+        return np.r_[0, fine.nodes, fine.high], np.r_[0, below, 1]
+
+    @cached_property
+    def _over_r(self) -> Floats:
+        """P / r, which is smooth at the home."""
+        return self.values / self.grid.r.nodes[:, None]
+
+    def _radial_over_r(self, r: Floats) -> Floats:
+        return np.maximum(self.grid.r.interpolate(self._over_r @ self.grid.z.weights, r), 0)
+
+    def _inside(self, r: ArrayLike) -> tuple[Floats, Floats]:
+        """Where to interpolate P / r, and what to multiply it by."""
+        radii = checks.array("r", r, low=0)
+        return np.minimum(radii, self.grid.r.nodes[-1]), radii * (radii <= self.grid.r.high)
+
+    def summary(self) -> dict[str, Scalar]:
+        return {**self.moments, "error": self.error, "converged": self.converged}
+
+    def table(self) -> dict[str, Array]:
+        r = self.grid.r
+        return {"r": r.nodes, "dr": r.weights, "radial": self.values @ self.grid.z.weights}
+
+    def _lines(self) -> list[str]:
+        title = "Stationary density" if self.time is None else f"Density at t = {self.time:g}"
+        moments = "<r> = {:.7g}, <r^2> = {:.7g}, <cos z> = {:z.6f}, <sin z> = {:z.6f}"
+        accuracy = accuracy_line(self.error, self.tol, self.resolution)
+        return [title, moments.format(*self.moments.values()), accuracy]
+
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
+        from fpsolver.plots.density import draw_radial
+
+        return draw_radial(self, ax)
+
+    def to_xarray(self) -> "Dataset":
+        variables = fields.field_variables("density", self.grid, self.values)
+        variables["radial"] = ("r", self.table()["radial"])
+        when = {} if self.time is None else {"time": self.time}
+        grid = fields.grid_text(self.grid)
+        attrs = {"grid": grid, "tol": self.tol, **self.summary(), **when}
+        return self._dataset(variables, fields.grid_coords(self.grid), **attrs)
+
+    @classmethod
+    def from_xarray(cls, dataset: "Dataset", model: Model) -> Self:
+        attrs = dataset.attrs
+        return cls(
+            model=model,
+            version=attrs["version"],
+            grid=fields.read_grid(dataset),
+            values=dataset["density_at_nodes"].values,
+            error=float(attrs["error"]),
+            tol=float(attrs["tol"]),
+            time=float(attrs["time"]) if "time" in attrs else None,
+        )
+
+
+def _mean(function: Callable[[Any, Any], Any], grid: Grid, values: Floats) -> tuple[float, float]:
+    """The means of a function and of its size."""
+    mass = values * grid.weights
+    terms = mass * checks.field(
+        "function", function, grid.r.nodes[:, None], fields.wrapped(grid.angles)
+    )
+    return float(terms.sum() / mass.sum()), float(np.abs(terms).sum())

@@ -1,0 +1,57 @@
+"""Values on a grid, as xarray variables."""
+
+import json
+from dataclasses import asdict
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from fpsolver.arrays import Array, Floats
+from fpsolver.discretization.angular import AngularGrid
+from fpsolver.discretization.axis import Cluster
+from fpsolver.discretization.grid import Grid
+from fpsolver.discretization.radial import RadialGrid
+from fpsolver.discretization.shear import Shear
+
+if TYPE_CHECKING:
+    from xarray import Dataset
+
+
+def wrapped(z: Floats) -> Floats:
+    return np.pi - (np.pi - z) % (2 * np.pi)
+
+
+def grid_coords(grid: Grid) -> dict[str, Any]:
+    """Sorted coordinates, with the quadrature weights that go with them."""
+    order = np.argsort(wrapped(grid.z.nodes))
+    return {
+        "r": ("r", grid.r.nodes, {"long_name": "distance from the home"}),
+        "z": ("z", wrapped(grid.z.nodes)[order], {"long_name": "heading from outward"}),
+        "dr": ("r", grid.r.weights),
+        "dz": ("z", grid.z.weights[order]),
+    }
+
+
+def field_variables(name: str, grid: Grid, values: Array, *dims: str) -> dict[str, Any]:
+    """A field on the rectangular coordinates (r, z), and its raw values at the sheared nodes."""
+    r, z = grid.r.nodes[:, None], np.sort(wrapped(grid.z.nodes))
+    stack = values.reshape(-1, *grid.shape)
+    sheared = any(grid.shear.coefficients)
+    order = np.argsort(wrapped(grid.z.nodes))
+    upright = [grid.interpolate(field, r, z) if sheared else field[:, order] for field in stack]
+    return {
+        name: ((*dims, "r", "z"), np.reshape(upright, values.shape)),
+        f"{name}_at_nodes": ((*dims, "r", "node"), values),
+    }
+
+
+def grid_text(grid: Grid) -> str:
+    return json.dumps(asdict(grid))
+
+
+def read_grid(dataset: "Dataset") -> Grid:
+    saved = json.loads(dataset.attrs["grid"])
+    for axis in ("r", "z"):
+        saved[axis]["clusters"] = tuple(Cluster(*cluster) for cluster in saved[axis]["clusters"])
+    shear = Shear(saved["shear"]["pivot"], tuple(saved["shear"]["coefficients"]))
+    return Grid(RadialGrid(**saved["r"]), AngularGrid(**saved["z"]), shear)
