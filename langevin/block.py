@@ -3,7 +3,7 @@
 import ctypes
 import math
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -51,7 +51,20 @@ def new_lanes(count: int, rng: np.random.Generator) -> tuple[Floats, Words]:
     return lanes, words
 
 
+def _law(model: Dynamics, callback: Any) -> Law:
+    address = 0 if model.steering is None else ctypes.c_size_t.from_buffer(callback).value
+    bearing = math.cos(model.gamma), math.sin(model.gamma)
+    return Law(model.alpha, model.noise, model.v0, model.kappa, *bearing, model.euler, address)
+
+
+def _writable(array: np.ndarray) -> np.ndarray:
+    """An array sent to another process may arrive read-only, which to Numba is another type."""
+    return np.require(array, requirements=["C", "A", "W"])
+
+
 class Block:
+    """Particles that move together. Another thread can watch and stop them through `status`."""
+
     def __init__(
         self,
         dynamics: Dynamics,
@@ -60,7 +73,7 @@ class Block:
         status: Integers,
         circles: Circles = NO_CIRCLES,
     ) -> None:
-        self._dynamics, self._status, self._circles = dynamics, status, circles
+        self._dynamics, self._status, self._circles = dynamics, _writable(status), circles
         self._count = start.x.size
         self._lanes, self._words = new_lanes(self._count, rng)
         fields = start.x, start.y, np.cos(start.theta), np.sin(start.theta), np.arange(self._count)
@@ -74,20 +87,14 @@ class Block:
 
     def frames(self, legs: Legs) -> Floats:
         """Run the legs, and return x, y, cos(theta) and sin(theta) by leg and particle."""
-        model = self._dynamics
-        advance, table = load_kernel(model)
-        callback = _Callback(self._steer)
-        address = ctypes.cast(callback, ctypes.c_void_p).value if model.steering is not None else 0
-        bearing = math.cos(model.gamma), math.sin(model.gamma)
-        law = Law(
-            model.alpha, model.noise, model.v0, model.kappa, *bearing, model.euler, address or 0
-        )
+        advance, table = load_kernel(self._dynamics)
+        callback = _Callback(self._steer)  # must outlive the call
+        law = _law(self._dynamics, callback)
         frames = np.zeros((4, legs.steps.size, self._count))
         state = self._lanes, self._words, self._count
+        outputs = frames, self._path_lengths, self._status
         with np.errstate(all="ignore"):
-            advance(
-                *state, table, law, self._circles, *legs, frames, self._path_lengths, self._status
-            )
+            advance(*state, table, law, self._circles, *map(_writable, legs), *outputs)
         if self._failure is not None:
             raise self._failure
         return frames

@@ -14,6 +14,7 @@ from langevin.steering import evaluate, tabulate
 
 _ROUGHNESS = 2e-5  # the share of the mass that a row or column of cells may misplace
 _NEGLIGIBLE = 1e-9
+_UNDERSHOOT = 1e-4  # the share of the mass that may be negative
 _MOST_CELLS = 2e7
 _METROPOLIS_STEPS = 2
 _BATCH = 2**16
@@ -32,11 +33,14 @@ def _angles(intervals: int) -> Floats:
     return np.linspace(-math.pi, math.pi, intervals + 1)
 
 
-def _checked(values: Floats) -> Floats:
+def _checked(values: Floats, weights: Floats | float = 1.0) -> Floats:
+    """The values, less the slight undershoot that a computed density may have."""
     if not np.isfinite(values).all():
         raise ValueError("initial must be a finite density, but it returns NaN or infinity")
-    if values.min() < -1e-12 * values.max():
-        raise ValueError(f"initial must be a density >= 0, but it returns {values.min():.3g}")
+    if values.min() < 0:
+        mass = values / np.abs(values).max() * weights
+        if -mass[mass < 0].sum() > _UNDERSHOOT * mass[mass > 0].sum():
+            raise ValueError(f"initial must be a density >= 0, but it returns {values.min():.3g}")
     return np.maximum(values, 0)
 
 
@@ -58,7 +62,7 @@ def _scan(density: Field) -> tuple[Floats, Floats]:
     for r, z in _scans(density):
         values = tabulate("initial", density, r, z)
         # A formula may overflow at absurd distances. It is checked again wherever it has mass.
-        finite = _checked(np.where(np.isfinite(values), values, 0))
+        finite = _checked(np.where(np.isfinite(values), values, 0), np.gradient(r)[:, None])
         if not finite.any():
             _checked(values if np.isnan(values[r.size // 2]).any() else finite)
             continue
@@ -97,7 +101,8 @@ class _Grid:
                 raise ValueError("initial is too rough or too narrow to sample: pass (x, y, theta)")
 
     def _refine(self) -> bool:
-        values = _checked(tabulate("initial", self._density, self._r, self._z))
+        areas = np.outer(np.gradient(self._r), np.gradient(self._z))
+        values = _checked(tabulate("initial", self._density, self._r, self._z), areas)
         self._peak = values.max()
         values /= self._peak
         self._heights = (values[1:, 1:] + values[1:, :-1] + values[:-1, 1:] + values[:-1, :-1]) / 4
@@ -125,5 +130,5 @@ class _Grid:
         r = self._r[i] + rng.random(n) * np.diff(self._r)[i]
         z = self._z[j] + rng.random(n) * np.diff(self._z)[j]
         with np.errstate(all="ignore"):
-            values = _checked(evaluate("initial", self._density, r, z))
+            values = _checked(np.maximum(evaluate("initial", self._density, r, z), 0))
         return np.stack([r, z, values / self._peak / self._heights[i, j]])

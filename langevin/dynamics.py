@@ -61,8 +61,8 @@ class Dynamics:
         Many chunks share out well, but each step of a chunk has a fixed cost, which is large if it
         calls Python.
         """
-        chunks, widest = (32, 2048) if self.steering is None else (2, 16384)
-        return min(256 * math.ceil(max(n, 1) / chunks / 256), widest)
+        chunks, fewest, most = (32, 256, 2048) if self.steering is None else (2, 1024, 16384)
+        return min(max(256 * math.ceil(n / chunks / 256), fewest), most)
 
     def work(self, n: int, steps: float) -> float:
         """Roughly what a run costs, in units of the fastest particle-step (a few nanoseconds)."""

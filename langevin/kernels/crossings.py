@@ -10,7 +10,7 @@ from langevin.kernels.sampling import next_word, uniform
 from langevin.model import Floats
 
 _NEVER = 1e300
-_CLEARLY = 1 + 1e-12  # a particle that starts on the home's circle has not crossed it
+_WIDER = 1 + 1e-13  # a particle that starts on the home's circle is inside it, not crossing it
 
 
 @inner
@@ -47,7 +47,8 @@ def _fly_unless_crossing(
     lanes: Floats, words: Words, count: int, circles: Circles, length: float
 ) -> tuple[int, int]:
     """Move the many that meet no circle, mark the few that do, and return the range of those."""
-    side, goal_x, goal_radius, home_radius = circles
+    side, goal_x, goal_radius = circles.goal_side, circles.goal_x, circles.goal_radius
+    home_radius = _WIDER * circles.home_radius
     earliest = length if side < 0 else 0.0  # a flight that leaves a disc ends outside it
     first, last = count, -1
     for lane in range(count):
@@ -56,7 +57,7 @@ def _fly_unless_crossing(
             side * (_nearest_squared(x - goal_x, y, c, s, earliest, length) - goal_radius**2) < 0
         )
         if home_radius > 0:
-            outside = x * x + y * y > _CLEARLY * home_radius**2
+            outside = x * x + y * y > home_radius**2
             crosses |= outside & (_nearest_squared(x, y, c, s, 0.0, length) < home_radius**2)
         flight = 0.0 if crosses else length
         lanes[X, lane], lanes[Y, lane] = x + flight * c, y + flight * s
@@ -76,9 +77,10 @@ def _nearest_squared(x: float, y: float, c: float, s: float, start: float, end: 
 def _fly_across(lanes: Floats, words: Words, lane: int, circles: Circles, length: float) -> float:
     """Fly one particle, with its reset if one is due, and return the distance to its arrival."""
     x, y, c, s = lanes[X, lane], lanes[Y, lane], lanes[COS, lane], lanes[SIN, lane]
-    side, goal_x, goal_radius, home_radius = circles
+    side, goal_x, goal_radius = circles.goal_side, circles.goal_x, circles.goal_radius
+    home_radius = _WIDER * circles.home_radius
     to_goal = _to_circle(x - goal_x, y, c, s, goal_radius, side)
-    if home_radius > 0 and x * x + y * y > _CLEARLY * home_radius**2:
+    if home_radius > 0 and x * x + y * y > home_radius**2:
         to_home = _to_circle(x, y, c, s, home_radius, 1.0)
         if to_home < min(to_goal, length):
             x, y, length = x + to_home * c, y + to_home * s, length - to_home

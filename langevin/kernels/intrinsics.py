@@ -36,8 +36,8 @@ def call_back(_: Any, address: Any, count: Any, dt: Any) -> Any:
 
 
 @intrinsic
-def evaluate_cubics(_: Any, table: Any, cells: Any, values: Any, first: Any) -> Any:
-    """Replace values[i] by the cubic table[cells[i]] at values[i], for 4 lanes from `first`.
+def evaluate_cubics(_: Any, table: Any, offsets: Any, values: Any, first: Any) -> Any:
+    """Put values[i] through the cubic offsets[i] bytes into the table, for 4 lanes from `first`.
 
     Loading four rows and transposing them is faster than either scalar code or gather instructions.
     """
@@ -48,11 +48,12 @@ def evaluate_cubics(_: Any, table: Any, cells: Any, values: Any, first: Any) -> 
             for kind, array in zip(signature.args[:3], arguments[:3], strict=True)
         )
         vector = ir.VectorType(_DOUBLE, PACK).as_pointer()
-        rows = builder.bitcast(rows, vector)
+        rows = builder.bitcast(rows, ir.IntType(8).as_pointer())
         indices = builder.gep(indices, [arguments[3]])
         numbers = builder.bitcast(builder.gep(numbers, [arguments[3]]), vector)
         picked = [builder.load(builder.gep(indices, [_WORD(lane)])) for lane in range(PACK)]
-        loaded = [builder.load(builder.gep(rows, [cell]), align=8) for cell in picked]
+        addresses = [builder.bitcast(builder.gep(rows, [offset]), vector) for offset in picked]
+        loaded = [builder.load(address, align=8) for address in addresses]
         *lower, total = _transposed(builder, loaded)
         t = builder.load(numbers, align=8)
         for coefficient in reversed(lower):
@@ -61,7 +62,7 @@ def evaluate_cubics(_: Any, table: Any, cells: Any, values: Any, first: Any) -> 
         builder.store(total, numbers, align=8)
         return context.get_dummy_value()
 
-    return types.void(table, cells, values, types.int64), generate
+    return types.void(table, offsets, values, types.int64), generate
 
 
 def _transposed(builder: Any, rows: list[Any]) -> list[Any]:

@@ -37,16 +37,16 @@ def draw_from_table(lanes: Floats, words: Words, count: int, table: Floats) -> N
     """Leave stable numbers in ANGLE, by inverting the distribution function.
 
     The exponent and leading mantissa bits of a uniform float are the number of its cell, and the
-    word's two spare top bits pick the row within it.
+    word's two spare top bits pick one of its four rows of 32 bytes.
     """
     for lane in range(count):
         word = next_word(words, lane)
         lanes[ANGLE, lane] = u = uniform(word)
         cell = (as_word(u) >> uint64(52 - CELL_BITS)) - _FIRST_CELL
-        words[CELL, lane] = (cell << uint64(2)) | (word >> uint64(62))
-    cells, values = words[CELL], lanes[ANGLE]
+        words[CELL, lane] = (cell << uint64(7)) | (word >> uint64(62) << uint64(5))
+    offsets, values = words[CELL], lanes[ANGLE]
     for pack in range((count + PACK - 1) // PACK):
-        evaluate_cubics(table, cells, values, pack * PACK)
+        evaluate_cubics(table, offsets, values, pack * PACK)
 
 
 @inner

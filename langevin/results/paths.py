@@ -13,7 +13,7 @@ from langevin.results.base import COLOURS, Result, Summary, axes_or_new, read_on
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-_MOST_DOTS = 2000
+_MOST_DOTS = 600
 _MOST_LINES = 3
 _FEWEST_POINTS_ON_A_LINE = 30
 

@@ -91,6 +91,9 @@ class StationarySample(Result):
         if density.size:
             ax.stairs(density, edges, color=COLOURS[0], label="simulation")
             ax.errorbar((edges[1:] + edges[:-1]) / 2, density, error, fmt="none", color=COLOURS[0])
+        if density.any():
+            visible = np.flatnonzero(density > 2e-3 * density.max())
+            ax.set_xlim(edges[visible[0]], edges[visible[-1] + 1])
         ax.set(xlabel="distance r", ylabel="density P(r)")
         return ax
 

@@ -1,0 +1,1 @@
+"""Timings of both engines beside their peers."""
