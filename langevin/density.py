@@ -12,7 +12,7 @@ from langevin import checks
 from langevin.model import Field, Floats
 from langevin.steering import evaluate, tabulate
 
-_ROUGHNESS = 2e-5  # the share of the mass that a row or column of cells may misplace
+_ROUGHNESS = 1e-4  # the share of the mass that a row or column of cells may misplace
 _NEGLIGIBLE = 1e-9
 _UNDERSHOOT = 1e-4  # the share of the mass that may be negative
 _MOST_CELLS = 2e7
@@ -96,24 +96,38 @@ class _Grid:
 
     def __init__(self, density: Field, nodes: tuple[Floats, Floats]) -> None:
         self._density, (self._r, self._z) = density, nodes
-        while self._refine():
-            if self._r.size * self._z.size > _MOST_CELLS:
+        values = tabulate("initial", density, *nodes)
+        while True:
+            areas = np.outer(np.gradient(self._r), np.gradient(self._z))
+            r, z = self._finer_nodes(_checked(values, areas))
+            if (r.size, z.size) == values.shape:
+                return
+            if r.size * z.size > _MOST_CELLS:
                 raise ValueError("initial is too rough or too narrow to sample: pass (x, y, theta)")
+            values = self._extended(values, r, z)
+            self._r, self._z = r, z
 
-    def _refine(self) -> bool:
-        areas = np.outer(np.gradient(self._r), np.gradient(self._z))
-        values = _checked(tabulate("initial", self._density, self._r, self._z), areas)
+    def _finer_nodes(self, values: Floats) -> tuple[Floats, Floats]:
+        """Weigh the cells, and split the rows and columns across which the density varies."""
         self._peak = values.max()
-        values /= self._peak
+        values = values / self._peak
         self._heights = (values[1:, 1:] + values[1:, :-1] + values[:-1, 1:] + values[:-1, :-1]) / 4
         dr, dz = np.diff(self._r), np.diff(self._z)
         self._cumulative = np.cumsum(self._heights * np.outer(dr, dz))
         allowed = _ROUGHNESS * self._cumulative[-1]
         rough_r = dr * np.trapezoid(np.abs(np.diff(values, axis=0)), self._z, axis=1) > allowed
         rough_z = dz * np.trapezoid(np.abs(np.diff(values, axis=1)), self._r, axis=0) > allowed
-        before = self._r.size + self._z.size
-        self._r, self._z = _split(self._r, rough_r), _split(self._z, rough_z)
-        return self._r.size + self._z.size > before
+        return _split(self._r, rough_r), _split(self._z, rough_z)
+
+    def _extended(self, values: Floats, r: Floats, z: Floats) -> Floats:
+        """The density on a finer grid. It may be slow, so it is asked only for the new points."""
+        known = np.outer(np.isin(r, self._r), np.isin(z, self._z))
+        rows, columns = np.nonzero(~known)
+        finer = np.empty(known.shape)
+        finer[known] = values.ravel()
+        with np.errstate(all="ignore"):
+            finer[~known] = evaluate("initial", self._density, r[rows], z[columns])
+        return finer
 
     def sample(self, n: int, rng: np.random.Generator) -> tuple[Floats, Floats]:
         """Each row of a state holds r, z, and the density over the proposal's."""

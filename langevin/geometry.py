@@ -58,5 +58,7 @@ def observables(frames: Floats) -> Floats:
 
 
 def standard_error(samples: Floats, axis: int = 0) -> Floats:
-    """Of the mean of independent samples."""
-    return np.std(samples, axis=axis, ddof=1) / math.sqrt(samples.shape[axis])
+    """Of the mean of independent samples, scaled so that their squares stay in range."""
+    scale = np.maximum(np.abs(samples).max(axis=axis, keepdims=True), np.finfo(float).tiny)
+    spread = np.std(samples / scale, axis=axis, ddof=1) * scale.squeeze(axis)
+    return spread / math.sqrt(samples.shape[axis])

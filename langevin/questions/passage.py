@@ -54,7 +54,8 @@ def search_time(
 ) -> PassageSample:
     """The time to come within `radius` of a target at (distance, 0).
 
-    Runs start on the circle r = start, with uniform angles. For the keywords see `Options`.
+    Runs start on the circle r = start, with uniform angles. The keywords are those of
+    `langevin.questions.passage.Options`: n, seed, dt, max_time, initial, reset and so on.
     """
     return _passage(
         model, "search", checks.within("distance", distance, 0), radius, start, **options
@@ -64,14 +65,14 @@ def search_time(
 def return_time(
     model: Model, start: float = 1.0, radius: float = 0.1, **options: Unpack[Options]
 ) -> PassageSample:
-    """The time from r = start, with a uniform heading, in to r = radius. See `Options`."""
+    """The time from r = start, with a uniform heading, in to r = radius. See `search_time`."""
     return _passage(model, "return", 0.0, radius, start, **options)
 
 
 def exit_time(
     model: Model, start: float = 1.0, radius: float = 3.0, **options: Unpack[Options]
 ) -> PassageSample:
-    """The time from r = start, with a uniform heading, out to r = radius. See `Options`."""
+    """The time from r = start, with a uniform heading, out to r = radius. See `search_time`."""
     return _passage(model, "exit", 0.0, radius, start, **options)
 
 

@@ -1,5 +1,6 @@
 """Where an ensemble of particles is at given times."""
 
+import math
 from concurrent.futures import Executor
 from functools import partial
 
@@ -96,7 +97,7 @@ def _steps(
     n, intervals = start.x.size, np.diff(times, prepend=0)
     rate = steering_rate(dynamics, start, max(float(times[-1]), checks.SMALLEST))
     if dt is None:
-        dt = min(step_size.for_paths(dynamics, rate, n), max(float(times[-1]), checks.SMALLEST))
+        dt = min(step_size.for_paths(dynamics, rate, n), float(times[-1]) or math.inf)
         share = np.divide(intervals, times, out=np.zeros_like(times), where=times > 0)
         steps = np.maximum(intervals / dt, share * step_size.fewest_steps(n))
     else:

@@ -74,6 +74,14 @@ def test_euler_has_the_bias_of_a_plain_euler_loop():
     assert sample.mean_r - 1.50417484 > 20 * error
 
 
+@pytest.mark.parametrize("rate", [1e-45, 1e45])
+def test_errors_survive_extreme_units(rate):
+    model = SearchModel(alpha=2, noise=rate, v0=1 / rate, kappa=rate)
+    sample = langevin.stationary(model, seed=1, n=256)
+    assert_within_error(sample.mean_r2, sample.mean_r2_error, 6 / rate**4)
+    assert sample.mean_r2_error < 0.05 * sample.mean_r2
+
+
 def test_a_short_burn_in_is_refused():
     with pytest.raises(ValueError, match="still drift"):
         langevin.stationary(MODEL, seed=1, burn_in=0, n=8192, duration=20)

@@ -18,7 +18,7 @@ QUESTIONS = {
 }
 
 
-@pytest.fixture(scope="module", params=["loky", "distributed"])
+@pytest.fixture(params=["loky", "distributed"])
 def executor(request):
     package = pytest.importorskip(request.param)
     if request.param == "loky":
