@@ -93,7 +93,7 @@ def typical_rate(steering: Field, v0: float, r: Floats, z: Floats) -> float:
     with np.errstate(all="ignore"):
         rates = turning_rates(steering, r, z)
         by_z = (turning_rates(steering, r, z + 0.05) - turning_rates(steering, r, z - 0.05)) / 0.1
-        by_r = (turning_rates(steering, 1.02 * r, z) - rates) / (0.02 * r)
+        by_r = (turning_rates(steering, 1.02 * r, z) - rates) / (0.02 * np.where(r > 0, r, 1))
         local = np.minimum(np.sqrt(rates**2 + by_z**2 + v0 * np.abs(by_r)), 1e90)
     return float(np.cbrt(np.mean(np.minimum(local, np.quantile(local, 0.998)) ** 3)))
 

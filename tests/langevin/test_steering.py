@@ -56,6 +56,12 @@ def test_a_constant_turns_circles_and_follows_a_changed_global(monkeypatch):
         np.testing.assert_allclose([run.x[0, 0], run.y[0, 0], run.theta[0, 0]], expected, atol=1e-6)
 
 
+def test_a_path_may_pass_exactly_through_the_home():
+    model = steered(lambda r, z: 0, noise=0)
+    run = langevin.simulate(model, 1, times=2, initial=(-1, 0, 0))
+    assert run.x[0, 0] == pytest.approx(1)
+
+
 def test_a_law_may_call_helpers_and_change_its_arguments():
     def shifted(z):
         z += 0.3
