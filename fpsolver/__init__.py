@@ -15,6 +15,17 @@ if TYPE_CHECKING:
     from fpsolver.model import SearchModel as SearchModel
     from fpsolver.model import SteeredModel as SteeredModel
     from fpsolver.results.density import Density as Density
+    from fpsolver.results.history import History as History
+    from fpsolver.results.optimum import OptimalNoise as OptimalNoise
+    from fpsolver.results.passage import PassageTime as PassageTime
+    from fpsolver.results.spectrum import Spectrum as Spectrum
+    from fpsolver.ring import Ring as Ring
+    from fpsolver.solvers.evolution import evolve as evolve
+    from fpsolver.solvers.optimal_noise import optimal_noise as optimal_noise
+    from fpsolver.solvers.radial_passage import exit_time as exit_time
+    from fpsolver.solvers.radial_passage import return_time as return_time
+    from fpsolver.solvers.search import search_time as search_time
+    from fpsolver.solvers.spectrum import spectrum as spectrum
     from fpsolver.solvers.stationary import discretize as discretize
     from fpsolver.solvers.stationary import stationary as stationary
 
@@ -25,6 +36,17 @@ _HOMES = {
     "SearchModel": "model",
     "SteeredModel": "model",
     "Density": "results.density",
+    "History": "results.history",
+    "OptimalNoise": "results.optimum",
+    "PassageTime": "results.passage",
+    "Spectrum": "results.spectrum",
+    "Ring": "ring",
+    "evolve": "solvers.evolution",
+    "optimal_noise": "solvers.optimal_noise",
+    "exit_time": "solvers.radial_passage",
+    "return_time": "solvers.radial_passage",
+    "search_time": "solvers.search",
+    "spectrum": "solvers.spectrum",
     "discretize": "solvers.stationary",
     "stationary": "solvers.stationary",
 }

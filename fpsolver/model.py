@@ -7,7 +7,6 @@ r is the distance from the home, z = theta - atan2(y, x) the heading relative to
 direction, and L a symmetric stable process with E exp(i k L(t)) = exp(-t |k|^alpha).
 """
 
-import inspect
 import math
 from collections.abc import Callable, Mapping
 from dataclasses import asdict, dataclass
@@ -101,7 +100,7 @@ class SteeredModel(_Searcher):
     def to_attrs(self) -> dict[str, float | str]:
         """The parameters as plain numbers and text, for files."""
         numbers = {"alpha": self.alpha, "noise": self.noise, "v0": self.v0}
-        return {"model": "SteeredModel", **numbers, "steering": function_text(self.steering)}
+        return {"model": "SteeredModel", **numbers, "steering": checks.function_text(self.steering)}
 
 
 Model = SearchModel | SteeredModel
@@ -124,20 +123,14 @@ class RecordedSteering:
 
     text: str
 
+    def __repr__(self) -> str:
+        return self.text
+
     def __call__(self, r: Any, z: Any) -> NoReturn:
         raise ValueError(
             "this steering was loaded from a file as text and is never run; "
             "build a SteeredModel with the function itself"
         )
-
-
-def function_text(function: Callable[..., Any]) -> str:
-    if isinstance(function, RecordedSteering):
-        return function.text
-    try:
-        return inspect.getsource(function).strip()
-    except (OSError, TypeError):
-        return getattr(function, "__qualname__", type(function).__qualname__)
 
 
 def model_from_attrs(attrs: Mapping[str, Any]) -> Model:

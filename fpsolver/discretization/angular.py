@@ -13,6 +13,11 @@ from fpsolver.discretization.stencils import flux_weights
 _REACH = 12
 
 
+def wrapped(z: Floats) -> Floats:
+    """The same angle in (-pi, pi]."""
+    return np.pi - (np.pi - z) % (2 * np.pi)
+
+
 @dataclass(frozen=True, kw_only=True)
 class AngularGrid(Axis):
     """Nodes on (-pi, pi), uniform in a weighted mean u(z) of z and of one circle map a cluster.

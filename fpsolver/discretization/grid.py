@@ -10,7 +10,6 @@ from fpsolver.discretization.angular import AngularGrid
 from fpsolver.discretization.radial import RadialGrid
 from fpsolver.discretization.shear import NO_SHEAR, Shear
 
-
 _CHUNK = 4096
 
 

@@ -42,11 +42,16 @@ def fokker_planck(
     m: int = 0,
     absorb_inner: bool = False,
     absorb_outer: bool = False,
+    steering: Floats | None = None,
 ) -> Operator:
-    """The operator of `model` on `grid`. Walls reflect or absorb."""
+    """The operator of `model` on `grid`. Walls reflect or absorb.
+
+    steering: values at the nodes, to use instead of the model's own.
+    """
     r, z = grid.r.nodes[:, None], grid.angles
     outward, orbital = model.v0 * np.cos(z), model.v0 * np.sin(z) / r
-    turning = turning_rate(model, r, z) - orbital - grid.shear.slope(r) * outward
+    steering = turning_rate(model, r, z) if steering is None else steering
+    turning = steering - orbital - grid.shear.slope(r) * outward
     blocks = angular_blocks(model, grid.z, turning)
     bands = transport_bands(grid.r, outward, absorb_inner=absorb_inner, absorb_outer=absorb_outer)
     operator = Operator(_assemble(grid, blocks, bands), grid)

@@ -25,19 +25,11 @@ class Layout:
     """A family of grids that starts with `first`.
 
     If `open_ended`, the outer wall is artificial. It then recedes as the grids get finer, so that
-    the change from one grid to the next includes the error of cutting the tail. The
-    sizes in r and z grow as the powers `growth` of one factor.
+    the change from one grid to the next includes the error of cutting the tail.
     """
 
     first: Grid
     open_ended: bool = True
-    growth: tuple[float, float] = (1.0, 1.0)
-
-    def scaled(self, factor: float) -> Grid:
-        radial, angular = (
-            size * factor**power for size, power in zip(self.first.shape, self.growth, strict=True)
-        )
-        return self.at(Resolution.about(radial, angular))
 
     def at(self, resolution: Resolution) -> Grid:
         grid = self.first.resized(resolution)
@@ -57,12 +49,12 @@ def lay_out(
     radial: tuple[Cluster, ...] = (),
     angular: tuple[Cluster, ...] = (),
     time: float = math.inf,
-    ridges: bool = True,
+    blunt: float = _WIDEST_CLUSTER,
 ) -> Grid:
     """A grid from `low` to `high` that follows the peaks as they stand after `time`.
 
     Beyond `bulk` the cells grow in proportion to r. `radial` and `angular` are the question's own
-    clusters. The size is a first guess for the tolerance `tol`.
+    clusters. Peaks wider than `blunt` in z are left to Fourier modes. The size is a first guess for the tolerance `tol`.
     """
     orbits = landscape.orbits(low, high)
     # The cell at the home adds an error of its width squared.
@@ -75,13 +67,14 @@ def lay_out(
         radial += (Cluster(point.r, in_r, 1.5 * share),)
         radial += (Cluster(point.r, max(in_r, 0.2 * point.r), 0.5 * share),)
         narrowest[point.z] = min(in_z, narrowest.get(point.z, math.inf))
-    for center, width in narrowest.items():
+    sharp = {center: width for center, width in narrowest.items() if width < blunt}
+    for center, width in sharp.items():
         angular += graded_clusters(center, width)
-    follow = ridges and len(orbits) == 1 and min(narrowest.values()) < _WIDEST_CLUSTER
+    follow = len(orbits) == len(sharp) == 1
     shear = ridge_shear(landscape.model, orbits[0], high) if follow else NO_SHEAR
 
     # Heavy tails leave near-steps along the flow, which gain nothing from a high order.
-    rough = landscape.model.alpha < 1.3 and min(narrowest.values(), default=1) < 0.03
+    rough = landscape.model.alpha < 1.3 and min(sharp.values(), default=1) < 0.03
     reach = 3 if rough else 4 if angular else 5
     r = RadialGrid(size=1, low=low, high=high, clusters=radial, reach=reach)
     stretching = 1 + 1.4 * sum(cluster.weight for cluster in angular)

@@ -35,17 +35,17 @@ class Tail:
 
 
 def find_tail(model: Model, length: float) -> Tail:
-    radii = length * _RADII
+    radii, rate = length * _RADII, model.v0 / length
     steering = turning_rate(model, radii[:, None], _ANGLES.nodes, finite=False)
     # Far out a law may overflow. If the density gets that far, the operator reports it.
-    for i in np.flatnonzero(~(np.abs(steering) < 1e9 * model.v0 / length).all(axis=1)):
+    for i in np.flatnonzero(~(np.abs(steering) < 1e9 * rate).all(axis=1)):
         steering[i:] = steering[i - 1] if i else turning_rate(model, length, _ANGLES.nodes)
         break
     changes = np.append(True, np.diff(steering, axis=0).any(axis=1))
     blocks = angular_blocks(model, _ANGLES, steering[changes])
     # A little more noise lets the coarse grid resolve f, at the price of a slightly longer tail.
     blur = riesz_matrix(_ANGLES, 2) / _ANGLES.weights
-    blocks += 0.03 * np.ptp(steering[changes], axis=1)[:, None, None] / 2 * blur
+    blocks += (0.015 * np.ptp(steering[changes], axis=1) + 1e-9 * rate)[:, None, None] * blur
     slopes = np.array([_decay_rate(block) for block in blocks])[np.cumsum(changes) - 1] / model.v0
     potential = np.append(0, np.cumsum(np.diff(radii) * (slopes[1:] + slopes[:-1]) / 2))
     depth = potential - 3 * np.log(radii)

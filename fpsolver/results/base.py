@@ -1,6 +1,7 @@
 """What all results share."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from dataclasses import dataclass, fields
 from typing import TYPE_CHECKING, Any, ClassVar, Self
 
@@ -15,6 +16,11 @@ if TYPE_CHECKING:
     from xarray import Dataset
 
 Scalar = float | int | bool | str
+_READERS: dict[Any, Callable[[Any], Any]] = {
+    **{plain: plain for plain in (float, int, bool, str)},
+    float | None: float,
+    tuple[int, ...]: lambda text: tuple(map(int, text.split())),
+}
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
@@ -42,14 +48,19 @@ class Result(ABC):
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """Draw the main curve, on new axes unless some are given."""
 
-    @abstractmethod
     def to_xarray(self) -> "Dataset":
         """All that the result holds, with named coordinates."""
+        index = next(iter(self.table()))
+        variables = {name: (index, column) for name, column in self.table().items()}
+        coords = {index: variables.pop(index)}
+        return self._dataset(variables, coords, **self._scalars())
 
     @classmethod
-    @abstractmethod
     def from_xarray(cls, dataset: "Dataset", model: Model) -> Self:
         """The inverse of `to_xarray`."""
+        arrays = [field.name for field in fields(cls) if field.name in dataset.variables]
+        columns = {name: np.asarray(dataset[name]) for name in arrays}
+        return cls(model=model, **columns, **cls._read_scalars(dataset))
 
     @abstractmethod
     def _lines(self) -> list[str]:
@@ -58,6 +69,21 @@ class Result(ABC):
     def __repr__(self) -> str:
         title, *lines = self._lines()
         return "\n  ".join([f"{title}, {self.model}", *lines])
+
+    def _scalars(self) -> dict[str, Scalar]:
+        """The fields that fit in an attribute: numbers, text, and sizes written as text."""
+        values = {field.name: getattr(self, field.name) for field in fields(self)}
+        sizes = {name: " ".join(map(str, v)) for name, v in values.items() if isinstance(v, tuple)}
+        return {name: value for name, value in values.items() if isinstance(value, Scalar)} | sizes
+
+    @classmethod
+    def _read_scalars(cls, dataset: "Dataset") -> dict[str, Any]:
+        """The inverse of `_scalars`."""
+        return {
+            field.name: _READERS[field.type](dataset.attrs[field.name])
+            for field in fields(cls)
+            if field.type in _READERS and field.name in dataset.attrs
+        }
 
     def _dataset(
         self, variables: dict[str, Any], coords: dict[str, Any], **attrs: Any
@@ -75,3 +101,21 @@ class Result(ABC):
 def accuracy_line(error: float, tol: float, resolution: tuple[int, ...]) -> str:
     verdict = "met" if error <= tol else "NOT met"
     return f"error {error:.1e}, tol {tol:g} {verdict}, on {' x '.join(map(str, resolution))} nodes"
+
+
+def table_lines(table: dict[str, Array], most: int = 12) -> list[str]:
+    """Aligned columns. A long table keeps evenly spaced rows, the first and the last among them."""
+    length = len(next(iter(table.values())))
+    rows = np.linspace(0, length - 1, min(length, most)).round().astype(int)
+    columns = [
+        [name, *(_cell(name, values[row]) for row in rows)] for name, values in table.items()
+    ]
+    columns = [[cell.rjust(max(map(len, column))) for cell in column] for column in columns]
+    omitted = [f"({length - most} of {length} rows left out)"] if length > most else []
+    return ["  ".join(cells) for cells in zip(*columns, strict=True)] + omitted
+
+
+def _cell(name: str, value: Any) -> str:
+    if isinstance(value, str):
+        return value
+    return f"{value:.1e}" if name.endswith("error") else f"{value:z.7g}"

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from fpsolver import checks
 from fpsolver.arrays import Array, Floats
+from fpsolver.discretization.angular import wrapped
 from fpsolver.discretization.grid import Grid
 from fpsolver.model import Model
 from fpsolver.results import fields
@@ -64,24 +65,28 @@ class Density(Result):
         return self.moments["mean_r"]
 
     def __call__(self, r: ArrayLike, z: ArrayLike) -> Any:
-        inside, factor = self._inside(r)
+        inside, factor = fields.inside(self.grid, r)
         values = self.grid.interpolate(self._over_r, inside, checks.array("z", z))
         return np.maximum(values, 0) * factor
 
     def radial(self, r: ArrayLike) -> Any:
         """The marginal P(r)."""
-        inside, factor = self._inside(r)
+        inside, factor = fields.inside(self.grid, r)
         return self._radial_over_r(inside) * factor
 
     def cartesian(self, x: ArrayLike, y: ArrayLike) -> Any:
         """The density in dx dy, for a start that favours no direction from the home."""
         r = np.hypot(checks.array("x", x), checks.array("y", y))
-        return self._radial_over_r(self._inside(r)[0]) * (r <= self.grid.r.high) / (2 * np.pi)
+        return (
+            self._radial_over_r(fields.inside(self.grid, r)[0])
+            * (r <= self.grid.r.high)
+            / (2 * np.pi)
+        )
 
     def mode(self, n: int, r: ArrayLike) -> Any:
         """The Fourier amplitude P_n(r), the mean of exp(-i n z) P(r, z) over z."""
         n = checks.integer("n", n, -1000, 1000)
-        inside, factor = self._inside(r)
+        inside, factor = fields.inside(self.grid, r)
         coarsest = self.grid.z.weights.max() * self.grid.z.size
         angles = self.grid.z.resized(2 * self.grid.z.size + int(abs(n) * coarsest))
         nodes, weights = self.grid.z.stencil(angles.nodes)
@@ -126,16 +131,10 @@ class Density(Result):
 
     @cached_property
     def _over_r(self) -> Floats:
-        """P / r, which is smooth at the home."""
         return self.values / self.grid.r.nodes[:, None]
 
     def _radial_over_r(self, r: Floats) -> Floats:
         return np.maximum(self.grid.r.interpolate(self._over_r @ self.grid.z.weights, r), 0)
-
-    def _inside(self, r: ArrayLike) -> tuple[Floats, Floats]:
-        """Where to interpolate P / r, and what to multiply it by."""
-        radii = checks.array("r", r, low=0)
-        return np.minimum(radii, self.grid.r.nodes[-1]), radii * (radii <= self.grid.r.high)
 
     def summary(self) -> dict[str, Scalar]:
         return {**self.moments, "error": self.error, "converged": self.converged}
@@ -158,29 +157,17 @@ class Density(Result):
     def to_xarray(self) -> "Dataset":
         variables = fields.field_variables("density", self.grid, self.values)
         variables["radial"] = ("r", self.table()["radial"])
-        when = {} if self.time is None else {"time": self.time}
-        grid = fields.grid_text(self.grid)
-        attrs = {"grid": grid, "tol": self.tol, **self.summary(), **when}
+        attrs = {"grid": fields.grid_text(self.grid), **self._scalars(), **self.summary()}
         return self._dataset(variables, fields.grid_coords(self.grid), **attrs)
 
     @classmethod
     def from_xarray(cls, dataset: "Dataset", model: Model) -> Self:
-        attrs = dataset.attrs
-        return cls(
-            model=model,
-            version=attrs["version"],
-            grid=fields.read_grid(dataset),
-            values=dataset["density_at_nodes"].values,
-            error=float(attrs["error"]),
-            tol=float(attrs["tol"]),
-            time=float(attrs["time"]) if "time" in attrs else None,
-        )
+        grid, values = fields.read_grid(dataset), dataset["density_at_nodes"].values
+        return cls(model=model, grid=grid, values=values, **cls._read_scalars(dataset))
 
 
 def _mean(function: Callable[[Any, Any], Any], grid: Grid, values: Floats) -> tuple[float, float]:
     """The means of a function and of its size."""
     mass = values * grid.weights
-    terms = mass * checks.field(
-        "function", function, grid.r.nodes[:, None], fields.wrapped(grid.angles)
-    )
+    terms = mass * checks.field("function", function, grid.r.nodes[:, None], wrapped(grid.angles))
     return float(terms.sum() / mass.sum()), float(np.abs(terms).sum())

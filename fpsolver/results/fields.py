@@ -1,13 +1,15 @@
-"""Values on a grid, as xarray variables."""
+"""Values on a grid, as results read and store them."""
 
 import json
 from dataclasses import asdict
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
+from fpsolver import checks
 from fpsolver.arrays import Array, Floats
-from fpsolver.discretization.angular import AngularGrid
+from fpsolver.discretization.angular import AngularGrid, wrapped
 from fpsolver.discretization.axis import Cluster
 from fpsolver.discretization.grid import Grid
 from fpsolver.discretization.radial import RadialGrid
@@ -15,10 +17,6 @@ from fpsolver.discretization.shear import Shear
 
 if TYPE_CHECKING:
     from xarray import Dataset
-
-
-def wrapped(z: Floats) -> Floats:
-    return np.pi - (np.pi - z) % (2 * np.pi)
 
 
 def grid_coords(grid: Grid) -> dict[str, Any]:
@@ -55,3 +53,9 @@ def read_grid(dataset: "Dataset") -> Grid:
         saved[axis]["clusters"] = tuple(Cluster(*cluster) for cluster in saved[axis]["clusters"])
     shear = Shear(saved["shear"]["pivot"], tuple(saved["shear"]["coefficients"]))
     return Grid(RadialGrid(**saved["r"]), AngularGrid(**saved["z"]), shear)
+
+
+def inside(grid: Grid, r: ArrayLike) -> tuple[Floats, Floats]:
+    """Where to interpolate P / r, which is smooth at the home, and what to multiply it by."""
+    radii = checks.array("r", r, low=0)
+    return np.minimum(radii, grid.r.nodes[-1]), radii * (radii <= grid.r.high)

@@ -1,12 +1,16 @@
-"""The refinement loop: solve on finer grids until two in a row agree."""
+"""The refinement loop: solve on finer grids until the error estimate meets the tolerance."""
 
+import inspect
 import math
+import traceback
 import warnings
-from collections.abc import Callable, Iterator
+from abc import ABC, abstractmethod
+from collections.abc import Callable
 from contextlib import AbstractContextManager
 from dataclasses import dataclass
 from functools import cache
-from typing import Any, Generic, TypeVar
+from itertools import takewhile
+from typing import Any, ClassVar, Generic, TypeVar
 
 from threadpoolctl import ThreadpoolController
 
@@ -14,14 +18,13 @@ from fpsolver import checks
 from fpsolver.discretization.grid import Grid, Resolution
 from fpsolver.errors import ConvergenceError, ToleranceWarning
 from fpsolver.geometry.layout import Layout
+from fpsolver.solvers.ladder import LEAST_GROWTH, Ladder
 
 Solution = TypeVar("Solution")
 Progress = Callable[[float], None]
 
 MEMORY = 1.6e9
 USABLE_ERROR = 1e-2
-GROWTH = 1.3
-_LEAST_GROWTH = 1.15
 _BEST_ORDER = 8
 
 
@@ -57,25 +60,6 @@ def checked_resolution(resolution: Any) -> Resolution:
 
 
 @dataclass(frozen=True)
-class Problem(Generic[Solution]):
-    """A question as the loop sees it.
-
-    solve: the solution on a grid.
-    change: the distance from a coarse solution to a fine one, in the units of the tolerance.
-    cost: the bytes that a solve needs.
-    remedy: what else the user can change when the error stays large.
-    levels: the fewest grids to use. A single number needs three, since two can agree by chance.
-    """
-
-    layout: Layout
-    solve: Callable[[Grid], Solution]
-    change: Callable[[Solution, Solution], float]
-    cost: Callable[[Grid], float]
-    remedy: str
-    levels: int = 2
-
-
-@dataclass(frozen=True)
 class Refined(Generic[Solution]):
     """The last two solutions. The error of the fine one is `safety` times their distance."""
 
@@ -83,6 +67,30 @@ class Refined(Generic[Solution]):
     fine: Solution
     safety: float
     error: float
+
+
+@dataclass(frozen=True)
+class Problem(ABC, Generic[Solution]):
+    """A question as the loop sees it.
+
+    solve: the solution on a grid.
+    cost: the bytes that a solve needs.
+    remedy: what else the user can change when the error stays large.
+    """
+
+    layout: Layout
+    solve: Callable[[Grid], Solution]
+    cost: Callable[[Grid], float]
+    remedy: str
+    levels: ClassVar[int]
+
+    @abstractmethod
+    def estimate(self, grids: list[Grid], solutions: list[Solution]) -> Refined[Solution]:
+        """The answer and its error, from the last `levels` solutions."""
+
+    @abstractmethod
+    def aim(self, grids: list[Grid], solutions: list[Solution]) -> tuple[float, float]:
+        """The powers of the growth factor for r and for z, in the next step."""
 
 
 def refine(problem: Problem[Solution], settings: Settings) -> Refined[Solution]:
@@ -93,86 +101,40 @@ def refine(problem: Problem[Solution], settings: Settings) -> Refined[Solution]:
             f"even an error of {USABLE_ERROR:g} is out of reach in {settings.memory / 1e9:.3g} GB "
             f"(the estimate is {best.error:.2g}): raise memory, or {problem.remedy}"
         )
-    if not best.error <= settings.tol:
-        limit = (
-            "resolution" if settings.resolution else f"memory from {settings.memory / 1e9:.3g} GB"
-        )
-        warn(f"the error is {best.error:.2g}, above tol = {settings.tol:g}: raise tol, or {limit}")
+    warn_if_missed(best.error, settings)
     return best
 
 
-def warn(message: str) -> None:
-    # Points past this function, its caller and the public solver, at the user's line.
-    warnings.warn(message, ToleranceWarning, stacklevel=4)
+def warn_if_missed(error: float, settings: Settings, note: str = "") -> None:
+    """One warning, shown at the first line outside this package."""
+    reasons = [note] if note else []
+    if not error <= settings.tol:
+        reasons.append(f"the error is {error:.2g}, above tol = {settings.tol:g}")
+    if reasons:
+        frames = [frame for frame, _ in traceback.walk_stack(inspect.currentframe())]
+        inside = takewhile(lambda frame: frame.f_globals.get("__package__") == __package__, frames)
+        limit = "resolution" if settings.resolution else f"memory from {settings.memory / 1e9:g} GB"
+        message = f"{'; '.join(reasons)}: raise tol, or {limit}"
+        warnings.warn(message, ToleranceWarning, stacklevel=len(list(inside)) + 1)
 
 
 def best_effort(problem: Problem[Solution], settings: Settings) -> Refined[Solution]:
-    ladder = _ladder(problem, settings)
     with one_blas_thread():
-        for level, best in enumerate(_climb(problem, ladder, settings.progress), start=1):
-            if level + 1 < problem.levels or settings.resolution:
-                continue
-            room = _growth(ladder[level], ladder[-1])
+        ladder = Ladder(problem.layout, problem.cost, settings.memory)
+        grids = ladder.start(problem.levels, settings.resolution)
+        solutions = [problem.solve(grid) for grid in grids]
+        while True:
+            best, room = problem.estimate(grids, solutions), ladder.room(grids[-1])
             hopeless = math.inf > best.error > max(USABLE_ERROR, settings.tol) * room**_BEST_ORDER
-            if best.error <= settings.tol or hopeless:
+            if settings.resolution or best.error <= settings.tol or room < LEAST_GROWTH or hopeless:
                 break
+            if settings.progress:
+                settings.progress(problem.cost(grids[-1]) / settings.memory)
+            grids = [*grids[1:], ladder.next(grids[-1], problem.aim(grids, solutions))]
+            solutions = [*solutions[1:], problem.solve(grids[-1])]
     if settings.progress:
         settings.progress(1.0)
     return best
-
-
-def _climb(
-    problem: Problem[Solution], ladder: list[Grid], progress: Progress | None
-) -> Iterator[Refined[Solution]]:
-    fine, earlier = problem.solve(ladder[0]), 0.0
-    for level in range(1, len(ladder)):
-        if progress:
-            progress(level / len(ladder))
-        coarse, fine = fine, problem.solve(ladder[level])
-        growth = _growth(ladder[level - 1], ladder[level])
-        # Errors that fall at least as fast as h^2 are at most this multiple of the last change.
-        safety = max(1.0, (GROWTH**2 - 1) / (growth**2 - 1))
-        change = safety * problem.change(coarse, fine)
-        change = math.inf if math.isnan(change) else change
-        yield Refined(coarse, fine, safety, max(change, earlier / growth**3))
-        earlier = change if problem.levels > 2 else 0.0
-
-
-def _growth(coarse: Grid, fine: Grid) -> float:
-    return max(fine.r.size / coarse.r.size, fine.z.size / coarse.z.size, 1.01)
-
-
-def _ladder(problem: Problem[Solution], settings: Settings) -> list[Grid]:
-    """The grids to try, coarsest first, all within the budget."""
-    layout = problem.layout
-    if settings.resolution:
-        radial, angular = settings.resolution
-        factors = [GROWTH**power for power in range(1 - problem.levels, 1)]
-        ladder = [layout.at(Resolution.about(radial * f, angular * f)) for f in factors]
-    else:
-        largest = _largest_factor(problem, settings.memory)
-        first = min(1.0, largest / GROWTH ** (problem.levels - 1))
-        steps = math.ceil(math.log(largest / first / _LEAST_GROWTH, GROWTH))
-        factors = [first * GROWTH**power for power in range(steps)] + [largest]
-        if len(factors) > 2:  # two even steps end the ladder
-            factors[-2] = math.sqrt(factors[-1] * factors[-3])
-        ladder = [layout.scaled(factor) for factor in factors]
-    if (needed := problem.cost(ladder[-1])) > settings.memory:
-        raise ValueError(
-            f"memory is {settings.memory / 1e9:.3g} GB, but a resolution of "
-            f"{tuple(ladder[-1].shape)} needs {needed / 1e9:.3g} GB: raise memory, or ask for less"
-        )
-    return ladder
-
-
-def _largest_factor(problem: Problem[Solution], memory: float) -> float:
-    # Much coarser grids than the first guess could agree with each other and miss the answer.
-    low, high = 0.7, 50.0
-    while high > 1.01 * low:
-        middle = math.sqrt(low * high)
-        fits = problem.cost(problem.layout.scaled(middle)) <= memory
-        low, high = (middle, high) if fits else (low, middle)
-    return low
 
 
 def one_blas_thread() -> AbstractContextManager[Any]:

@@ -13,12 +13,12 @@ from fpsolver.results.density import Density
 from fpsolver.solvers.distance import Masses, density_change
 from fpsolver.solvers.refinement import (
     MEMORY,
-    Problem,
     Progress,
     Settings,
     checked_resolution,
     refine,
 )
+from fpsolver.solvers.successive import SuccessiveProblem
 
 
 def stationary(
@@ -39,7 +39,7 @@ def stationary(
     """
     settings = Settings(tol, memory, resolution, progress)
     landscape, layout = _prepare(model, settings.tol)
-    problem = Problem(
+    problem = SuccessiveProblem(
         layout,
         solve=lambda grid: _null_vector(landscape, grid),
         change=density_change,
@@ -70,9 +70,7 @@ def discretize(
 
 def _prepare(model: Model, tol: float) -> tuple[Landscape, Layout]:
     landscape, reach = confining_landscape(checked_model(model), tol)
-    first = lay_out(landscape, reach, tol)
-    # Fourier modes converge faster than the stencils in r, and a stretched z grid more slowly.
-    return landscape, Layout(first, growth=(0.7, 1) if first.z.clusters else (1, 0.8))
+    return landscape, Layout(lay_out(landscape, reach, tol))
 
 
 def _null_vector(landscape: Landscape, grid: Grid) -> Masses:

@@ -1,0 +1,113 @@
+"""Densities at a series of times."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, Self, overload
+
+import numpy as np
+
+from fpsolver.arrays import Array, Floats
+from fpsolver.discretization.grid import Grid
+from fpsolver.model import Model
+from fpsolver.results import fields
+from fpsolver.results.base import Result, Scalar, accuracy_line, table_lines
+from fpsolver.results.density import MOMENTS, Density
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from xarray import Dataset
+
+
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class History(Result):
+    """A sequence of `Density`, one for each of `times`. `initial` describes the start in words."""
+
+    grid: Grid
+    times: Floats
+    values: Floats
+    errors: Floats
+    tol: float
+    initial: str
+    kind = "fpsolver.history"
+
+    @property
+    def error(self) -> float:
+        """The largest of the errors."""
+        return float(self.errors.max())
+
+    @property
+    def converged(self) -> bool:
+        return self.error <= self.tol
+
+    @property
+    def resolution(self) -> tuple[int, int]:
+        return self.grid.shape
+
+    def __len__(self) -> int:
+        return self.times.size
+
+    def __iter__(self) -> Iterator[Density]:
+        return (self[index] for index in range(len(self)))
+
+    @overload
+    def __getitem__(self, index: int) -> Density: ...
+    @overload
+    def __getitem__(self, index: slice) -> list[Density]: ...
+    def __getitem__(self, index: int | slice) -> Density | list[Density]:
+        if isinstance(index, slice):
+            return [self[each] for each in range(len(self))[index]]
+        return Density(
+            model=self.model,
+            version=self.version,
+            grid=self.grid,
+            values=self.values[index],
+            error=float(self.errors[index]),
+            tol=self.tol,
+            time=float(self.times[index]),
+        )
+
+    def expect(self, function: Callable[[Any, Any], Any]) -> Floats:
+        """The mean of function(r, z) at each time."""
+        return np.array([density.expect(function) for density in self])
+
+    @cached_property
+    def moments(self) -> dict[str, Floats]:
+        """<r>, <r^2>, <cos z> and <sin z> at each time."""
+        rows = [density.moments for density in self]
+        return {name: np.array([row[name] for row in rows]) for name in MOMENTS}
+
+    def summary(self) -> dict[str, Scalar]:
+        """The moments at the last time, and the largest error."""
+        last = {"time": float(self.times[-1]), **self[-1].moments}
+        return {**last, "error": self.error, "converged": self.converged}
+
+    def table(self) -> dict[str, Array]:
+        return {"time": self.times, **self.moments, "error": self.errors}
+
+    def _lines(self) -> list[str]:
+        accuracy = accuracy_line(self.error, self.tol, self.resolution)
+        return ["Evolution", *table_lines(self.table()), accuracy]
+
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
+        from fpsolver.plots.history import draw_snapshots
+
+        return draw_snapshots(self, ax)
+
+    def to_xarray(self) -> "Dataset":
+        variables = fields.field_variables("density", self.grid, self.values, "time")
+        variables["radial"] = (("time", "r"), self.values @ self.grid.z.weights)
+        variables |= {name: ("time", column) for name, column in self.table().items()}
+        coords = {"time": variables.pop("time"), **fields.grid_coords(self.grid)}
+        return self._dataset(variables, coords, grid=fields.grid_text(self.grid), **self._scalars())
+
+    @classmethod
+    def from_xarray(cls, dataset: "Dataset", model: Model) -> Self:
+        return cls(
+            model=model,
+            grid=fields.read_grid(dataset),
+            times=dataset["time"].values,
+            values=dataset["density_at_nodes"].values,
+            errors=dataset["error"].values,
+            **cls._read_scalars(dataset),
+        )

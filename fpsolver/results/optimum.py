@@ -1,0 +1,64 @@
+"""The noise that minimises the search time."""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+from fpsolver.arrays import Array, Floats
+from fpsolver.results.base import Result, Scalar, accuracy_line
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class OptimalNoise(Result):
+    """The best `noise` with its absolute `error`, and the `mean` search time there.
+
+    `model` has that noise. noises, means and mean_errors are the points that locate it.
+    """
+
+    distance: float
+    radius: float
+    start: float
+    error: float
+    mean: float
+    mean_error: float
+    noises: Floats
+    means: Floats
+    mean_errors: Floats
+    tol: float
+    resolution: tuple[int, ...]
+    kind = "fpsolver.optimum"
+
+    @property
+    def noise(self) -> float:
+        return self.model.noise
+
+    @property
+    def converged(self) -> bool:
+        return bool(self.error <= self.tol * self.noise)
+
+    def summary(self) -> dict[str, Scalar]:
+        time = {"mean": self.mean, "mean_error": self.mean_error}
+        return {
+            "optimal_noise": self.noise,
+            "error": self.error,
+            **time,
+            "converged": self.converged,
+        }
+
+    def table(self) -> dict[str, Array]:
+        return {"noises": self.noises, "means": self.means, "mean_errors": self.mean_errors}
+
+    def _lines(self) -> list[str]:
+        return [
+            f"Optimal noise for a target of radius {self.radius:g} at distance {self.distance:g}",
+            f"noise {self.noise:.4g} +- {self.error:.2g}",
+            f"mean search time {self.mean:.5g} +- {self.mean_error:.2g}",
+            f"relative {accuracy_line(self.error / self.noise, self.tol, self.resolution)}",
+        ]
+
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
+        from fpsolver.plots.passage import draw_optimum
+
+        return draw_optimum(self, ax)

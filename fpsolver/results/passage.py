@@ -1,0 +1,58 @@
+"""A mean first-passage time."""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+from fpsolver.arrays import Array, Floats
+from fpsolver.results.base import Result, Scalar, accuracy_line
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class PassageTime(Result):
+    """The mean time to the goal, with an absolute `error`. `tol` is relative.
+
+    question: "return", "exit" or "search". `distance` is that of the target, in a search.
+    starts, means: the mean time from other starting radii, at the same resolution.
+    resolution: the nodes in r, in z and, in a search, around the target. Empty if the searcher
+        starts at its goal.
+    """
+
+    question: str
+    start: float
+    radius: float
+    distance: float | None = None
+    mean: float
+    error: float
+    tol: float
+    resolution: tuple[int, ...]
+    starts: Floats
+    means: Floats
+    kind = "fpsolver.passage"
+
+    @property
+    def converged(self) -> bool:
+        return bool(self.error <= self.tol * self.mean)
+
+    def summary(self) -> dict[str, Scalar]:
+        return {"mean": self.mean, "error": self.error, "converged": self.converged}
+
+    def table(self) -> dict[str, Array]:
+        return {"starts": self.starts, "means": self.means}
+
+    def _lines(self) -> list[str]:
+        target = "" if self.distance is None else f" of a target at distance {self.distance:g}"
+        title = (
+            f"Mean {self.question} time from r = {self.start:g} to radius {self.radius:g}{target}"
+        )
+        if not self.resolution:
+            return [title, "0: the searcher starts at its goal"]
+        accuracy = accuracy_line(self.error / self.mean, self.tol, self.resolution)
+        return [title, f"{self.mean:.6g} +- {self.error:.2g}", f"relative {accuracy}"]
+
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
+        from fpsolver.plots.passage import draw_passage
+
+        return draw_passage(self, ax)

@@ -1,0 +1,84 @@
+"""The eigenvalues of largest real part, by block Arnoldi iteration on a resolvent.
+
+ARPACK would return the eigenvalues nearest to the shift, which are not the slowest when modes
+oscillate, and its restarts discard the rest. Here the whole Krylov space is kept, and it grows
+until nothing unconverged lies to the right of the modes that are wanted. Two starting vectors
+find both members of a degenerate pair.
+"""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from fpsolver.arrays import Array
+
+BLOCK = 2
+_CONVERGED = 1e-8
+# Ritz values this many shifts from the origin stand for the stiff part of the spectrum.
+_HORIZON = 12
+
+
+class Eigenpairs(NamedTuple):
+    """Slowest first, with the vectors in rows. If not `complete`, the space ran out first."""
+
+    values: Array
+    vectors: Array
+    complete: bool
+
+
+def rightmost(
+    resolvent: Callable[[Array], Array],
+    shift: float,
+    start: Array,
+    *,
+    needed: int,
+    count: int,
+    edge: float,
+    dimension: int,
+) -> Eigenpairs:
+    """Eigenpairs of A to the right of `edge`, where resolvent = (shift - A)^-1.
+
+    start: BLOCK vectors, in rows.
+    dimension: the largest size of the Krylov space, which the first `needed` pairs may use. The
+        rest of the `count` get half of it, since modes that crowd the edge converge very slowly.
+    """
+    dimension = min(dimension, start.shape[1] - BLOCK) // BLOCK * BLOCK
+    basis = np.empty((dimension + BLOCK, start.shape[1]), start.dtype)
+    hessenberg = np.zeros((dimension + BLOCK, dimension), start.dtype)
+    basis[:BLOCK] = np.linalg.qr(start.T)[0].T
+    next_check = 60 + 6 * count
+    for size in range(BLOCK, dimension + 1, BLOCK):
+        _extend(resolvent, basis, hessenberg, size)
+        if size >= next_check or size == dimension:
+            values, mixes, converged = _ritz(hessenberg, size, shift, edge)
+            if converged[: count if 2.2 * size < dimension else needed].all():
+                break
+            next_check = int(1.3 * size)
+    found = int(np.cumprod(converged[: count + 2]).sum())  # spares, should two swap places
+    return Eigenpairs(values[:found], mixes[:found] @ basis[:size], bool(converged[:count].all()))
+
+
+def _extend(
+    resolvent: Callable[[Array], Array], basis: Array, hessenberg: Array, size: int
+) -> None:
+    block = resolvent(basis[size - BLOCK : size].T).T
+    for _ in range(2):  # the second pass restores what round-off took from the first
+        overlaps = (block.conj() @ basis[:size].T).conj()
+        block = block - overlaps @ basis[:size]
+        hessenberg[:size, size - BLOCK : size] += overlaps.T
+    q, r = np.linalg.qr(block.T)
+    basis[size : size + BLOCK], hessenberg[size : size + BLOCK, size - BLOCK : size] = q.T, r
+
+
+def _ritz(hessenberg: Array, size: int, shift: float, edge: float) -> tuple[Array, Array, Array]:
+    inverted, mixes = np.linalg.eig(hessenberg[:size, :size])
+    residuals = np.linalg.norm(hessenberg[size : size + BLOCK, :size] @ mixes, axis=0)
+    converged = residuals < _CONVERGED * np.abs(inverted)
+    values = shift - 1 / inverted.astype(complex)
+    wanted = np.flatnonzero(
+        (values.real > edge) & (converged | (np.abs(values) < _HORIZON * shift))
+    )
+    # Rounding makes the order within a conjugate pair independent of round-off.
+    order = wanted[np.lexsort((-values[wanted].imag, -np.round(values[wanted].real / shift, 7)))]
+    return values[order], mixes.T[order], converged[order]

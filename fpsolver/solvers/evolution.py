@@ -1,0 +1,136 @@
+"""P(r, z, t) from an initial density."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from fpsolver import checks
+from fpsolver.arrays import Floats
+from fpsolver.discretization.axis import Cluster
+from fpsolver.discretization.grid import Grid, Resolution
+from fpsolver.discretization.operator import fokker_planck
+from fpsolver.discretization.resolvent import resolvent_bytes
+from fpsolver.geometry.landscape import Landscape
+from fpsolver.geometry.layout import Layout, graded_clusters, lay_out
+from fpsolver.geometry.scales import turning_length
+from fpsolver.geometry.start import Initial, Start, initial_mass, locate
+from fpsolver.model import Model, checked_model
+from fpsolver.results.history import History
+from fpsolver.solvers.distance import Masses, density_change
+from fpsolver.solvers.refinement import Progress, Settings, refine
+from fpsolver.solvers.stepping import march
+from fpsolver.solvers.successive import SuccessiveProblem
+
+# Each of the many steps reads the whole factorisation, so a smaller budget bounds the wait.
+MEMORY = 4e8
+_LONGEST = 1e12
+
+
+def evolve(
+    model: Model,
+    initial: Initial,
+    times: ArrayLike,
+    *,
+    tol: float = 1e-4,
+    memory: float = MEMORY,
+    resolution: tuple[int, int] | None = None,
+    progress: Progress | None = None,
+) -> History:
+    """Solve the Fokker-Planck equation from P(r, z, 0) = initial(r, z), which is normalised.
+
+    times: increasing, from 0 or later.
+    tol: the error to reach at every time, in space and in time together.
+    The other arguments are those of `stationary`.
+    """
+    settings = Settings(tol, memory, resolution, progress)
+    instants = _checked_times(times)
+    length = turning_length(checked_model(model))
+    start = locate(initial, length or model.v0 * (instants[-1] or 1), settings.tol)
+    landscape, layout = _prepare(model, length, start, instants[-1], settings.tol)
+    total = initial_mass(initial, layout.at(Resolution(2000, 512))).sum()
+
+    def solve(grid: Grid) -> list[Masses]:
+        return _snapshots(landscape, grid, initial, total, instants, settings.tol)
+
+    problem = SuccessiveProblem(
+        layout,
+        solve,
+        change=lambda coarse, fine: float(_changes(coarse, fine).max()),
+        cost=lambda grid: resolvent_bytes(grid) + 32 * instants.size * math.prod(grid.shape),
+        remedy="widen initial (it is too narrow to resolve), raise noise, or use langevin.simulate",
+    )
+    best = refine(problem, settings)
+    grid = best.fine[0].grid
+    return History(
+        model=model,
+        grid=grid,
+        times=instants,
+        values=np.array([snapshot.mass for snapshot in best.fine]) / grid.weights,
+        errors=best.safety * _changes(best.coarse, best.fine),
+        tol=settings.tol,
+        initial=checks.function_text(initial),
+    )
+
+
+def _checked_times(times: ArrayLike) -> Floats:
+    instants = np.atleast_1d(checks.array("times", times, low=0))
+    if instants.ndim != 1 or instants.size == 0 or (np.diff(instants) <= 0).any():
+        raise ValueError("times must be a list of one or more strictly increasing numbers")
+    return instants
+
+
+def _prepare(
+    model: Model, length: float | None, start: Start, last: float, tol: float
+) -> tuple[Landscape, Layout]:
+    high = 1.1 * (start.reach + model.v0 * last)  # nothing travels farther
+    landscape = Landscape(model, min(length or math.inf, start.reach + model.v0 * model.tau, high))
+    if last * landscape.rate > _LONGEST:
+        raise ValueError(f"times must end by {_LONGEST / landscape.rate:.3g}; or use stationary")
+    # Over a few turns even no noise at all leaves the density smooth enough to resolve.
+    if last * landscape.rate > 100 or model.noise > landscape.rate:
+        landscape.require_noise(": use langevin.simulate")
+    if length is not None and (reach := landscape.reach(tol)) is not None:
+        high = min(high, start.reach + reach)
+    travel = min(model.v0 * last, landscape.length, start.distance)
+    radial = (
+        Cluster(start.distance, 2 * start.width, 1.0),
+        Cluster(start.distance, 2 * (start.width + travel), 3.0),
+    )
+    angular = graded_clusters(start.heading, 3 * start.spread)
+    bulk = max(start.distance, min(2 * landscape.length, 0.2 * high))
+    first = lay_out(
+        landscape, high, tol, bulk=bulk, radial=radial, angular=angular, time=last, blunt=0.2
+    )
+    # Fronts cross the whole range of r, and a narrow start needs its own share of modes.
+    least = 0 if angular else 7 / start.spread
+    more = min(max((1e-4 / tol) ** 0.07, 0.7), 2)
+    first = first.resized(Resolution.about(1.6 * more * first.r.size, max(first.z.size, least)))
+    return landscape, Layout(first)
+
+
+def _snapshots(
+    landscape: Landscape, grid: Grid, initial: Initial, total: float, times: Floats, tol: float
+) -> list[Masses]:
+    model = landscape.model
+    mass = initial_mass(initial, grid) / total
+    missed = abs(mass.sum() - 1)
+    if missed > 0.5:
+        return [Masses(grid, grid.weights, math.inf) for _ in times]
+    # A first step beyond the first time would skip the fastest part of the change.
+    brief = 0.1 / (landscape.rate + model.noise)
+    first_step = max(times[times > 0].min(initial=brief), 1e-6 * brief)
+    states = march(
+        fokker_planck(model, grid), mass.ravel(), times, first_step=first_step, tol=0.3 * tol
+    )
+    snapshots = [Masses(grid, state.reshape(grid.shape), error + missed) for state, error in states]
+    if times[0] == 0:
+        finer, values = grid.resample(mass / grid.weights, (2 * grid.r.size, 2 * grid.z.size))
+        unresolved = np.abs(values * finer.weights - initial_mass(initial, finer) / total).sum()
+        snapshots[0] = snapshots[0]._replace(defect=float(unresolved))
+    return snapshots
+
+
+def _changes(coarse: Sequence[Masses], fine: Sequence[Masses]) -> Floats:
+    return np.array([density_change(old, new) for old, new in zip(coarse, fine, strict=True)])

@@ -1,0 +1,49 @@
+"""Refinement for numbers that converge at second order, with Richardson's extrapolation."""
+
+import math
+from dataclasses import dataclass, replace
+from typing import ClassVar
+
+import numpy as np
+
+from fpsolver.arrays import Floats
+from fpsolver.discretization.grid import Grid
+from fpsolver.solvers.refinement import Problem, Refined
+
+
+@dataclass(frozen=True, eq=False)
+class Numbers:
+    """Positive numbers, of which the first is the answer.
+
+    defect: the relative error that the solve left in all of them.
+    errors: the absolute errors known so far, to which extrapolation adds those of the grid.
+    """
+
+    values: Floats
+    resolution: tuple[int, ...]
+    defect: float
+    errors: Floats | float = 0.0
+
+
+@dataclass(frozen=True)
+class ExtrapolatedProblem(Problem[Numbers]):
+    """Three grids give two extrapolated values, so that no chance agreement of two is trusted."""
+
+    levels: ClassVar[int] = 3
+
+    def estimate(self, grids: list[Grid], solutions: list[Numbers]) -> Refined[Numbers]:
+        cells = np.array([math.prod(grid.shape) for grid in grids])  # proportional to 1 / h^2
+        values = np.array([solution.values for solution in solutions])
+        corrections = np.diff(values, axis=0) / (cells[1:] / cells[:-1] - 1)[:, None]
+        earlier, extrapolated = values[1:] + corrections
+        # These weights cover the error that is left even if the order is only 1.
+        errors = 2 * np.abs(extrapolated - earlier) + 0.5 * np.abs(corrections[-1])
+        errors += solutions[-1].errors + solutions[-1].defect * np.abs(extrapolated)
+        usable = extrapolated[0] > 0 and np.isfinite(errors).all()
+        best = replace(solutions[-1], values=extrapolated, errors=errors)
+        return Refined(
+            solutions[-2], best, 1.0, errors[0] / extrapolated[0] if usable else math.inf
+        )
+
+    def aim(self, grids: list[Grid], solutions: list[Numbers]) -> tuple[float, float]:
+        return 1.0, 1.0
