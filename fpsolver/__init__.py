@@ -9,11 +9,15 @@ from typing import TYPE_CHECKING, Any
 from fpsolver.version import __version__ as __version__
 
 if TYPE_CHECKING:
+    from fpsolver import theory as theory
+    from fpsolver.crosscheck.checking import check as check
+    from fpsolver.crosscheck.checking import compare as compare
     from fpsolver.discretization.operator import Operator as Operator
     from fpsolver.errors import ConvergenceError as ConvergenceError
     from fpsolver.errors import ToleranceWarning as ToleranceWarning
     from fpsolver.model import SearchModel as SearchModel
     from fpsolver.model import SteeredModel as SteeredModel
+    from fpsolver.results.comparison import Comparison as Comparison
     from fpsolver.results.density import Density as Density
     from fpsolver.results.history import History as History
     from fpsolver.results.optimum import OptimalNoise as OptimalNoise
@@ -30,11 +34,14 @@ if TYPE_CHECKING:
     from fpsolver.solvers.stationary import stationary as stationary
 
 _HOMES = {
+    "check": "crosscheck.checking",
+    "compare": "crosscheck.checking",
     "Operator": "discretization.operator",
     "ConvergenceError": "errors",
     "ToleranceWarning": "errors",
     "SearchModel": "model",
     "SteeredModel": "model",
+    "Comparison": "results.comparison",
     "Density": "results.density",
     "History": "results.history",
     "OptimalNoise": "results.optimum",

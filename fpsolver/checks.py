@@ -1,6 +1,5 @@
 """Checks of arguments. Each error names the argument and what is allowed."""
 
-import inspect
 import math
 from collections.abc import Callable
 from numbers import Integral, Real
@@ -78,11 +77,3 @@ def field(name: str, function: Any, r: Any, z: Any, *, finite: bool = True) -> F
             f"z = {z.flat[first]:.4g}"
         )
     return values
-
-
-def function_text(function: Callable[..., Any]) -> str:
-    """A user's function in words, for the record: its source where Python has it."""
-    try:
-        return inspect.getsource(function).strip()
-    except (OSError, TypeError):
-        return getattr(function, "__qualname__", None) or repr(function)

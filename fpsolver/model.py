@@ -10,12 +10,13 @@ direction, and L a symmetric stable process with E exp(i k L(t)) = exp(-t |k|^al
 import math
 from collections.abc import Callable, Mapping
 from dataclasses import asdict, dataclass
-from typing import Any, NoReturn, Self
+from typing import Any, Self
 
 import numpy as np
 
 from fpsolver import checks
 from fpsolver.arrays import Floats
+from fpsolver.recording import RecordedFunction, function_text
 
 Steering = Callable[[Any, Any], Any]
 
@@ -100,7 +101,7 @@ class SteeredModel(_Searcher):
     def to_attrs(self) -> dict[str, float | str]:
         """The parameters as plain numbers and text, for files."""
         numbers = {"alpha": self.alpha, "noise": self.noise, "v0": self.v0}
-        return {"model": "SteeredModel", **numbers, "steering": checks.function_text(self.steering)}
+        return {"model": "SteeredModel", **numbers, "steering": function_text(self.steering)}
 
 
 Model = SearchModel | SteeredModel
@@ -117,25 +118,9 @@ def checked_model(model: object) -> Model:
     return model
 
 
-@dataclass(frozen=True)
-class RecordedSteering:
-    """What a file keeps of a steering function: its text, which is never run."""
-
-    text: str
-
-    def __repr__(self) -> str:
-        return self.text
-
-    def __call__(self, r: Any, z: Any) -> NoReturn:
-        raise ValueError(
-            "this steering was loaded from a file as text and is never run; "
-            "build a SteeredModel with the function itself"
-        )
-
-
 def model_from_attrs(attrs: Mapping[str, Any]) -> Model:
     """The inverse of `to_attrs`."""
     shared = {name: attrs[name] for name in ("alpha", "noise", "v0")}
     if attrs["model"] == "SteeredModel":
-        return SteeredModel(steering=RecordedSteering(attrs["steering"]), **shared)
+        return SteeredModel(steering=RecordedFunction(attrs["steering"]), **shared)
     return SearchModel(gamma=attrs["gamma"], kappa=attrs["kappa"], **shared)

@@ -10,8 +10,9 @@ from fpsolver import checks
 
 @dataclass(frozen=True, kw_only=True)
 class Ring:
-    """The density r exp(-(r - distance)^2 / (2 width^2) + cos(z - heading) / spread^2), unnormalised.
+    """The density r exp(-(r - distance)^2 / (2 width^2) + cos(z - heading) / spread^2).
 
+    It is not normalised.
     heading: the likeliest z, in radians; 0 points away from the home.
     spread: about the standard deviation of z, in radians. None gives uniform headings.
     """

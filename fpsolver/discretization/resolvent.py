@@ -1,7 +1,6 @@
 """(shift - operator)^-1, by LAPACK's band solver."""
 
 import numpy as np
-from numpy.typing import DTypeLike
 from scipy.linalg import get_lapack_funcs
 
 from fpsolver.arrays import Array
@@ -17,7 +16,7 @@ def resolvent_bytes(grid: Grid, *, count: float = 1, itemsize: int = 8) -> float
 class Resolvent:
     """One factorisation, for many solves. With r as the slow index the operator is banded."""
 
-    def __init__(self, operator: Operator, shift: float = 0.0, dtype: DTypeLike = None) -> None:
+    def __init__(self, operator: Operator, shift: complex = 0.0, dtype: type | None = None) -> None:
         matrix = operator.matrix
         size = matrix.shape[1]
         last_rows = np.maximum.reduceat(matrix.indices, matrix.indptr[:-1])

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+import numpy as np
 from numpy.polynomial import polynomial
 
 from fpsolver.arrays import Floats
@@ -18,7 +19,7 @@ class Shear:
     coefficients: tuple[float, ...]
 
     def __call__(self, r: Floats) -> Floats:
-        return polynomial.polyval(self._variable(r), self.coefficients)
+        return np.asarray(polynomial.polyval(self._variable(r), self.coefficients))
 
     def slope(self, r: Floats) -> Floats:
         by_x = polynomial.polyval(self._variable(r), polynomial.polyder(self.coefficients))

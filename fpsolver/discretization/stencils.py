@@ -45,4 +45,4 @@ def interpolation_weights(
 
 @cache
 def _barycentric(count: int) -> Floats:
-    return np.poly(np.ones(count - 1))
+    return np.poly(np.ones(count - 1)).astype(float)

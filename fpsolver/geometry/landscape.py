@@ -15,7 +15,7 @@ NOISE_RANGE = (1e-5, 1e5)
 
 @dataclass(frozen=True)
 class Landscape:
-    """A model with a length scale: its own turning length, unless the question sets a shorter one."""
+    """A model with a length scale: its turning length, unless the question sets a shorter one."""
 
     model: Model
     length: float

@@ -54,7 +54,8 @@ def lay_out(
     """A grid from `low` to `high` that follows the peaks as they stand after `time`.
 
     Beyond `bulk` the cells grow in proportion to r. `radial` and `angular` are the question's own
-    clusters. Peaks wider than `blunt` in z are left to Fourier modes. The size is a first guess for the tolerance `tol`.
+    clusters. Peaks wider than `blunt` in z are left to Fourier modes.
+    The size is a first guess for the tolerance `tol`.
     """
     orbits = landscape.orbits(low, high)
     # The cell at the home adds an error of its width squared.

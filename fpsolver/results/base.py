@@ -59,7 +59,7 @@ class Result(ABC):
     def from_xarray(cls, dataset: "Dataset", model: Model) -> Self:
         """The inverse of `to_xarray`."""
         arrays = [field.name for field in fields(cls) if field.name in dataset.variables]
-        columns = {name: np.asarray(dataset[name]) for name in arrays}
+        columns: dict[str, Any] = {name: np.asarray(dataset[name]) for name in arrays}
         return cls(model=model, **columns, **cls._read_scalars(dataset))
 
     @abstractmethod
@@ -91,11 +91,14 @@ class Result(ABC):
         from xarray import Dataset
 
         attrs = {"kind": self.kind, "version": self.version, **self.model.to_attrs(), **attrs}
-        # NetCDF has no Boolean attributes.
-        plain = {
-            key: int(value) if isinstance(value, bool) else value for key, value in attrs.items()
-        }
-        return Dataset(variables, coords, plain)
+        return Dataset(variables, coords, {name: _storable(value) for name, value in attrs.items()})
+
+
+def _storable(value: Scalar) -> Scalar:
+    """NetCDF attributes hold neither Booleans nor integers beyond 64 bits."""
+    if isinstance(value, int):
+        return int(value) if value < 2**63 else str(value)
+    return value
 
 
 def accuracy_line(error: float, tol: float, resolution: tuple[int, ...]) -> str:
@@ -118,4 +121,6 @@ def table_lines(table: dict[str, Array], most: int = 12) -> list[str]:
 def _cell(name: str, value: Any) -> str:
     if isinstance(value, str):
         return value
+    if name == "deviation":
+        return f"{value:z.2f}"
     return f"{value:.1e}" if name.endswith("error") else f"{value:z.7g}"

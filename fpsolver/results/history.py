@@ -10,6 +10,7 @@ import numpy as np
 from fpsolver.arrays import Array, Floats
 from fpsolver.discretization.grid import Grid
 from fpsolver.model import Model
+from fpsolver.recording import RecordedFunction, function_text
 from fpsolver.results import fields
 from fpsolver.results.base import Result, Scalar, accuracy_line, table_lines
 from fpsolver.results.density import MOMENTS, Density
@@ -21,14 +22,14 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class History(Result):
-    """A sequence of `Density`, one for each of `times`. `initial` describes the start in words."""
+    """A sequence of `Density`, one for each of `times`."""
 
     grid: Grid
     times: Floats
     values: Floats
     errors: Floats
     tol: float
-    initial: str
+    initial: Callable[[Any, Any], Any]
     kind = "fpsolver.history"
 
     @property
@@ -99,7 +100,8 @@ class History(Result):
         variables["radial"] = (("time", "r"), self.values @ self.grid.z.weights)
         variables |= {name: ("time", column) for name, column in self.table().items()}
         coords = {"time": variables.pop("time"), **fields.grid_coords(self.grid)}
-        return self._dataset(variables, coords, grid=fields.grid_text(self.grid), **self._scalars())
+        texts = {"grid": fields.grid_text(self.grid), "initial": function_text(self.initial)}
+        return self._dataset(variables, coords, **texts, **self._scalars())
 
     @classmethod
     def from_xarray(cls, dataset: "Dataset", model: Model) -> Self:
@@ -109,5 +111,6 @@ class History(Result):
             times=dataset["time"].values,
             values=dataset["density_at_nodes"].values,
             errors=dataset["error"].values,
+            initial=RecordedFunction(dataset.attrs["initial"]),
             **cls._read_scalars(dataset),
         )

@@ -23,6 +23,7 @@ class Spectrum(Result):
     """Modes P(r, z) exp(i m beta + eigenvalue t), slowest first, with an absolute error each.
 
     values: the eigenfunctions at the nodes of `grid`.
+    weight: the k in exp(k r) P, for which the equation was solved.
     continuum_edge: where the continuous spectrum begins; -inf if the steering grows without bound.
     relaxation_time: -1 / Re of the slowest decaying mode, or of the edge if that is slower.
     note: why there are fewer than k modes, or else empty.
@@ -34,6 +35,7 @@ class Spectrum(Result):
     eigenvalues: Array
     errors: Floats
     values: Array
+    weight: float
     continuum_edge: float
     continuum_edge_error: float
     relaxation_time: float

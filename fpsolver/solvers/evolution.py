@@ -70,7 +70,7 @@ def evolve(
         values=np.array([snapshot.mass for snapshot in best.fine]) / grid.weights,
         errors=best.safety * _changes(best.coarse, best.fine),
         tol=settings.tol,
-        initial=checks.function_text(initial),
+        initial=initial,
     )
 
 

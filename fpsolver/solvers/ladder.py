@@ -30,7 +30,8 @@ class Ladder:
         if (needed := self.cost(grids[-1])) > self.memory:
             raise ValueError(
                 f"memory is {self.memory / 1e9:.3g} GB, but a resolution of "
-                f"{tuple(grids[-1].shape)} needs {needed / 1e9:.3g} GB: raise memory, or ask for less"
+                f"{tuple(grids[-1].shape)} needs {needed / 1e9:.3g} GB: "
+                "raise memory, or ask for less"
             )
         return grids
 

@@ -7,7 +7,6 @@ is confirmed by its residual and by a second grid with another outer radius.
 """
 
 import math
-from dataclasses import dataclass
 
 import numpy as np
 from scipy.optimize import linear_sum_assignment
@@ -15,15 +14,14 @@ from scipy.optimize import linear_sum_assignment
 from fpsolver import checks
 from fpsolver.arrays import Array, Floats
 from fpsolver.discretization.grid import Grid, Resolution
-from fpsolver.discretization.operator import Operator, fokker_planck
-from fpsolver.discretization.resolvent import Resolvent, resolvent_bytes
+from fpsolver.discretization.resolvent import resolvent_bytes
 from fpsolver.errors import ConvergenceError
 from fpsolver.geometry.continuum import Continuum, find_continuum
 from fpsolver.geometry.landscape import Landscape, confining_landscape
 from fpsolver.geometry.layout import Layout, lay_out
 from fpsolver.model import Model, checked_model
 from fpsolver.results.spectrum import Spectrum
-from fpsolver.solvers.arnoldi import BLOCK, rightmost
+from fpsolver.solvers.modes import Modes, krylov_dimension, slowest_modes
 from fpsolver.solvers.refinement import (
     USABLE_ERROR,
     Problem,
@@ -36,19 +34,8 @@ from fpsolver.solvers.refinement import (
 )
 from fpsolver.solvers.successive import SuccessiveProblem
 
-# Each of some hundred iterations reads the whole factorisation, so a smaller budget bounds the wait.
+# Each of the many iterations reads the whole factorisation, so a smaller budget bounds the wait.
 MEMORY = 4e8
-
-
-@dataclass(frozen=True, eq=False)
-class Modes:
-    """The slowest modes on one grid. `values` are exp(k r) P at the nodes."""
-
-    grid: Grid
-    eigenvalues: Array
-    values: Array
-    residuals: Floats
-    complete: bool
 
 
 def spectrum(
@@ -77,7 +64,7 @@ def spectrum(
     itemsize = 16 if m else 8
 
     def cost(grid: Grid) -> float:
-        basis = _dimension(count) * math.prod(grid.shape) * itemsize
+        basis = krylov_dimension(count) * math.prod(grid.shape) * itemsize
         return resolvent_bytes(grid, itemsize=itemsize) + basis
 
     problem = SuccessiveProblem(
@@ -91,40 +78,6 @@ def spectrum(
     result = _confirmed(model, best, continuum, k, m, problem, settings)
     warn_if_missed(result.error, settings, note=result.note if best.error > settings.tol else "")
     return result
-
-
-def weighted_operator(model: Model, grid: Grid, slope: float, m: int) -> Operator:
-    """The operator for exp(slope r) P. A closed outer wall would hold false modes."""
-    operator = fokker_planck(model, grid, m=m, absorb_outer=True)
-    return operator.plus_diagonal(slope * model.v0 * np.cos(grid.angles))
-
-
-def slowest_modes(
-    model: Model, grid: Grid, continuum: Continuum, shift: float, count: int, m: int
-) -> Modes:
-    operator = weighted_operator(model, grid, continuum.slope, m)
-    resolvent = Resolvent(operator, shift)
-    # In the norm of P^2 / r the flow is nearly a rotation, which keeps Ritz values honest.
-    unit = np.sqrt(grid.weights * grid.r.nodes[:, None]).reshape(-1, 1)
-    start = np.random.default_rng(0).standard_normal((BLOCK, unit.size))
-    pairs = rightmost(
-        lambda vectors: resolvent(vectors * unit) / unit,
-        shift,
-        start.astype(operator.matrix.dtype),
-        needed=1 + (m == 0),
-        count=count,
-        edge=continuum.edge + continuum.error,
-        dimension=_dimension(count),
-    )
-    mass = pairs.vectors.T * unit
-    defects = operator.matrix @ mass - mass * pairs.values
-    residuals = np.abs(defects).sum(axis=0) / np.abs(mass).sum(axis=0)
-    values = mass.T.reshape(-1, *grid.shape) / grid.weights
-    return Modes(grid, pairs.values, values, residuals, pairs.complete)
-
-
-def _dimension(count: int) -> int:
-    return 500 + 20 * count
 
 
 def _shift(landscape: Landscape, continuum: Continuum, reach: float, m: int) -> float:
@@ -211,6 +164,7 @@ def _confirmed(
         eigenvalues=eigenvalues[keep],
         errors=errors[keep],
         values=_eigenfunctions(modes, continuum.slope, m)[keep],
+        weight=continuum.slope,
         continuum_edge=continuum.edge,
         continuum_edge_error=continuum.error,
         relaxation_time=float(-1 / slowest),

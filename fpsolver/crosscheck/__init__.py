@@ -1,0 +1,1 @@
+"""Tests of the PDE's answers against the simulator's."""

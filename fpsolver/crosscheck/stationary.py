@@ -1,0 +1,52 @@
+"""The stationary density against the simulator: four moments and the binned P(r)."""
+
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+
+import langevin
+from fpsolver.arrays import Floats
+from fpsolver.crosscheck import statistics
+from fpsolver.model import Model
+from fpsolver.results.comparison import Comparison
+from fpsolver.results.density import Density
+
+# Equal shares follow the peak however sharp it is. The ends are split further to test the tails.
+_LEVELS = np.r_[0.003, 0.01, 0.025, np.linspace(0.05, 0.95, 19), 0.975, 0.99, 0.997]
+
+
+def check_stationary(density: Density, model: Model, **options: Any) -> Comparison:
+    if density.time is not None:
+        raise ValueError("result must be a stationary density, or the whole history of `evolve`")
+    edges = np.r_[0, density.quantile(_LEVELS), np.inf]
+    sample = langevin.stationary(model, bins=edges, **options)
+    moments, moment_errors = [*density.moments.values()], statistics.moment_errors(density)
+    shares = np.diff(np.r_[0, _LEVELS, 1])
+    share_errors = density.error * np.sqrt(shares)  # an L1 error, spread over the bins
+    mc, mc_error = statistics.mean_and_error(
+        np.c_[sample.group_moments, sample.group_probability].T
+    )
+
+    errors, groups = np.hypot(moment_errors, mc_error[:4]), len(sample.group_moments)
+    by_moments = statistics.largest_deviation(mc[:4] - moments, errors, groups)
+    # The shares add up to 1, so one of them says nothing new.
+    by_bins = statistics.joint_deviation(
+        sample.group_probability[:, 1:], shares[1:], share_errors[1:]
+    )
+    return statistics.side_by_side(
+        density,
+        sample,
+        [*density.moments, *(f"P({low:.6g} < r < {high:.6g})" for low, high in pairwise(edges))],
+        pde=(np.r_[moments, shares], np.r_[moment_errors, share_errors]),
+        mc=(mc, mc_error),
+        curves={"edges": edges[:-1], **_sample_path(density, model, sample.seed)},
+        p_value=min(1.0, 2 * min(by_moments, by_bins)),
+    )
+
+
+def _sample_path(density: Density, model: Model, seed: int) -> dict[str, Floats]:
+    radius = float(density.quantile(0.5))
+    times = np.linspace(0, 80 * radius / model.v0, 2001)
+    path = langevin.simulate(model, n=1, times=times, seed=seed, initial=(radius, 0, np.pi / 2))
+    return {"path_time": times, "path_x": path.x[:, 0], "path_y": path.y[:, 0]}

@@ -1,0 +1,69 @@
+"""The chance of a difference as large as the one seen, if both engines are right."""
+
+import math
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.special import fdtrc, stdtr
+
+from fpsolver.arrays import Floats
+from fpsolver.results.comparison import Comparison, Solution
+from fpsolver.results.density import Density
+
+
+def side_by_side(
+    solution: Solution,
+    sample: Any,
+    quantity: Sequence[str],
+    pde: tuple[ArrayLike, ArrayLike],
+    mc: tuple[ArrayLike, ArrayLike],
+    curves: Mapping[str, Floats],
+    p_value: float | None = None,
+) -> Comparison:
+    """`pde` and `mc` are (values, errors). By default the largest deviation decides."""
+    value, error, mc_value, mc_error = (np.array(a, dtype=float).ravel() for a in (*pde, *mc))
+    if p_value is None:
+        p_value = largest_deviation(mc_value - value, np.hypot(error, mc_error), sample.n)
+    return Comparison(
+        model=solution.model,
+        solution=solution,
+        quantity=np.array(quantity),
+        pde=value,
+        pde_error=error,
+        mc=mc_value,
+        mc_error=mc_error,
+        p_value=p_value,
+        curves=dict(curves),
+        n=sample.n,
+        dt=sample.dt,
+        seed=sample.seed,
+    )
+
+
+def largest_deviation(difference: Floats, error: Floats, samples: int) -> float:
+    """Student's test of each difference, with Bonferroni's bound, which allows any correlation."""
+    worst = np.abs(difference / np.maximum(error, 1e-300)).max()
+    return min(1.0, float(2 * difference.size * stdtr(samples - 1, -worst)))
+
+
+def joint_deviation(groups: Floats, expected: Floats, expected_error: Floats) -> float:
+    """Hotelling's test of the column means of independent groups, whose columns are correlated."""
+    count, size = groups.shape
+    difference = groups.mean(axis=0) - expected
+    covariance = np.cov(groups.T) / count + np.diag(expected_error**2)
+    squared = difference @ np.linalg.solve(covariance, difference)
+    return float(fdtrc(size, count - size, squared * (count - size) / (size * (count - 1))))
+
+
+def moment_errors(density: Density) -> list[float]:
+    """Rough errors of `density.moments`, from its one estimate."""
+    moments = density.moments
+    scales = [moments["mean_r"], 2 * moments["mean_r2"], 1, 1]
+    return [density.error * scale for scale in scales]
+
+
+def mean_and_error(values: Floats) -> tuple[Floats, Floats]:
+    """Over the last axis, which holds independent particles."""
+    return values.mean(axis=-1), values.std(axis=-1, ddof=1) / math.sqrt(values.shape[-1])

@@ -1,0 +1,42 @@
+"""Eigenvalues in the complex plane, and eigenfunctions."""
+
+import math
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.colors import CenteredNorm
+
+from fpsolver.plots.density import draw_map, map_points
+from fpsolver.plots.style import GUIDE, PDE, THEORY, axes, legend_above
+from fpsolver.results.spectrum import Spectrum
+
+
+def draw_eigenvalues(spectrum: Spectrum, ax: Axes | None = None) -> Axes:
+    ax, values, edge = axes(ax), spectrum.eigenvalues, spectrum.continuum_edge
+    width = -edge if math.isfinite(edge) else 1.2 * max(-values.real.min(initial=0), 1e-12)
+    if math.isfinite(edge):
+        ax.axvspan(1.2 * edge, edge, color=GUIDE, alpha=0.3, linewidth=0, label="beyond the edge")
+    if spectrum.model.noise < 1.2 * width:
+        ax.axvline(-spectrum.model.noise, linestyle=":", color=THEORY, label="-1 / tau")
+    ax.plot(values.real, values.imag, "o", color=PDE, label="modes")
+    height = 1.2 * max(np.abs(values.imag).max(initial=0), width / 2)
+    ax.set(xlim=(-1.2 * width, 0.08 * width), ylim=(-height, height))
+    ax.set(xlabel="Re eigenvalue", ylabel="Im eigenvalue")
+    legend_above(ax)
+    return ax
+
+
+def slowest_distinct(spectrum: Spectrum, count: int) -> list[int]:
+    """The indices of the slowest decaying modes. At m = 0 a conjugate pair counts once."""
+    values = spectrum.eigenvalues
+    return np.flatnonzero((values != 0) & ((values.imag >= 0) | (spectrum.m != 0)))[:count].tolist()
+
+
+def draw_eigenfunction(spectrum: Spectrum, ax: Axes, index: int) -> None:
+    grid, value = spectrum.grid, spectrum.eigenvalues[index]
+    share = np.cumsum((np.abs(spectrum.values[index]) * grid.weights).sum(axis=1))
+    high = float(np.interp(0.99, share, grid.r.nodes))
+    field = spectrum.eigenfunction(index, *map_points(high)).real
+    draw_map(ax, field, high, "Re eigenfunction", norm=CenteredNorm(), cmap="PuOr_r")
+    shown = f"{value.real:.4g}" + (f" {value.imag:+.4g}i" if value.imag else "")
+    ax.set_title(f"mode {index}: {shown}", fontsize="medium")

@@ -1,0 +1,69 @@
+"""The modes of the weighted operator on one grid."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from fpsolver.arrays import Array, Floats
+from fpsolver.discretization.grid import Grid
+from fpsolver.discretization.operator import Operator, fokker_planck
+from fpsolver.discretization.resolvent import Resolvent
+from fpsolver.geometry.continuum import Continuum
+from fpsolver.model import Model
+from fpsolver.solvers.arnoldi import BLOCK, rightmost
+
+
+@dataclass(frozen=True, eq=False)
+class Modes:
+    """The slowest modes on one grid. `values` are exp(k r) P at the nodes."""
+
+    grid: Grid
+    eigenvalues: Array
+    values: Array
+    residuals: Floats
+    complete: bool
+
+
+def weighted_operator(model: Model, grid: Grid, slope: float, m: int) -> Operator:
+    """The operator for exp(slope r) P. A closed outer wall would hold false modes."""
+    operator = fokker_planck(model, grid, m=m, absorb_outer=True)
+    return operator.plus_diagonal(slope * model.v0 * np.cos(grid.angles))
+
+
+def slowest_modes(
+    model: Model, grid: Grid, continuum: Continuum, shift: float, count: int, m: int
+) -> Modes:
+    operator = weighted_operator(model, grid, continuum.slope, m)
+    resolvent = Resolvent(operator, shift)
+    # In the norm of P^2 / r the flow is nearly a rotation, which keeps Ritz values honest.
+    unit = np.sqrt(grid.weights * grid.r.nodes[:, None]).reshape(-1, 1)
+    start = np.random.default_rng(0).standard_normal((BLOCK, unit.size))
+    pairs = rightmost(
+        lambda vectors: resolvent(vectors * unit) / unit,
+        shift,
+        start.astype(operator.matrix.dtype),
+        needed=1 + (m == 0),
+        count=count,
+        edge=continuum.edge + continuum.error,
+        dimension=krylov_dimension(count),
+    )
+    mass = pairs.vectors.T * unit
+    defects = operator.matrix @ mass - mass * pairs.values
+    residuals = np.abs(defects).sum(axis=0) / np.abs(mass).sum(axis=0)
+    values = mass.T.reshape(-1, *grid.shape) / grid.weights
+    return Modes(grid, pairs.values, values, residuals, pairs.complete)
+
+
+def krylov_dimension(count: int) -> int:
+    return 500 + 20 * count
+
+
+def observable(model: Model, grid: Grid, slope: float, m: int, eigenvalue: complex) -> Array:
+    """The left eigenfunction u(r, z): the mean of u exp(-i m beta) goes as exp(eigenvalue t)."""
+    operator = weighted_operator(model, grid, slope, m)
+    resolvent = Resolvent(operator, eigenvalue * (1 + 1e-7), dtype=complex)
+    field = np.random.default_rng(0).standard_normal(math.prod(grid.shape)).astype(complex)
+    for _ in range(3):
+        field = resolvent(field / np.abs(field).max(), transposed=True)
+    return field.reshape(grid.shape) * np.exp(np.minimum(slope * grid.r.nodes, 300))[:, None]
