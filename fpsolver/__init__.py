@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from fpsolver.errors import ToleranceWarning as ToleranceWarning
     from fpsolver.model import SearchModel as SearchModel
     from fpsolver.model import SteeredModel as SteeredModel
+    from fpsolver.plots.sweep import plot_sweep as plot_sweep
     from fpsolver.results.comparison import Comparison as Comparison
     from fpsolver.results.density import Density as Density
     from fpsolver.results.history import History as History
@@ -32,6 +33,9 @@ if TYPE_CHECKING:
     from fpsolver.solvers.spectrum import spectrum as spectrum
     from fpsolver.solvers.stationary import discretize as discretize
     from fpsolver.solvers.stationary import stationary as stationary
+    from fpsolver.storage.files import load as load
+    from fpsolver.storage.files import save as save
+    from fpsolver.sweeps.running import sweep as sweep
 
 _HOMES = {
     "check": "crosscheck.checking",
@@ -41,6 +45,7 @@ _HOMES = {
     "ToleranceWarning": "errors",
     "SearchModel": "model",
     "SteeredModel": "model",
+    "plot_sweep": "plots.sweep",
     "Comparison": "results.comparison",
     "Density": "results.density",
     "History": "results.history",
@@ -56,6 +61,9 @@ _HOMES = {
     "spectrum": "solvers.spectrum",
     "discretize": "solvers.stationary",
     "stationary": "solvers.stationary",
+    "load": "storage.files",
+    "save": "storage.files",
+    "sweep": "sweeps.running",
 }
 __all__ = [*_HOMES, "theory"]
 

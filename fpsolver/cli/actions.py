@@ -1,0 +1,79 @@
+"""What the commands do. Each returns the exit status."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import fpsolver
+from fpsolver.cli.outputs import Outputs
+from fpsolver.cli.parameters import flag
+from fpsolver.cli.terminal import complain, progress_bar
+from fpsolver.questions.asking import ask
+from fpsolver.questions.catalog import QUESTIONS
+from fpsolver.questions.verdict import GOOD, verdict
+from fpsolver.storage.tables import is_sweep
+
+_SEED = 1
+
+
+def answer(name: str, threads: int | None, scheduler: str | None, **given: Any) -> int:
+    outputs = Outputs.take(given, animated=name == "evolve")
+    name, method, options = _request(name, given, threads=threads, scheduler=scheduler)
+    with _placement(threads, scheduler) as placement, progress_bar(name) as progress:
+        result = ask(QUESTIONS[name], method, options, progress, **placement)
+    status, reason = verdict(result)
+    if status == "lower_bound":
+        complain("warning", reason)
+    return outputs.deliver(result) or int(status not in GOOD)
+
+
+def run_sweep(name: str, workers: int | None, scheduler: str | None, **given: Any) -> int:
+    outputs = Outputs.take(given, animated=False)
+    name, method, options = _request(name, given)
+    if workers is not None and scheduler is not None:
+        raise ValueError("give either --workers or --scheduler, not both")
+    with progress_bar("sweep") as progress:
+        options |= {"workers": workers, "client": scheduler, "progress": progress}
+        swept = fpsolver.sweep(name, method=method, out=outputs.out, **options)
+    return outputs._replace(out=None).deliver(swept) or int(not swept["status"].isin(GOOD).all())
+
+
+def show(file: str, **given: Any) -> int:
+    result = fpsolver.load(file)
+    if given["variable"] is not None and not is_sweep(result):
+        raise ValueError("--variable applies only to a sweep")
+    animated = isinstance(getattr(result, "solution", result), fpsolver.History)
+    return Outputs.take(given, animated).deliver(result)
+
+
+def _request(name: str, given: dict[str, Any], **placement: Any) -> tuple[str, str, dict[str, Any]]:
+    """The question, the method and the settled options."""
+    name = "optimal_noise" if given.pop("optimize", False) else name
+    question = QUESTIONS[name]
+    by_check = "check" in given
+    method = "both" if given.pop("check", False) else given.pop("method", None)
+    method = method or question.methods[0]
+    if method == "pde":
+        for option, value in (placement | given).items():
+            if value is not None and (option in placement or (by_check and option in question.mc)):
+                remedy = "--check" if by_check else "--method mc or both"
+                raise ValueError(f"{flag(option)} is for the simulator, which needs {remedy}")
+    options = question.settle(method, given, flag)
+    return (
+        name,
+        method,
+        options if method == "pde" else options | {"seed": options.get("seed", _SEED)},
+    )
+
+
+@contextmanager
+def _placement(threads: int | None, scheduler: str | None) -> Iterator[dict[str, Any]]:
+    if scheduler is None:
+        yield {"threads": threads}
+    elif threads is not None:
+        raise ValueError("give either --threads or --scheduler, not both")
+    else:
+        from fpsolver.sweeps.cluster import dask_executor
+
+        with dask_executor(scheduler) as executor:
+            yield {"executor": executor}

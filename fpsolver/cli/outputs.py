@@ -1,0 +1,59 @@
+"""Where a result goes: the screen, a file and a picture."""
+
+from pathlib import Path
+from typing import Any, NamedTuple, Self
+
+from fpsolver.cli import report
+from fpsolver.cli.terminal import complain, describe, say
+from fpsolver.storage.atomic import replacing, writable_path
+from fpsolver.storage.files import SUFFIXES, save
+from fpsolver.storage.tables import is_sweep
+
+
+class Outputs(NamedTuple):
+    json: bool
+    out: Path | None
+    plot: Path | None
+    variable: str | None
+
+    @classmethod
+    def take(cls, given: dict[str, Any], animated: bool) -> Self:
+        """Remove the output options from `given`, and check them before any work is done."""
+        json, out, plot, variable = (given.pop(name, None) for name in cls._fields)
+        if out is not None:
+            out = writable_path("--out", out, SUFFIXES)
+        if plot is not None:
+            from fpsolver.plots import FORMATS
+
+            plot = writable_path("--plot", plot, [*FORMATS, *[".gif"] * animated])
+        elif variable is not None:
+            raise ValueError("--variable has no effect without --plot")
+        return cls(json, out, plot, variable)
+
+    def deliver(self, result: Any) -> int:
+        """Try every output, whichever of them fails, and return 2 if one did."""
+        status = 0
+        for output in (self._print, self._save, self._draw):
+            try:
+                output(result)
+            except Exception as error:
+                complain("error", describe(error))
+                status = 2
+        return status
+
+    def _print(self, result: Any) -> None:
+        say(report.as_json(result) if self.json else report.as_text(result))
+
+    def _save(self, result: Any) -> None:
+        if self.out:
+            save(result, self.out)
+
+    def _draw(self, result: Any) -> None:
+        if self.plot:
+            from fpsolver import plot_sweep, plots
+
+            with replacing(self.plot) as draft:
+                if is_sweep(result):
+                    plot_sweep(result, self.variable).savefig(draft, dpi=110)
+                else:
+                    plots.write(result, draft)

@@ -1,0 +1,99 @@
+"""A result as text and as JSON."""
+
+import json
+import math
+from collections import Counter
+from dataclasses import fields
+from typing import Any
+
+import numpy as np
+
+from fpsolver.arrays import Array
+from fpsolver.results.base import table_lines
+from fpsolver.results.density import MOMENTS
+from fpsolver.storage.tables import is_sweep, table_of
+from fpsolver.sweeps.variables import error_of, headline, parameters_of
+
+# Their tables have a row for each node, bin or run, and belong in a file.
+_LONG = ("fpsolver.density", "fpsolver.passage", "langevin.stationary", "langevin.passage")
+_MOST_ROWS = 60
+_MOST_REASONS = 5
+
+
+def as_text(result: Any) -> str:
+    if is_sweep(result):
+        return "\n  ".join(_sweep_lines(result))
+    if result.kind.startswith("fpsolver"):
+        return str(result)
+    return "\n  ".join([str(result), str(result.model), *table_lines(_sample_table(result))])
+
+
+def as_json(result: Any) -> str:
+    record = _sweep_record(result) if is_sweep(result) else _record(result)
+    return json.dumps(_plain(record), allow_nan=False)
+
+
+def _record(result: Any) -> dict[str, Any]:
+    values = {field.name: getattr(result, field.name) for field in fields(result)}
+    settings = {k: v for k, v in values.items() if isinstance(v, int | float | str | tuple)}
+    record = {"kind": result.kind, "model": result.model.to_attrs(), **result.summary(), **settings}
+    if result.kind not in _LONG:
+        record["table"] = (
+            _sample_table(result) if result.kind == "langevin.paths" else result.table()
+        )
+    if "solution" in values:
+        record["solution"] = _record(result.solution)
+    return record
+
+
+def _sample_table(sample: Any) -> dict[str, Any]:
+    """The few numbers that stand for all of a simulation."""
+    if sample.kind == "langevin.paths":
+        return {"time": sample.times, **sample.moments()}
+    if sample.kind == "langevin.passage":
+        shares = np.array([0.1, 0.5, 0.9, 0.99])
+        return {"quantile": shares, "time": sample.quantile(shares)}
+    return {
+        "quantity": list(MOMENTS),
+        "value": [getattr(sample, name) for name in MOMENTS],
+        "error": [getattr(sample, f"{name}_error") for name in MOMENTS],
+    }
+
+
+def _sweep_record(sweep: Any) -> dict[str, Any]:
+    attrs = {name: value for name, value in sweep.attrs.items() if name != "settings"}
+    counts = Counter(sweep["status"].values.flat)
+    return {**attrs, "sizes": dict(sweep.sizes), "statuses": counts, "table": table_of(sweep)}
+
+
+def _sweep_lines(sweep: Any) -> list[str]:
+    table, main = table_of(sweep), headline(sweep)
+    shown = [*sweep.coords, main, error_of(sweep, main) or "error", "p_value", "status"]
+    counts = ", ".join(f"{count} {status}" for status, count in Counter(table["status"]).items())
+    return [
+        f"Sweep of {sweep.attrs['question']} ({sweep.attrs['method']}), {parameters_of(sweep)}",
+        *table_lines({name: table[name] for name in shown if name in table}, most=_MOST_ROWS),
+        *_reason_lines(table, list(sweep.coords)),
+        f"{table['status'].size} points: {counts}",
+    ]
+
+
+def _reason_lines(table: dict[str, Array], swept: list[str]) -> list[str]:
+    rows = np.flatnonzero((table["reason"] != "") & (table["status"] != "ok"))
+    lines = [
+        f"{', '.join(f'{name} = {table[name][row]}' for name in swept)}: {table['reason'][row]}"
+        for row in rows[:_MOST_REASONS]
+    ]
+    more = rows.size - len(lines)
+    return lines + [f"({more} more reasons are in --json and --out)"] * (more > 0)
+
+
+def _plain(value: Any) -> Any:
+    """JSON has neither infinity nor NaN, so they become null."""
+    if isinstance(value, np.ndarray | np.generic):
+        value = value.tolist()
+    if isinstance(value, dict):
+        return {str(key): _plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_plain(item) for item in value]
+    return None if isinstance(value, float) and not math.isfinite(value) else value

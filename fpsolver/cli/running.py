@@ -1,0 +1,37 @@
+"""The entry point, where every outcome becomes an exit status and at most a line."""
+
+import logging
+import warnings
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+
+import click
+
+from fpsolver.cli.commands import program
+from fpsolver.cli.terminal import complain, describe
+from fpsolver.errors import ConvergenceError, ToleranceWarning
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Run a command. The status is 0 if done, 1 if the answer fell short, and 2 for bad input."""
+    try:
+        with _brief_notices():
+            return program.main(arguments, "fpsolver", standalone_mode=False) or 0
+    except (KeyboardInterrupt, click.Abort):
+        return 130
+    except Exception as error:
+        complain("error", describe(error))
+        return 1 if isinstance(error, ConvergenceError) else 2
+
+
+@contextmanager
+def _brief_notices() -> Iterator[None]:
+    """A warning takes one line, and the libraries' logs, which hold tracebacks, none."""
+    logging.disable(logging.CRITICAL)
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("always", ToleranceWarning)
+            warnings.showwarning = lambda message, *_, **__: complain("warning", str(message))
+            yield
+    finally:
+        logging.disable(logging.NOTSET)

@@ -1,0 +1,66 @@
+"""Numbers, lists and ranges as they are typed."""
+
+import math
+from decimal import Decimal
+
+from fpsolver.questions.options import MOST_VALUES
+
+
+def number(text: str, kind: type = float) -> float:
+    """A finite float, or an integer, which may be written as 1e5."""
+    try:
+        value = float(text)
+    except ValueError:
+        raise ValueError(f"{text!r} is not a number") from None
+    if not math.isfinite(value):
+        raise ValueError(f"{text!r} is not a finite number")
+    return _whole(Decimal(text)) if kind is int else value
+
+
+def numbers(text: str, kind: type = float) -> list[float]:
+    """Numbers and ranges FIRST:LAST:COUNT or FIRST:LAST:COUNT:log, separated by commas."""
+    values: list[float] = []
+    for item in text.removesuffix(",").split(","):
+        room = MOST_VALUES - len(values)
+        values += _range(item, kind, room) if ":" in item else [number(item, kind)]
+    return values
+
+
+def number_or_numbers(text: str, kind: type = float) -> float | list[float]:
+    return numbers(text, kind) if "," in text or ":" in text else number(text, kind)
+
+
+def _range(text: str, kind: type, room: int) -> list[float]:
+    logarithmic = text.endswith(":log")
+    parts = text.removesuffix(":log").split(":")
+    if len(parts) != 3:
+        raise ValueError(f"a range is FIRST:LAST:COUNT or FIRST:LAST:COUNT:log, got {text!r}")
+    first, last, count = number(parts[0], kind), number(parts[1], kind), int(number(parts[2], int))
+    if first == last and count == 1:
+        return [first]
+    if not 2 <= count <= room:
+        raise ValueError(f"the COUNT of {text!r} must be from 2 to {room}")
+    inner = (_geometric if logarithmic else _linear)(first, last, count - 1)
+    if kind is int:
+        return [first, *(round(each) if logarithmic else _whole(each) for each in inner), last]
+    return [first, *map(float, inner), last]
+
+
+def _linear(first: float, last: float, steps: int) -> list[Decimal]:
+    """Decimal arithmetic puts exactly 0.3 in 0.1:0.5:5, where a user will look for it."""
+    low, high = Decimal(repr(first)), Decimal(repr(last))
+    return [(low * (steps - step) + high * step) / steps for step in range(1, steps)]
+
+
+def _geometric(first: float, last: float, steps: int) -> list[Decimal]:
+    if min(first, last) <= 0 <= max(first, last):
+        raise ValueError("the ends of a log range must have the same sign, and not be 0")
+    low, high = Decimal(repr(first)), Decimal(repr(last))
+    ratio = (high / low) ** (Decimal(1) / steps)
+    return [low * ratio**step for step in range(1, steps)]
+
+
+def _whole(value: Decimal) -> int:
+    if value != value.to_integral_value():
+        raise ValueError(f"{value:.6g} is not an integer")
+    return int(value)

@@ -1,0 +1,1 @@
+"""Result files: NetCDF to load again, and CSV for other programs."""

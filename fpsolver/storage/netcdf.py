@@ -1,0 +1,109 @@
+"""The container: a Dataset in NetCDF-4, with a format version, a manifest and checksums.
+
+A change to what any result stores raises `FORMAT_VERSION`, and `read` must then convert the
+earlier layouts. The files in tests/data hold the project to that.
+"""
+
+import io
+import json
+from numbers import Integral
+from pathlib import Path
+from typing import Any
+
+import xarray
+from xarray import Dataset
+
+from fpsolver.storage.atomic import replacing
+
+FORMAT_VERSION = 1
+_HDF5, _CLASSIC = b"\x89HDF\r\n\x1a\n", b"CDF"
+_OWN = ("format_version", "manifest")
+
+
+def write(dataset: Dataset, path: Path) -> None:
+    dataset = dataset.drop_encoding().assign_attrs(
+        format_version=FORMAT_VERSION, manifest=json.dumps(_manifest(dataset))
+    )
+    checksums = {
+        name: {"fletcher32": True}
+        for name, variable in dataset.variables.items()
+        if variable.dtype.kind in "biuf" and variable.ndim and variable.size
+    }
+    # HDF5 does not recover from a failed write, so only plain bytes meet a full disk.
+    image = io.BytesIO()
+    dataset.to_netcdf(image, engine="h5netcdf", encoding=checksums)  # type: ignore[call-overload]
+    with replacing(path) as draft:
+        draft.write_bytes(image.getbuffer())
+
+
+def read(path: Path) -> Dataset:
+    """What `write` was given, wholly in memory."""
+    try:
+        if not path.is_file():
+            cause = "it is not a regular file" if path.exists() else "there is no such file"
+            raise ValueError(f"{path} cannot be read: {cause}")
+        with path.open("rb") as file:
+            dataset = _parse(file, path)
+    except OSError as error:
+        raise ValueError(f"{path} cannot be read: {error.strerror}") from None
+    _require_whole(dataset, path)
+    dataset.attrs = {name: value for name, value in dataset.attrs.items() if name not in _OWN}
+    return dataset.drop_encoding()
+
+
+def _parse(file: io.BufferedReader, path: Path) -> Dataset:
+    signature = file.read(len(_HDF5))
+    if not _HDF5.startswith(signature):
+        found = "classic NetCDF" if signature.startswith(_CLASSIC) else "not NetCDF"
+        raise ValueError(f"{path} is not an fpsolver file: it is {found}")
+    if signature != _HDF5:
+        raise ValueError(f"{path} is truncated: it has only {len(signature)} bytes")
+    file.seek(0)
+    try:
+        options: dict[str, Any] = {"phony_dims": "sort", "decode_times": False}
+        with xarray.open_dataset(file, engine="h5netcdf", **options) as dataset:
+            # A foreign file may be huge, so its attributes are judged first.
+            if not (refusal := _refusal(dataset.attrs)):
+                return dataset.load()
+    except MemoryError:
+        refusal = "is too large for the memory"
+    except Exception as error:  # damage surfaces as almost any type
+        cause = " ".join(str(error).split())
+        refusal = f"is {'truncated' if 'truncated' in cause else 'damaged'} ({cause})"
+    raise ValueError(f"{path} {refusal}")
+
+
+def _refusal(attrs: dict[Any, Any]) -> str | None:
+    version = attrs.get("format_version")
+    if not isinstance(version, Integral) or int(version) < 1:
+        return "is not an fpsolver file: it has no valid format_version"
+    if int(version) > FORMAT_VERSION:
+        return (
+            f"has the newer format version {version}, and this release reads up to "
+            f"{FORMAT_VERSION}: upgrade fpsolver"
+        )
+    return None
+
+
+def _manifest(dataset: Dataset) -> dict[str, Any]:
+    return {
+        "attributes": [name for name in dataset.attrs if name not in _OWN],
+        "variables": {
+            name: list(variable.sizes.items()) for name, variable in dataset.variables.items()
+        },
+    }
+
+
+def _require_whole(dataset: Dataset, path: Path) -> None:
+    """A missing optional part, or a slice of a field, would otherwise load as a wrong result."""
+    try:
+        manifest = json.loads(dataset.attrs["manifest"])
+        missing = [name for name in manifest["attributes"] if name not in dataset.attrs]
+        shapes = {name: [*map(tuple, sizes)] for name, sizes in manifest["variables"].items()}
+    except (AttributeError, KeyError, TypeError, ValueError):
+        raise ValueError(f"{path} is incomplete: it lacks a valid manifest") from None
+    if missing := missing + [name for name in shapes if name not in dataset.variables]:
+        raise ValueError(f"{path} is incomplete: it lacks {', '.join(missing)}")
+    for name, shape in shapes.items():
+        if list(dataset[name].sizes.items()) != shape:
+            raise ValueError(f"{path} is incomplete: {name} was saved with the sizes {dict(shape)}")
