@@ -63,7 +63,7 @@ def field(name: str, function: Any, r: Any, z: Any, *, finite: bool = True) -> F
     try:
         with np.errstate(all="ignore"):
             values = np.asarray(function(r, z)).astype(float, casting="same_kind")
-        values = np.broadcast_to(values, r.shape)
+        values = np.broadcast_to(values, r.shape).copy()
     except Exception as error:
         raise ValueError(
             f"{name} must be a function of the arrays (r, z), written with NumPy functions, that "

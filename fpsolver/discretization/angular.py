@@ -7,10 +7,12 @@ import numpy as np
 from scipy.linalg import circulant
 
 from fpsolver.arrays import Array, Floats
-from fpsolver.discretization.axis import Axis
+from fpsolver.discretization.axis import Axis, sinh_steps
 from fpsolver.discretization.stencils import flux_weights
 
-_REACH = 12
+# Where the flow converges on a peak narrower than a cell, the speed passes through 0, and plain
+# upwinding leaves growing modes. So each face is damped by a multiple of the largest speed near it.
+_DAMPING, _NEAR = 3, 4
 
 
 def wrapped(z: Floats) -> Floats:
@@ -23,9 +25,11 @@ class AngularGrid(Axis):
     """Nodes on (-pi, pi), uniform in a weighted mean u(z) of z and of one circle map a cluster.
 
     The map 2 atan(tan((z - center) / 2) / width) sends half the circle to within about 2 width of
-    its centre. Without clusters the nodes are equivalent to `size` Fourier modes.
+    its centre. Without clusters the nodes are equivalent to `size` Fourier modes. The drift
+    has the order 2 reach - 1.
     """
 
+    reach: int = 12
     periodic = True
 
     @property
@@ -48,12 +52,14 @@ class AngularGrid(Axis):
         return np.array(self.bounds)
 
     def _table(self) -> Floats:
-        table = super()._table()
-        return np.concatenate([table - 2 * np.pi, table, table + 2 * np.pi])
+        table = np.linspace(-np.pi, np.pi, 65)
+        for center, width, _ in self.clusters:
+            table = np.append(table, wrapped(center + width * sinh_steps(np.pi / width)))
+        return (np.sort(table) + 2 * np.pi * np.arange(-1, 2)[:, None]).ravel()
 
     @cached_property
     def _flux_weights(self) -> tuple[Floats, Floats]:
-        return flux_weights(min(_REACH, self.size // 2))
+        return flux_weights(min(self.reach, self.size // 2))
 
     def _at_faces(self, weights: Floats) -> Floats:
         """The matrix that applies a stencil at the face after each node."""
@@ -79,6 +85,6 @@ class AngularGrid(Axis):
         Each is the central derivative plus the dissipation that an upwind-biased stencil adds.
         """
         dissipation = self._at_faces(self._flux_weights[1])
-        speed = np.abs(velocity)
-        flux = (speed + np.roll(speed, -1, axis=-1))[..., None] * (dissipation / 2)
+        near = (np.arange(self.size)[:, None] + np.arange(1 - _NEAR, 1 + _NEAR)) % self.size
+        flux = np.abs(velocity)[..., near].max(axis=-1, keepdims=True) * (_DAMPING * dissipation)
         return np.roll(flux, 1, axis=-2) - flux - self.derivative * velocity[..., None, :]

@@ -12,6 +12,11 @@ from fpsolver.arrays import Array, Floats, read_only
 from fpsolver.discretization.stencils import interpolation_weights
 
 
+def sinh_steps(limit: float) -> Floats:
+    """Points from about -limit to limit that resolve every scale from 1 up."""
+    return np.sinh(np.arange(-np.arcsinh(limit), np.arcsinh(limit), 0.1))
+
+
 class Cluster(NamedTuple):
     """Extra nodes within `width` of `center`, in proportion to `weight`."""
 
@@ -62,14 +67,9 @@ class Axis(ABC):
             x = x - (value - target) / slope
         return read_only(x)
 
+    @abstractmethod
     def _table(self) -> Floats:
-        """Points that resolve every cluster."""
-        low, high = self.bounds
-        parts = [np.linspace(low, high, 65)]
-        for center, width, _ in self.clusters:
-            ends = np.arcsinh((np.array(self.bounds) - center) / width)
-            parts.append(center + width * np.sinh(np.arange(ends[0], ends[1], 0.1)))
-        return np.sort(np.concatenate(parts))
+        """Increasing points that cover the axis and resolve every cluster."""
 
     @cached_property
     def weights(self) -> Floats:

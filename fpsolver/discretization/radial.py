@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from fpsolver.arrays import Floats
-from fpsolver.discretization.axis import Axis
+from fpsolver.discretization.axis import Axis, sinh_steps
 from fpsolver.discretization.stencils import flux_weights
 
 
@@ -30,6 +30,13 @@ class RadialGrid(Axis):
         offset = (x[..., None] - center) / width
         return np.arcsinh(offset) @ weight, (1 / np.sqrt(1 + offset**2)) @ (weight / width)
 
+    def _table(self) -> Floats:
+        parts = [
+            center + width * sinh_steps(self.high / width) for center, width, _ in self.clusters
+        ]
+        even = np.linspace(self.low, self.high, 65)
+        return np.sort(np.concatenate([even, *parts]).clip(self.low, self.high))
+
 
 def transport_bands(
     grid: RadialGrid, velocity: Floats, *, absorb_inner: bool, absorb_outer: bool
@@ -47,7 +54,7 @@ def transport_bands(
         where = (room == half, slice(reach - half, reach + half), 0)
         central[where], damping[where] = flux_weights(half)
     around = velocity.take(face[:, None] + np.arange(-reach, reach), axis=0, mode="clip")
-    speed = np.abs(around[:, reach - 1 : reach + 1]).mean(axis=1, keepdims=True)
+    speed = np.abs(around).max(axis=1, keepdims=True)
     flux = central * around + damping * speed
     for near in range(1, reach):
         ghosts = reach - near

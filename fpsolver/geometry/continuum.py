@@ -34,7 +34,7 @@ def find_continuum(landscape: Landscape, reach: float) -> Continuum:
     if size > 1e-6 * landscape.rate and np.abs(farther - far).max() <= 1e-3 * size < math.inf:
         return _minimum(model, radii[-1])
     if size > 10 * np.abs(near).max() and not np.abs(farther).max() < 2 * size:
-        return Continuum(-math.inf, 0.0, _minimum(model, reach / 4).slope)
+        return Continuum(-math.inf, 0.0, _minimum(model, reach / 2).slope)
     raise ValueError(
         "steering must settle to a limit other than 0, or grow, as r grows: "
         "otherwise the spectrum has no known gap; use evolve instead"

@@ -32,11 +32,13 @@ class Landscape:
         """The radius beyond which the stationary density adds far less than `tol` to <r>."""
         return self.tail.reach(3 - math.log(tol))
 
-    def orbits(self, low: float, high: float) -> list[FixedPoint]:
-        """The circular orbits between two radii that hold the searcher: centres and attractors."""
+    def orbits(self, low: float, high: float, *, repelling: bool = False) -> list[FixedPoint]:
+        """The circular orbits between two radii: centres, attractors and, if asked, repellers."""
         low = max(low, 1e-3 * self.length)
         points = fixed_points(self.model, low, high) if low < high else []
-        return [point for point in points if point.stiffness > 0 and point.damping >= 0]
+        return [
+            point for point in points if point.stiffness > 0 and (repelling or point.damping >= 0)
+        ]
 
     def require_noise(self, remedy: str = "") -> None:
         low, high = (bound * self.rate for bound in NOISE_RANGE)
@@ -62,6 +64,6 @@ def confining_landscape(model: Model, tol: float) -> tuple[Landscape, float]:
     if isinstance(model, SearchModel):
         raise ValueError(f"gamma is too close to pi/2 to confine the searcher, got {model.gamma!r}")
     raise ValueError(
-        "steering does not confine the searcher: far from the home it must turn it back, "
-        "as sin(z) does, or there is no stationary density with a finite mean distance"
+        "steering does not confine the searcher, or too weakly: far from the home it must turn it "
+        "back, as k(r) sin(z) does where k(r) stays above about 5 v0 / r"
     )

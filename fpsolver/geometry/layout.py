@@ -15,6 +15,7 @@ from fpsolver.discretization.shear import NO_SHEAR
 from fpsolver.geometry.fixed_points import FixedPoint, peak_widths
 from fpsolver.geometry.landscape import Landscape
 from fpsolver.geometry.ridge import ridge_shear
+from fpsolver.geometry.steps import angular_steps, radial_steps
 
 # Fourier modes serve a peak that is wider than this, in radians.
 _WIDEST_CLUSTER = 0.55
@@ -50,20 +51,21 @@ def lay_out(
     angular: tuple[Cluster, ...] = (),
     time: float = math.inf,
     blunt: float = _WIDEST_CLUSTER,
+    repelling: bool = False,
 ) -> Grid:
     """A grid from `low` to `high` that follows the peaks as they stand after `time`.
 
     Beyond `bulk` the cells grow in proportion to r. `radial` and `angular` are the question's own
     clusters. Peaks wider than `blunt` in z are left to Fourier modes.
-    The size is a first guess for the tolerance `tol`.
+    A backward problem has peaks at the `repelling` orbits too. The size is a first guess for the tolerance `tol`.
     """
-    orbits = landscape.orbits(low, high)
+    orbits = landscape.orbits(low, high, repelling=repelling)
     # The cell at the home adds an error of its width squared.
     home = min(0.02, 0.5 * math.sqrt(tol)) * landscape.length
     radial += (Cluster(0.0, home, 0.5), Cluster(0.0, bulk or 0.08 * high, 1.0))
     narrowest: dict[float, float] = {}
     for point in orbits:
-        in_r, in_z = _core_widths(landscape, point, time)
+        in_r, in_z = _core_widths(landscape, replace(point, damping=abs(point.damping)), time)
         share = 1 / sum(math.isclose(other.r, point.r, rel_tol=1e-6) for other in orbits)
         radial += (Cluster(point.r, in_r, 1.5 * share),)
         radial += (Cluster(point.r, max(in_r, 0.2 * point.r), 0.5 * share),)
@@ -71,8 +73,14 @@ def lay_out(
     sharp = {center: width for center, width in narrowest.items() if width < blunt}
     for center, width in sharp.items():
         angular += graded_clusters(center, width)
-    follow = len(orbits) == len(sharp) == 1
-    shear = ridge_shear(landscape.model, orbits[0], high) if follow else NO_SHEAR
+    # The cell at a jump adds an error of its width.
+    for center, width in radial_steps(landscape, low, high):
+        radial += (Cluster(center, max(width, 0.3 * tol * center), 0.7),)
+    for center, width in angular_steps(landscape, high):
+        angular += graded_clusters(center, max(width, 0.02), 0.4)
+    attractors = [point for point in orbits if point.damping >= 0]
+    follow = len(attractors) == 1 and attractors[0].z in sharp
+    shear = ridge_shear(landscape.model, attractors[0], high) if follow else NO_SHEAR
 
     # Heavy tails leave near-steps along the flow, which gain nothing from a high order.
     rough = landscape.model.alpha < 1.3 and min(sharp.values(), default=1) < 0.03

@@ -29,7 +29,7 @@ class Tail:
     def reach(self, depth: float) -> float | None:
         """The radius beyond which the tail stays below exp(-depth), if there is one."""
         last = np.flatnonzero(self.depth < depth)[-1]
-        if last == self.radii.size - 1:
+        if last == self.radii.size - 1 or self.depth[-1] <= self.depth[-2]:
             return None
         return float(np.interp(depth, self.depth[last : last + 2], self.radii[last : last + 2]))
 
@@ -38,9 +38,8 @@ def find_tail(model: Model, length: float) -> Tail:
     radii, rate = length * _RADII, model.v0 / length
     steering = turning_rate(model, radii[:, None], _ANGLES.nodes, finite=False)
     # Far out a law may overflow. If the density gets that far, the operator reports it.
-    for i in np.flatnonzero(~(np.abs(steering) < 1e9 * rate).all(axis=1)):
-        steering[i:] = steering[i - 1] if i else turning_rate(model, length, _ANGLES.nodes)
-        break
+    tame = int(np.cumprod((np.abs(steering) < 1e9 * rate).all(axis=1)).sum())
+    steering[tame:] = steering[tame - 1] if tame else turning_rate(model, length, _ANGLES.nodes)
     changes = np.append(True, np.diff(steering, axis=0).any(axis=1))
     blocks = angular_blocks(model, _ANGLES, steering[changes])
     # A little more noise lets the coarse grid resolve f, at the price of a slightly longer tail.

@@ -15,8 +15,9 @@ from fpsolver.arrays import Array
 
 BLOCK = 2
 _CONVERGED = 1e-8
-# Ritz values this many shifts from the origin stand for the stiff part of the spectrum.
-_HORIZON = 12
+# A slow mode's frequency exceeds that of a slower one by one harmonic at most. Unconverged Ritz
+# values more than this many shifts beyond stand for the stiff part of the spectrum.
+_HORIZON = 2.5
 
 
 class Eigenpairs(NamedTuple):
@@ -56,7 +57,9 @@ def rightmost(
                 break
             next_check = int(1.3 * size)
     found = int(np.cumprod(converged[: count + 2]).sum())  # spares, should two swap places
-    return Eigenpairs(values[:found], mixes[:found] @ basis[:size], bool(converged[:count].all()))
+    # One more application of the resolvent, which costs nothing, clears the stiff components.
+    vectors = mixes[:found] @ hessenberg[: size + BLOCK, :size].T @ basis[: size + BLOCK]
+    return Eigenpairs(values[:found], vectors, bool(converged[:count].all()))
 
 
 def _extend(
@@ -76,9 +79,9 @@ def _ritz(hessenberg: Array, size: int, shift: float, edge: float) -> tuple[Arra
     residuals = np.linalg.norm(hessenberg[size : size + BLOCK, :size] @ mixes, axis=0)
     converged = residuals < _CONVERGED * np.abs(inverted)
     values = shift - 1 / inverted.astype(complex)
-    wanted = np.flatnonzero(
-        (values.real > edge) & (converged | (np.abs(values) < _HORIZON * shift))
-    )
+    slower = converged & (values.real >= values.real[:, None])
+    horizon = np.where(slower, np.abs(values), 0).max(axis=1) + _HORIZON * shift
+    wanted = np.flatnonzero((values.real > edge) & (np.abs(values) < horizon))
     # Rounding makes the order within a conjugate pair independent of round-off.
     order = wanted[np.lexsort((-values[wanted].imag, -np.round(values[wanted].real / shift, 7)))]
     return values[order], mixes.T[order], converged[order]

@@ -7,6 +7,7 @@ is confirmed by its residual and by a second grid with another outer radius.
 """
 
 import math
+from dataclasses import replace
 
 import numpy as np
 from scipy.optimize import linear_sum_assignment
@@ -96,7 +97,11 @@ def _layout(
     high = (
         2 * reach if math.isinf(continuum.edge) else reach + (30 + 6 * count**2) / continuum.slope
     )
-    first = lay_out(landscape, high, tol, bulk=0.1 * reach)
+    first = lay_out(landscape, high, tol, bulk=0.1 * reach, repelling=True, blunt=0.3)
+    # Far out, small noise makes a peak in z that no grid resolves. Narrower stencils damp it more.
+    model = landscape.model
+    if math.isinf(continuum.edge) or model.noise < 0.15**model.alpha * landscape.rate:
+        first = replace(first, z=replace(first.z, reach=6))
     more = 1 + count / 20
     return Layout(first.resized(Resolution.about(more * first.r.size, 1.2 * more * first.z.size)))
 

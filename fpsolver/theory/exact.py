@@ -25,7 +25,7 @@ def cartesian_density(model: SearchModel, x: ArrayLike, y: ArrayLike) -> Any:
 
 
 def tau(model: Model) -> float:
-    """1 / noise. At gamma = 0, -1 / tau is an exact eigenvalue: the slowest at small noise."""
+    """1 / noise. At gamma = 0, -1 / tau is an exact eigenvalue, though not always the slowest."""
     return checked_model(model).tau
 
 
