@@ -1,0 +1,21 @@
+"""The studies, in the order of the paper.
+
+Each is a module whose docstring heads its part of the report, and whose `run(setup)` yields checks,
+findings, tables and pictures.
+"""
+
+from importlib import import_module
+
+_NAMES = (
+    "orbits",
+    "paths",
+    "stationary",
+    "relaxation",
+    "search",
+    "limit_cycle",
+    "small_noise",
+    "large_noise",
+    "homing",
+    "exact",
+)
+STUDIES = {name: import_module(f"{__name__}.{name}") for name in _NAMES}
