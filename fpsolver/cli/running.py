@@ -31,6 +31,7 @@ def _brief_notices() -> Iterator[None]:
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("always", ToleranceWarning)
+            warnings.simplefilter("ignore", RuntimeWarning)  # overflows on the way to a refusal
             warnings.showwarning = lambda message, *_, **__: complain("warning", str(message))
             yield
     finally:

@@ -12,7 +12,7 @@ import click
 _BAR_DELAY = 0.5  # seconds; quicker work shows no bar
 _COMMANDS_FOR_CALLS = {
     r"langevin\.simulate": "fpsolver simulate",
-    r"langevin\.(stationary|\w+_time)": "--method mc",
+    r"langevin\.(stationary|\w+_time)( \(--method mc\))?": "--method mc",
     r"\bmax_time(?=$| from)": "--max-time",
 }
 

@@ -1,9 +1,10 @@
 """Numbers, lists and ranges as they are typed."""
 
-import math
 from decimal import Decimal
 
 from fpsolver.questions.options import MOST_VALUES
+
+_LARGEST = 1e100  # squares and products of inputs stay finite
 
 
 def number(text: str, kind: type = float) -> float:
@@ -12,8 +13,8 @@ def number(text: str, kind: type = float) -> float:
         value = float(text)
     except ValueError:
         raise ValueError(f"{text!r} is not a number") from None
-    if not math.isfinite(value):
-        raise ValueError(f"{text!r} is not a finite number")
+    if not abs(value) <= _LARGEST:
+        raise ValueError(f"{text!r} is not a finite number of size up to {_LARGEST:g}")
     return _whole(Decimal(text)) if kind is int else value
 
 

@@ -78,7 +78,7 @@ class Question(NamedTuple):
 
 
 def _solver(tol: float) -> Defaults:
-    return {"tol": tol, "memory": 1.6e9, "resolution": None}
+    return {"tol": tol, "memory": None, "resolution": None}
 
 
 QUESTIONS = {
@@ -151,7 +151,7 @@ QUESTIONS = {
         "The noise that minimises the search time.",
         ("pde",),
         problem=_TARGET,
-        pde={"tol": 0.05, "memory": 1.6e9},
+        pde={"tol": 0.05, "memory": None},
         mc={},
     ),
 }

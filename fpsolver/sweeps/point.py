@@ -34,8 +34,9 @@ def run_point(
     question: str, method: str, fixed: bytes | dict[str, Any], point: dict[str, Any]
 ) -> Outcome:
     """Uses one thread, since the other points fill the other cores."""
-    # The status says it instead. `catch_warnings` would not be safe among a worker's threads.
-    warnings.filterwarnings("ignore", category=ToleranceWarning)
+    # The status speaks instead. `catch_warnings` would not be safe among a worker's threads.
+    for category in (ToleranceWarning, RuntimeWarning):
+        warnings.filterwarnings("ignore", category=category)
     try:
         options = pickle.loads(fixed) if isinstance(fixed, bytes) else fixed
         result = ask(QUESTIONS[question], method, options | point, threads=1)

@@ -1,0 +1,40 @@
+"""Writes one small file of each kind: python -m tests.data.make
+
+Once a format version is released its folder must never change, since every later release has to
+open those very files. A new version gets a new folder.
+"""
+
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+import fpsolver
+import langevin
+from fpsolver.storage.netcdf import FORMAT_VERSION
+
+MODEL = fpsolver.SearchModel(alpha=1.5, noise=0.8, gamma=0.6, v0=2.0, kappa=1.5)
+STEERED = fpsolver.SteeredModel(steering=lambda r, z: np.sin(z + 0.3), alpha=2, noise=0.5)
+RING = fpsolver.Ring(distance=2, width=0.6)
+ROUGH: dict[str, Any] = {"tol": 1e-2}
+
+MAKERS = {
+    "density": lambda: fpsolver.stationary(MODEL, **ROUGH),
+    "steered": lambda: fpsolver.stationary(STEERED, **ROUGH),
+    "history": lambda: fpsolver.evolve(MODEL, RING, [0, 1], **ROUGH),
+    "spectrum": lambda: fpsolver.spectrum(replace(MODEL, noise=0.3), k=1, m=1, **ROUGH),
+    "passage": lambda: fpsolver.exit_time(MODEL, radius=2, **ROUGH),
+    "optimum": lambda: fpsolver.optimal_noise(MODEL, distance=1, radius=0.5, tol=0.1),
+    "comparison": lambda: fpsolver.check(fpsolver.exit_time(MODEL, **ROUGH), n=200, seed=1),
+    "paths": lambda: langevin.simulate(MODEL, n=3, times=[0, 1], seed=2**70),
+    "stationary_sample": lambda: langevin.stationary(MODEL, n=256, bins=[0, 2, np.inf], seed=1),
+    "passage_sample": lambda: langevin.search_time(MODEL, n=20, max_time=30, reset=True, seed=1),
+    "sweep": lambda: fpsolver.sweep("stationary", MODEL, noise=[0, 0.8], workers=0, **ROUGH),
+}
+
+if __name__ == "__main__":
+    folder = Path(__file__).parent / f"format_{FORMAT_VERSION}"
+    folder.mkdir(exist_ok=True)
+    for name, make in MAKERS.items():
+        fpsolver.save(make(), folder / f"{name}.nc")
