@@ -1,5 +1,7 @@
 """The entry point, where every outcome becomes an exit status and at most a line."""
 
+import atexit
+import gc
 import logging
 import warnings
 from collections.abc import Iterator, Sequence
@@ -14,6 +16,8 @@ from fpsolver.errors import ConvergenceError, ToleranceWarning
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run a command. The status is 0 if done, 1 if the answer fell short, and 2 for bad input."""
+    if arguments is None:  # the process is ours
+        _spare_the_collector()
     try:
         with _brief_notices():
             return program.main(arguments, "fpsolver", standalone_mode=False) or 0
@@ -22,6 +26,12 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except Exception as error:
         complain("error", describe(error))
         return 1 if isinstance(error, ConvergenceError) else 2
+
+
+def _spare_the_collector() -> None:
+    """Searching the libraries' objects for cycles, as they load and at exit, is slow and futile."""
+    gc.set_threshold(50_000)
+    atexit.register(gc.freeze)
 
 
 @contextmanager

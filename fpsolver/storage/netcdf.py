@@ -10,6 +10,8 @@ from numbers import Integral
 from pathlib import Path
 from typing import Any
 
+import h5py
+import numpy as np
 import xarray
 from xarray import Dataset
 
@@ -24,6 +26,7 @@ def write(dataset: Dataset, path: Path) -> None:
     dataset = dataset.drop_encoding().assign_attrs(
         format_version=FORMAT_VERSION, manifest=json.dumps(_manifest(dataset))
     )
+    dataset.attrs = {name: _guarded(value) for name, value in dataset.attrs.items()}
     checksums = {
         name: {"fletcher32": True}
         for name, variable in dataset.variables.items()
@@ -51,6 +54,12 @@ def read(path: Path) -> Dataset:
     return dataset.drop_encoding()
 
 
+def _guarded(value: Any) -> Any:
+    """HDF5 keeps text of a fixed length under a checksum, and other text under none."""
+    fits = isinstance(value, str) and value.isascii() and 0 < len(value) < 60_000
+    return np.bytes_(value) if fits else value
+
+
 def _parse(file: io.BufferedReader, path: Path) -> Dataset:
     signature = file.read(len(_HDF5))
     if not _HDF5.startswith(signature):
@@ -60,6 +69,9 @@ def _parse(file: io.BufferedReader, path: Path) -> Dataset:
         raise ValueError(f"{path} is truncated: it has only {len(signature)} bytes")
     file.seek(0)
     try:
+        with h5py.File(file) as bare:  # h5netcdf prints a traceback if it meets damage here
+            dict(bare.attrs)
+        file.seek(0)
         options: dict[str, Any] = {"phony_dims": "sort", "decode_times": False}
         with xarray.open_dataset(file, engine="h5netcdf", **options) as dataset:
             # A foreign file may be huge, so its attributes are judged first.

@@ -27,9 +27,15 @@ def test_a_truncated_file(path, size):
     assert "truncated" in refusal(path)
 
 
-def test_one_flipped_bit_in_the_values(path):
-    content = bytearray(path.read_bytes())
-    content[content.rindex(fpsolver.load(path).values[9, 3].tobytes())] ^= 1
+@pytest.mark.parametrize("part", ["values", "grid", "header"])
+def test_one_flipped_bit(path, part):
+    content, density = bytearray(path.read_bytes()), fpsolver.load(path)
+    sought = {
+        "values": density.values[9, 3].tobytes(),
+        "grid": repr(float(density.grid.r.high)).encode(),
+        "header": b"OHDR",
+    }
+    content[(content.index if part == "header" else content.rindex)(sought[part]) + 3] ^= 1
     path.write_bytes(content)
     assert "damaged" in refusal(path)
 

@@ -1,5 +1,5 @@
 import csv
-from dataclasses import fields, is_dataclass
+from dataclasses import fields, is_dataclass, replace
 from functools import cache
 
 import numpy as np
@@ -70,3 +70,9 @@ def test_a_recorded_steering_is_never_run(tmp_path):
     fpsolver.save(made("steered"), tmp_path / "a.nc")
     with pytest.raises(ValueError, match="never run"):
         fpsolver.stationary(fpsolver.load(tmp_path / "a.nc").model)
+
+
+@pytest.mark.parametrize("text", ["sin(\u03b8) + \u00e9", "x" * 100_000], ids=["unicode", "long"])
+def test_any_text_is_kept(text, tmp_path):
+    fpsolver.save(replace(made("spectrum"), note=text), tmp_path / "a.nc")
+    assert fpsolver.load(tmp_path / "a.nc").note == text
