@@ -109,8 +109,9 @@ def misplaced(density: fpsolver.Density, law: Callable[[Any, Any], Any]) -> Esti
     Taken from the overlap, it counts what a law puts at r < 0 or beyond the grid too.
     """
     table = density.table()
-    overlap = np.minimum(table["radial"], law(density.model, table["r"])) @ table["dr"]
-    return solved(1 - overlap, density.error)
+    overlap = np.minimum(table["radial"], law(density.model, table["r"])) * table["dr"]
+    quadrature = abs(overlap[::2].sum() - overlap[1::2].sum())  # against half of the nodes
+    return solved(1 - overlap.sum(), density.error + quadrature)
 
 
 def _parts(number: Estimate | ArrayLike) -> tuple[Any, Any]:

@@ -11,8 +11,8 @@ from validation.estimates import Estimate, sampled
 def fitted_minimum(noises: ArrayLike, times: Estimate) -> tuple[Estimate, Estimate, Estimate]:
     """The best noise, the time there, and the fitted times at `noises`.
 
-    The curve is a quadratic in log(noise) plus a term in the noise, for the diffusive rise. The
-    errors are the scatter of the fit over redrawn times.
+    The curve is a cubic in log(noise) plus a term in the noise, for the diffusive rise. A quadratic
+    is too stiff: it misplaces the minimum by 15%. The errors are the scatter over redrawn times.
     """
     draws = np.random.default_rng(0).normal(times.value, times.error, (2000, times.value.size))
     fit = np.linalg.pinv(_terms(noises) / times.error[:, None]) / times.error
@@ -29,4 +29,4 @@ def fitted_minimum(noises: ArrayLike, times: Estimate) -> tuple[Estimate, Estima
 
 
 def _terms(noises: Any) -> Any:
-    return np.c_[np.vander(np.log(noises), 3), noises]
+    return np.c_[np.vander(np.log(noises), 4), noises]

@@ -56,7 +56,7 @@ def mean_chords(setup: Setup, n: int, ax: Axes) -> Iterator[Item]:
         yield equal(f"The mean stay {side} a circle", exact, simulation=stack(stays))
         curve = [theory.mean_chord_time(models[0], r, inside=inside) for r in fine]
         ax.plot(fine, curve, label="exact", **drawing.LAW)
-        ax.annotate(side, (fine[3], curve[3]), xytext=(12, -5), textcoords="offset points")
+        ax.annotate(side, (fine[3], curve[3]), xytext=(12, -12), textcoords="offset points")
     ax.set(xlabel="radius of the circle", ylabel="mean stay")
 
 

@@ -29,19 +29,19 @@ def run(setup: Setup) -> Iterator[Item]:
     yield from return_times(setup, alphas, right)
     drawing.legend_below(figure)
     caption = (
-        "The PDE (lines) and the simulation (symbols) at gamma = 0.6. For Gaussian noise of 0.01 "
-        "the probability is too small for either engine to resolve."
+        "The PDE (lines) and the simulation (symbols) at gamma = 0.6. For Gaussian noise below 0.1 "
+        "the probability is too small to sample."
     )
     yield Picture("homing", caption, figure)
 
 
 def near_home(setup: Setup, alphas: list[float], ax: Axes) -> Iterator[Item]:
-    noises = setup.choose([0.01, 0.05, 0.1, 0.3, 1, 4], quick=[0.01, 0.1, 4])
+    noises = setup.choose([0.01, 0.03, 0.1, 0.3, 1, 4], quick=[0.01, 0.1, 4])
     models = [[SearchModel(alpha=a, noise=noise, gamma=GAMMA) for noise in noises] for a in alphas]
     pde = stack(stack(map(solved_share, row)) for row in models)
     simulation = stack(stack(simulated_share(setup, model) for model in row) for row in models)
     resolved = np.ones(pde.value.shape, bool)
-    resolved[0, 0] = False  # no sample comes this near at the smallest Gaussian noise
+    resolved[0] = np.array(noises) >= 0.1  # below that too few Gaussian samples come this near
     yield agree("The probability near the home", pde=pde[resolved], simulation=simulation[resolved])
     yield between(
         "At noise 0.01 a Gaussian searcher is practically never there",

@@ -116,7 +116,7 @@ def picture(gamma: float, comparisons: list[fpsolver.Comparison]) -> Picture:
         draw_crater(ax, comparison)
     axes[0].set_ylabel("$P(r)$")
     drawing.legend_below(figure, 4)
-    caption = f"The crater at gamma = {gamma} and noise {NOISE}. Each panel has its own scales."
+    caption = f"The crater at gamma = {gamma} and noise {NOISE}, cut off at about twice its height."
     return Picture(f"small_noise_{gamma}", caption, figure)
 
 
@@ -129,6 +129,6 @@ def draw_crater(ax: Axes, comparison: fpsolver.Comparison) -> None:
     drawing.histogram(ax, comparison, 1, label="simulation")
     ax.plot(r, theory.overdamped_density(model, r), label="the paper's law", **drawing.LAW)
     ax.plot(r, theory.inertial_density(model, r), "k:", label="the law with inertia")
-    ax.set(xlabel="distance, $r$", xlim=r[[0, -1]], ylim=(0, 2.1 * peak))
+    ax.set(xlabel="distance, $r$", xlim=r[[0, -1]], ylim=(0, min(ax.get_ylim()[1], 2.1 * peak)))
     ax.set_title(rf"$\alpha$ = {model.alpha:g}")
     ax.locator_params(axis="x", nbins=3)

@@ -18,14 +18,14 @@ from validation.estimates import Estimate, density_mean, sample_mean, sampled, s
 from validation.study import Finding, Item, Picture, Setup
 
 PAIRS = [(2, 0.01), (2, 4), (1.5, 0.1), (1, 1), (0.5, 0.01), (0.5, 4)]
-EDGES = np.linspace(0, 8, 21)
+EDGES = np.linspace(0, 6, 21)  # further bins would hold too few samples for a standard error
 RAYLEIGH_VARIATION = np.sqrt(4 / np.pi - 1)
 
 
 def run(setup: Setup) -> Iterator[Item]:
     models = [SearchModel(alpha=alpha, noise=noise) for alpha, noise in PAIRS]
     densities = [fpsolver.stationary(model, tol=1e-6) for model in models]
-    n = setup.choose(4096, quick=256)
+    n = setup.choose(4096, quick=512)
     samples = [langevin.stationary(model, n=n, bins=EDGES, seed=setup.seed()) for model in models]
     shares = stack(sampled(each.probability, each.probability_error) for each in samples)
 
@@ -83,7 +83,7 @@ def variation(sample: langevin.StationarySample) -> Estimate:
 
 def picture(densities: list[fpsolver.Density], histograms: Estimate) -> Picture:
     figure, (ax,) = drawing.panels(1, 1, (7, 4.4))
-    r, centres = np.linspace(0, 8, 300), (EDGES[1:] + EDGES[:-1]) / 2
+    r, centres = np.linspace(0, 7, 300), (EDGES[1:] + EDGES[:-1]) / 2
     for style, (density, (alpha, noise)) in enumerate(zip(densities, PAIRS, strict=True)):
         ax.plot(r, density.radial(r), color=drawing.COLOURS[style], linewidth=1)
         label = rf"$\alpha$ = {alpha}, noise {noise}"
