@@ -31,11 +31,11 @@ def number(
 
 
 def positive(name: str, value: object) -> float:
-    return number(name, value, "a finite number > 0", lambda x: x > 0)
+    return number(name, value, "a finite number > 0, up to 1e100", lambda x: 0 < x <= 1e100)
 
 
 def non_negative(name: str, value: object) -> float:
-    return number(name, value, "a finite number >= 0", lambda x: x >= 0)
+    return number(name, value, "a finite number >= 0, up to 1e100", lambda x: 0 <= x <= 1e100)
 
 
 def integer(name: str, value: object, low: int, high: int) -> int:

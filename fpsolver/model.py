@@ -22,7 +22,7 @@ Steering = Callable[[Any, Any], Any]
 
 
 def _checked_alpha(alpha: object) -> float:
-    return checks.number("alpha", alpha, "in the range 0 < alpha <= 2", lambda x: 0 < x <= 2)
+    return checks.number("alpha", alpha, "in the range 0 < alpha <= 2", lambda x: 1e-100 < x <= 2)
 
 
 @dataclass(frozen=True, kw_only=True)

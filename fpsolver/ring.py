@@ -24,10 +24,11 @@ class Ring:
 
     def __post_init__(self) -> None:
         checks.non_negative("distance", self.distance)
-        checks.positive("width", self.width)
+        least = max(1e-9 * self.distance, 1e-40)
+        checks.number("width", self.width, f"at least {least:.3g}", lambda x: x >= least)
         checks.number("heading", self.heading)
         if self.spread is not None:
-            checks.positive("spread", self.spread)
+            checks.number("spread", self.spread, "at least 1e-4, or None", lambda x: x >= 1e-4)
 
     @property
     def support(self) -> tuple[float, float]:

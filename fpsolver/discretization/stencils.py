@@ -40,7 +40,13 @@ def interpolation_weights(
     distance = (position - first)[..., None] - steps
     distance[distance == 0] = 1e-100  # the barycentric formula then returns the node's own value
     weights = _barycentric(count) / distance
-    return (first[..., None] + steps) % size, weights / weights.sum(axis=-1, keepdims=True)
+    weights /= weights.sum(axis=-1, keepdims=True)
+    if not periodic:  # before the first node a high order would only amplify errors
+        before = position < 0
+        weights[before] = (steps == 0) + position[before, None] * (
+            (steps == 1) * 1.0 - (steps == 0)
+        )
+    return (first[..., None] + steps) % size, weights
 
 
 @cache

@@ -40,6 +40,12 @@ class Landscape:
             point for point in points if point.stiffness > 0 and (repelling or point.damping >= 0)
         ]
 
+    def require_length(self, name: str, value: float, least: float = 0.0) -> None:
+        """Refuse a length that no grid can span together with the model's own."""
+        low, high = least * self.length, 1e4 * self.length
+        if not low <= value <= high:
+            raise ValueError(f"{name} must be from {low:.3g} to {high:.3g} here, got {value:g}")
+
     def require_noise(self, remedy: str = "") -> None:
         low, high = (bound * self.rate for bound in NOISE_RANGE)
         if not low <= self.model.noise <= high:

@@ -14,8 +14,9 @@ def turning_length(model: Model) -> float | None:
 
     That is v0 / kappa for a `SearchModel`. It is None if there is no such distance.
     """
+    in_range("v0", model.v0)
     if isinstance(model, SearchModel):
-        return _in_range(model.v0 / model.kappa) if model.kappa else None
+        return in_range("v0 / kappa", model.v0 / model.kappa) if model.kappa else None
     radii = np.logspace(-_DECADES, _DECADES, 8 * _DECADES + 1)
     for _ in range(3):
         rates = turning_rate(model, radii[:, None], PROBE_ANGLES, finite=False)
@@ -32,10 +33,11 @@ def turning_length(model: Model) -> float | None:
     return float(radii[-1])
 
 
-def _in_range(length: float) -> float:
-    if not 10.0**-_DECADES <= length <= 10.0**_DECADES:
-        raise ValueError(f"v0 / kappa must be from 1e-{_DECADES} to 1e{_DECADES}, got {length:g}")
-    return length
+def in_range(name: str, value: float) -> float:
+    """Beyond this range the squares and products of scales would overflow."""
+    if not 10.0**-_DECADES <= value <= 10.0**_DECADES:
+        raise ValueError(f"{name} must be from 1e-{_DECADES} to 1e{_DECADES}, got {value:g}")
+    return value
 
 
 def _check_periodic(model: Model, radii: Floats) -> None:

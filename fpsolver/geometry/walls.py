@@ -17,6 +17,7 @@ from fpsolver.geometry.layout import graded_clusters, lay_out
 
 # The singularities hold the error to second order, so narrow stencils do as well as wide ones.
 _REACH = 3
+SMALLEST_RADIUS = 1e-6  # in turning lengths
 
 
 def ring_grid(landscape: Landscape, low: float, high: float, wall: float, bulk: float) -> Grid:

@@ -36,6 +36,11 @@ class Result(ABC):
             if isinstance(value := getattr(self, field.name), np.ndarray):
                 read_only(value)
 
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """Pickling makes arrays writable again."""
+        self.__dict__.update(state)
+        self.__post_init__()
+
     @abstractmethod
     def summary(self) -> dict[str, Scalar]:
         """The headline numbers."""

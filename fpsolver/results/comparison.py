@@ -9,7 +9,7 @@ import numpy as np
 from fpsolver.arrays import Array, Floats, read_only
 from fpsolver.model import Model
 from fpsolver.results.base import Result, Scalar, table_lines
-from fpsolver.results.density import Density
+from fpsolver.results.density import MOMENTS, Density
 from fpsolver.results.history import History
 from fpsolver.results.passage import PassageTime
 from fpsolver.results.spectrum import Spectrum
@@ -65,9 +65,13 @@ class Comparison(Result):
         return (self.mc - self.pde) / np.maximum(np.hypot(self.pde_error, self.mc_error), 1e-300)
 
     def summary(self) -> dict[str, Scalar]:
-        """The PDE's own summary, the verdict, and the simulation's first value."""
-        first = {"mc": float(self.mc[0]), "mc_error": float(self.mc_error[0])}
-        return {**self.solution.summary(), **first, "p_value": self.p_value, "agrees": self.agrees}
+        """The PDE's own summary and the verdict, with one headline value from both engines.
+
+        That value is <r> (at the last time), the slowest decay rate, or the mean time.
+        """
+        row = -len(MOMENTS) if isinstance(self.solution, History) else 0
+        pair = {name: float(getattr(self, name)[row]) for name in ("pde", "mc", "mc_error")}
+        return {**self.solution.summary(), **pair, "p_value": self.p_value, "agrees": self.agrees}
 
     def table(self) -> dict[str, Array]:
         names = ("quantity", "pde", "pde_error", "mc", "mc_error", "deviation")

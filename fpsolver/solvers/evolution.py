@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -23,8 +24,10 @@ from fpsolver.solvers.refinement import Progress, Settings, refine
 from fpsolver.solvers.stepping import march
 from fpsolver.solvers.successive import SuccessiveProblem
 
-# Each of the many steps reads the whole factorisation, so a smaller budget bounds the wait.
+# Each step reads the whole factorisation. To bound the wait, the budget is smaller than for one
+# solve, and a run of more than _STEPS steps counts as that much larger.
 MEMORY = 4e8
+_STEPS = 40
 _LONGEST = 1e12
 
 
@@ -47,19 +50,22 @@ def evolve(
     settings = Settings(tol, memory, resolution, progress)
     instants = _checked_times(times)
     length = turning_length(checked_model(model))
-    start = locate(initial, length or model.v0 * (instants[-1] or 1), settings.tol)
+    start = locate(initial, length or 1.0, settings.tol)
     landscape, layout = _prepare(model, length, start, instants[-1], settings.tol)
-    total = initial_mass(initial, layout.at(Resolution(2000, 512))).sum()
-
-    def solve(grid: Grid) -> list[Masses]:
-        return _snapshots(landscape, grid, initial, total, instants, settings.tol)
-
+    run = _Run(
+        landscape,
+        initial,
+        initial_mass(initial, layout.at(Resolution(2000, 512))).sum(),
+        instants,
+        settings,
+    )
     problem = SuccessiveProblem(
         layout,
-        solve,
-        change=lambda coarse, fine: float(_changes(coarse, fine).max()),
-        cost=lambda grid: resolvent_bytes(grid) + 32 * instants.size * math.prod(grid.shape),
-        remedy="widen initial (it is too narrow to resolve), raise noise, or use langevin.simulate",
+        run.snapshots,
+        run.cost,
+        remedy="widen initial (its fronts are too narrow to resolve), raise noise, or use langevin.simulate",
+        change=run.change,
+        usable=0.1,  # the moments are right long before thin fronts are resolved
     )
     best = refine(problem, settings)
     grid = best.fine[0].grid
@@ -110,26 +116,50 @@ def _prepare(
     return landscape, Layout(first)
 
 
-def _snapshots(
-    landscape: Landscape, grid: Grid, initial: Initial, total: float, times: Floats, tol: float
-) -> list[Masses]:
-    model = landscape.model
-    mass = initial_mass(initial, grid) / total
-    missed = abs(mass.sum() - 1)
-    if missed > 0.5:
-        return [Masses(grid, grid.weights, math.inf) for _ in times]
-    # A first step beyond the first time would skip the fastest part of the change.
-    brief = 0.1 / (landscape.rate + model.noise)
-    first_step = max(times[times > 0].min(initial=brief), 1e-6 * brief)
-    states = march(
-        fokker_planck(model, grid), mass.ravel(), times, first_step=first_step, tol=0.3 * tol
-    )
-    snapshots = [Masses(grid, state.reshape(grid.shape), error + missed) for state, error in states]
-    if times[0] == 0:
+@dataclass
+class _Run:
+    """Solves on one grid after another. Each teaches it what the next will need."""
+
+    landscape: Landscape
+    initial: Initial
+    total: float
+    times: Floats
+    settings: Settings
+    steps: int = 0
+    last_change: float = 0.0
+
+    def cost(self, grid: Grid) -> float:
+        snapshots = 32 * self.times.size * math.prod(grid.shape)
+        return resolvent_bytes(grid) * max(1, self.steps / _STEPS) + snapshots
+
+    def change(self, coarse: Sequence[Masses], fine: Sequence[Masses]) -> float:
+        change = float(_changes(coarse, fine).max())
+        self.last_change = min(change, 0.1)
+        return change
+
+    def snapshots(self, grid: Grid) -> list[Masses]:
+        mass = initial_mass(self.initial, grid) / self.total
+        missed = abs(mass.sum() - 1)
+        if missed > 0.5:
+            return [Masses(grid, grid.weights, math.inf) for _ in self.times]
+        # A first step beyond the first time would skip the fastest part of the change.
+        brief = 0.1 / (self.landscape.rate + self.landscape.model.noise)
+        first_step = max(self.times[self.times > 0].min(initial=brief), 1e-6 * brief)
+        # Steps far more accurate than the grid would be wasted.
+        tol = max(0.3 * self.settings.tol, 0.02 * self.last_change)
+        operator = fokker_planck(self.landscape.model, grid)
+        states = list(march(operator, mass.ravel(), self.times, first_step=first_step, tol=tol))
+        self.steps = states[-1].steps
+        snapshots = [Masses(grid, s.mass.reshape(grid.shape), s.error + missed) for s in states]
+        if self.times[0] == 0:
+            snapshots[0] = snapshots[0]._replace(defect=self._unresolved(grid, mass))
+        return snapshots
+
+    def _unresolved(self, grid: Grid, mass: Floats) -> float:
+        """The L1 distance between the start and its interpolant on the grid."""
         finer, values = grid.resample(mass / grid.weights, (2 * grid.r.size, 2 * grid.z.size))
-        unresolved = np.abs(values * finer.weights - initial_mass(initial, finer) / total).sum()
-        snapshots[0] = snapshots[0]._replace(defect=float(unresolved))
-    return snapshots
+        exact = initial_mass(self.initial, finer) / self.total
+        return float(np.abs(values * finer.weights - exact).sum())
 
 
 def _changes(coarse: Sequence[Masses], fine: Sequence[Masses]) -> Floats:

@@ -11,8 +11,8 @@ from fpsolver.discretization.operator import fokker_planck
 from fpsolver.discretization.resolvent import Resolvent, resolvent_bytes
 from fpsolver.geometry.landscape import Landscape
 from fpsolver.geometry.layout import Layout
-from fpsolver.geometry.scales import turning_length
-from fpsolver.geometry.walls import ring_grid
+from fpsolver.geometry.scales import in_range, turning_length
+from fpsolver.geometry.walls import SMALLEST_RADIUS, ring_grid
 from fpsolver.model import Model, checked_model
 from fpsolver.results.passage import PassageTime
 from fpsolver.solvers.extrapolation import ExtrapolatedProblem, Numbers
@@ -40,6 +40,8 @@ def return_time(
     starts = np.append(start, np.geomspace(radius, 2 * max(start, radius), 41))
     if start > radius:
         landscape, reach = confined(model, "return", settings.tol)
+        landscape.require_length("start", start)
+        landscape.require_length("radius", radius, least=SMALLEST_RADIUS)
         grid = ring_grid(
             landscape, radius, 2 * start + reach, radius, bulk=0.1 * reach + 0.3 * start
         )
@@ -66,7 +68,10 @@ def exit_time(
     start, radius = checks.non_negative("start", start), checks.positive("radius", radius)
     starts = np.append(start, np.linspace(0, radius, 41))
     if start < radius:
-        landscape = Landscape(model, min(turning_length(model) or math.inf, radius))
+        landscape = Landscape(
+            model, min(turning_length(model) or math.inf, in_range("radius", radius))
+        )
+        landscape.require_length("radius", radius)
         landscape.require_noise(f": {simulator_hint('exit')}")
         grid = ring_grid(landscape, 0.0, radius, radius, bulk=0.3 * radius)
         problem = _problem(landscape, Layout(grid, open_ended=False), starts, "exit")

@@ -7,7 +7,7 @@ import warnings
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from contextlib import AbstractContextManager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cache
 from itertools import takewhile
 from typing import Any, ClassVar, Generic, TypeVar
@@ -76,12 +76,14 @@ class Problem(ABC, Generic[Solution]):
     solve: the solution on a grid.
     cost: the bytes that a solve needs.
     remedy: what else the user can change when the error stays large.
+    usable: the error above which there is no result.
     """
 
     layout: Layout
     solve: Callable[[Grid], Solution]
     cost: Callable[[Grid], float]
     remedy: str
+    usable: float = field(default=USABLE_ERROR, kw_only=True)
     levels: ClassVar[int]
 
     @abstractmethod
@@ -96,9 +98,9 @@ class Problem(ABC, Generic[Solution]):
 def refine(problem: Problem[Solution], settings: Settings) -> Refined[Solution]:
     """Refine until the tolerance is met, or else warn, or raise if the result is of no use."""
     best = best_effort(problem, settings)
-    if not best.error <= max(USABLE_ERROR, settings.tol) and settings.resolution is None:
+    if not best.error <= max(problem.usable, settings.tol) and settings.resolution is None:
         raise ConvergenceError(
-            f"even an error of {USABLE_ERROR:g} is out of reach in {settings.memory / 1e9:.3g} GB "
+            f"even an error of {problem.usable:g} is out of reach in {settings.memory / 1e9:.3g} GB "
             f"(the estimate is {best.error:.2g}): raise memory, or {problem.remedy}"
         )
     warn_if_missed(best.error, settings)
@@ -125,7 +127,7 @@ def best_effort(problem: Problem[Solution], settings: Settings) -> Refined[Solut
         solutions = [problem.solve(grid) for grid in grids]
         while True:
             best, room = problem.estimate(grids, solutions), ladder.room(grids[-1])
-            hopeless = math.inf > best.error > max(USABLE_ERROR, settings.tol) * room**_BEST_ORDER
+            hopeless = math.inf > best.error > max(problem.usable, settings.tol) * room**_BEST_ORDER
             if settings.resolution or best.error <= settings.tol or room < LEAST_GROWTH or hopeless:
                 break
             if settings.progress:

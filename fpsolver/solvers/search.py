@@ -11,7 +11,7 @@ from fpsolver.discretization.grid import Grid
 from fpsolver.discretization.resolvent import resolvent_bytes
 from fpsolver.geometry.landscape import Landscape
 from fpsolver.geometry.layout import Layout
-from fpsolver.geometry.walls import target_grid
+from fpsolver.geometry.walls import SMALLEST_RADIUS, target_grid
 from fpsolver.model import Model, checked_model
 from fpsolver.results.passage import PassageTime
 from fpsolver.solvers.extrapolation import ExtrapolatedProblem, Numbers
@@ -72,6 +72,9 @@ class Search:
                 f"the home: {simulator_hint('search')}"
             )
         landscape, reach = confined(model, "search", tol)
+        landscape.require_length("distance", target.distance)
+        landscape.require_length("start", starts[0])
+        landscape.require_length("radius", target.radius, least=SMALLEST_RADIUS)
         first = target_grid(landscape, target.distance, target.radius, starts.max() + reach)
         return cls(landscape, target, starts, Layout(first), tol)
 

@@ -9,6 +9,7 @@ the same terms give the solution anywhere within the step.
 """
 
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 from numpy.polynomial.laguerre import lagvander
@@ -20,6 +21,14 @@ from fpsolver.discretization.resolvent import Resolvent
 TERMS = 8
 POLE = 0.17  # eight terms are A-stable from 0.157 to 0.203
 _NEXT_COEFFICIENT = 3.5  # the largest |L_8| within a step
+
+
+class State(NamedTuple):
+    """The cell masses, with the summed L1 errors of the steps that led to them."""
+
+    mass: Floats
+    error: float
+    steps: int
 
 
 class Stepper:
@@ -49,8 +58,8 @@ def _step_error(terms: Floats) -> float:
 
 def march(
     operator: Operator, mass: Floats, times: Floats, *, first_step: float, tol: float
-) -> Iterator[tuple[Floats, float]]:
-    """The cell masses at each of the increasing `times`, and the sum of the steps' errors."""
+) -> Iterator[State]:
+    """The state at each of the increasing `times`."""
     stepper: Stepper | None = None
     size, steps, error = first_step, 0, 0.0
     start = end = 0.0
@@ -66,7 +75,7 @@ def march(
             if not local <= allowed:
                 size *= min(max(factor, 0.1), 0.7)
                 if not size > 1e-9 * max(first_step, end):
-                    yield from ((mass, np.inf) for _ in times[times >= time])
+                    yield from (State(mass, np.inf, steps) for _ in times[times >= time])
                     return
                 continue
             start, end, steps, error = end, end + size, steps + 1, error + local
@@ -74,7 +83,7 @@ def march(
             if factor > 1.6:  # a smaller gain does not repay a new factorisation
                 size *= min(factor, 10)
         within = advanced(terms, (time - start) / (end - start)) if time else mass
-        yield _normalised(within), error
+        yield State(_normalised(within), error, steps)
 
 
 def _normalised(mass: Floats) -> Floats:

@@ -73,7 +73,7 @@ def best_approximation(model: Model) -> tuple[str, Callable[[Any, ArrayLike], An
         return "exact law", radial_density
     if model.noise >= model.kappa:
         return "large-noise law", large_noise_density
-    if model.noise <= 0.1 * model.kappa * abs(math.sin(model.gamma)):
+    if model.alpha >= 0.1 and model.noise <= 0.1 * model.kappa * abs(math.sin(model.gamma)):
         return "small-noise law with inertia", inertial_density
     return None
 
@@ -87,15 +87,17 @@ def _with_alpha(model: SearchModel, alpha: float) -> SearchModel:
 
 def _stable_point(model: SearchModel) -> FixedPoint:
     stable = [point for point in fixed_points(model) if point.stable]
-    if not stable or model.noise == 0:
+    if abs(model.gamma) < 1e-12 or model.noise == 0:
         raise ValueError("gamma and noise must not be 0 for a small-noise law")
+    if model.alpha < 0.1:
+        raise ValueError(f"alpha must be at least 0.1 for a small-noise law, got {model.alpha:g}")
     return stable[0]
 
 
 def _crater(model: SearchModel, point: FixedPoint, integral: float, r: ArrayLike) -> Any:
     log_scale = math.log(model.v0) + (math.log(model.noise) + math.log(integral)) / model.alpha
-    if abs(log_scale) > 300 or model.alpha < 0.1:
-        raise ValueError("alpha must be at least 0.1, and noise moderate, for a small-noise law")
+    if abs(log_scale) > 300:
+        raise ValueError(f"noise must give the crater a finite width, got {model.noise:g}")
     scale = math.exp(log_scale)
     return _stable_density(model.alpha, np.abs(checks.array("r", r) - point.r) / scale) / scale
 

@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 from scipy.special import gammainc, hyp1f1
 
 from fpsolver import checks
+from fpsolver.geometry.scales import in_range
 from fpsolver.model import Model, SearchModel, checked_model
 from fpsolver.theory.scope import unshifted_length
 
@@ -41,7 +42,7 @@ def mean_chord_time(model: SearchModel, radius: float, *, inside: bool = True) -
     With R = radius / L it is pi (exp(R) - 1 - R) / R inside and pi (1 + R) / R outside, over kappa.
     Exact at gamma = 0 for any noise > 0.
     """
-    scaled = checks.positive("radius", radius) / unshifted_length(model)
+    scaled = in_range("radius", checks.positive("radius", radius)) / unshifted_length(model)
     with np.errstate(over="ignore"):
         stay = gammainc(2, scaled) * np.exp(scaled) if inside else 1 + scaled
     return float(math.pi * stay / (scaled * model.kappa))

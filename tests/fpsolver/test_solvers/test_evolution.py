@@ -1,0 +1,104 @@
+import numpy as np
+import pytest
+from scipy import sparse
+
+import fpsolver
+from fpsolver import Operator, Ring, SearchModel, theory
+from fpsolver.discretization.operator import fokker_planck
+from fpsolver.geometry.start import initial_mass
+from fpsolver.solvers import stepping
+from tests.fpsolver.support import MODEL, RING, label, order
+from validation.reference import cases, model_of
+
+WIDE = Ring(distance=2, width=0.6, heading=1, spread=1)
+
+
+@pytest.mark.parametrize("case", cases("evolution"), ids=label)
+def test_reference_values(case):
+    history = fpsolver.evolve(model_of(case), RING, case["times"], tol=1e-6)
+    assert history.converged
+    assert history.moments["mean_r"] == pytest.approx(case["mean_r"], abs=1e-6)
+    assert history.expect(lambda r, z: np.sin(z)) == pytest.approx(case["mean_sin_z"], abs=1e-6)
+
+
+def test_the_integral_of_motion_decays_at_the_rate_of_the_noise():
+    model = SearchModel(alpha=1.2, noise=12, v0=0.002, kappa=40)
+    ring, times = Ring(distance=1e-4, width=3e-5, heading=1, spread=1), np.linspace(0, 0.2, 9)
+    history = fpsolver.evolve(model, ring, times)
+    mean = history.expect(lambda r, z: theory.integral_of_motion(model, r, z))
+    assert mean / mean[0] == pytest.approx(np.exp(-times / model.tau), abs=1e-5)
+
+
+def test_late_times_give_the_stationary_density():
+    history = fpsolver.evolve(MODEL, WIDE, [1e4, 1e11])
+    r = np.linspace(0, 8, 30)
+    for density in history:
+        assert density.radial(r) == pytest.approx(fpsolver.stationary(MODEL).radial(r), abs=1e-4)
+
+
+def test_a_free_particle_spreads_by_the_exact_law():
+    model, times = SearchModel(alpha=1, noise=0.5, kappa=0), np.array([0, 1, 5])
+    squares = fpsolver.evolve(model, Ring(distance=0, width=0.5), times).moments["mean_r2"]
+    assert squares - 0.5 == pytest.approx(
+        theory.free_mean_squared_displacement(model, times), abs=1e-3
+    )
+
+
+@pytest.fixture(scope="module")
+def problem():
+    grid = fpsolver.discretize(MODEL, (40, 16)).grid
+    mass = initial_mass(WIDE, grid).ravel()
+    return fokker_planck(MODEL, grid), mass / mass.sum()
+
+
+def stepped(operator, mass, duration, steps):
+    stepper = stepping.Stepper(operator, duration / steps)
+    for _ in range(steps):
+        mass = stepping.advanced(stepper.terms(mass))
+    return mass
+
+
+def test_steps_conserve_mass(problem):
+    assert stepped(*problem, 100, 200).sum() == pytest.approx(1, abs=1e-10)
+
+
+def test_the_number_of_steps_grows_as_the_logarithm_of_the_time(problem):
+    states = stepping.march(*problem, np.array([1e3, 1e6, 1e9]), first_step=0.1, tol=1e-5)
+    assert (np.diff([state.steps for state in states]) <= 4).all()
+
+
+def test_order_in_time():
+    rotation = Operator(sparse.csc_array([[-0.1, -1], [1, -0.1]]), grid=None)
+    exact, counts = np.exp(-0.8) * np.array([np.cos(8), np.sin(8)]), [24, 32, 48]
+    errors = [np.hypot(*stepped(rotation, np.array([1.0, 0]), 8, n) - exact) for n in counts]
+    assert order(counts, errors) == pytest.approx(stepping.TERMS - 1, abs=0.1)
+    assert errors[-1] < 1e-9
+
+
+def test_steps_are_l_stable():
+    rates = 1j * np.geomspace(0.01, 1e8, 2000)
+    operator = Operator(sparse.diags_array(rates, format="csc"), grid=None)
+    gain = np.abs(stepped(operator, np.ones(2000, complex), 1, 1))
+    assert gain.max() < 1 + 1e-12
+    assert gain[-1] < 1e-6
+
+
+@pytest.mark.parametrize(
+    ("initial", "times", "words"),
+    [
+        (lambda r, z: np.exp(-r) * np.sin(z), [1], "initial must not be negative"),
+        (lambda r, z: 0 * r, [1], "initial has no mass"),
+        (lambda r, z: 1, [1], "initial must fall off"),
+        (Ring(distance=1, width=3e-4), [1], "too narrow"),
+        (Ring(distance=1, width=0.3, spread=0.003), [1], "too narrow"),
+        (3, [1], "initial must be a function"),
+        (RING, [], "times must be"),
+        (RING, [2, 1], "times must be"),
+        (RING, [-1], "times must be"),
+        (RING, [1e20], "times must end by"),
+        (RING, np.arange(1e6), "raise memory"),
+    ],
+)
+def test_refusals(initial, times, words):
+    with pytest.raises(ValueError, match=words):
+        fpsolver.evolve(MODEL, initial, times)
