@@ -4,7 +4,6 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.optimize import minimize_scalar
 
 from fpsolver.arrays import Floats
 from fpsolver.discretization.angular import AngularGrid
@@ -53,6 +52,8 @@ def _minimum(model: Model, radius: float) -> Continuum:
 
 
 def _minimum_on(model: Model, radius: float, grid: AngularGrid) -> tuple[float, float]:
+    from scipy.optimize import minimize_scalar
+
     steering = turning_rate(model, radius, grid.nodes)
     block, cos = angular_blocks(model, grid, steering[None])[0], np.diag(np.cos(grid.nodes))
     scale = np.abs(steering).max()

@@ -55,9 +55,11 @@ def lay_out(
 ) -> Grid:
     """A grid from `low` to `high` that follows the peaks as they stand after `time`.
 
-    Beyond `bulk` the cells grow in proportion to r. `radial` and `angular` are the question's own
-    clusters. Peaks wider than `blunt` in z are left to Fourier modes.
-    A backward problem has peaks at the `repelling` orbits too. The size is a first guess for the tolerance `tol`.
+    tol: sets the first guess of the size.
+    bulk: the radius beyond which the cells grow in proportion to r.
+    radial, angular: the question's own clusters.
+    blunt: peaks wider than this in z are left to Fourier modes.
+    repelling: whether to resolve repelling orbits too, where left eigenfunctions peak.
     """
     orbits = landscape.orbits(low, high, repelling=repelling)
     # The cell at the home adds an error of its width squared.

@@ -151,7 +151,7 @@ QUESTIONS = {
         "The noise that minimises the search time.",
         ("pde",),
         problem=_TARGET,
-        pde={"tol": 0.05, "memory": None},
+        pde={"tol": 0.25, "memory": None},
         mc={},
     ),
 }

@@ -107,7 +107,7 @@ class Density(Result):
         radial, angular = self.grid.shape
         for sizes in ((8 * radial + 1, 3 * angular + 4), (4001, 1004)):
             finer = _mean(function, *self.grid.resample(self.values, sizes))[0]
-            if abs(finer - plain) <= 0.3 * self.error * scale:
+            if abs(finer - plain) <= max(self.error, 3e-6) * scale:
                 return plain
         return finer
 

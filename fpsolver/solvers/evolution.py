@@ -63,7 +63,8 @@ def evolve(
         layout,
         run.snapshots,
         run.cost,
-        remedy="widen initial (its fronts are too narrow to resolve), raise noise, or use langevin.simulate",
+        remedy="widen initial (its fronts are too narrow to resolve), raise noise, "
+        "or use langevin.simulate",
         change=run.change,
         usable=0.1,  # the moments are right long before thin fronts are resolved
     )

@@ -16,13 +16,20 @@ class Numbers:
     """Positive numbers, of which the first is the answer.
 
     defect: the relative error that the solve left in all of them.
-    errors: the absolute errors known so far, to which extrapolation adds those of the grid.
+    errors: their absolute errors, once extrapolated.
     """
 
     values: Floats
     resolution: tuple[int, ...]
     defect: float
     errors: Floats | float = 0.0
+
+
+def richardson(grids: list[Grid], solutions: list[Numbers]) -> Floats:
+    """One row of extrapolated values for each two successive grids."""
+    cells = np.array([math.prod(grid.shape) for grid in grids])  # proportional to 1 / h^2
+    values = np.array([solution.values for solution in solutions])
+    return values[1:] + np.diff(values, axis=0) / (cells[1:] / cells[:-1] - 1)[:, None]
 
 
 @dataclass(frozen=True)
@@ -32,13 +39,12 @@ class ExtrapolatedProblem(Problem[Numbers]):
     levels: ClassVar[int] = 3
 
     def estimate(self, grids: list[Grid], solutions: list[Numbers]) -> Refined[Numbers]:
-        cells = np.array([math.prod(grid.shape) for grid in grids])  # proportional to 1 / h^2
-        values = np.array([solution.values for solution in solutions])
-        corrections = np.diff(values, axis=0) / (cells[1:] / cells[:-1] - 1)[:, None]
-        earlier, extrapolated = values[1:] + corrections
+        earlier, extrapolated = richardson(grids, solutions)
         # These weights cover the error that is left even if the order is only 1.
-        errors = 2 * np.abs(extrapolated - earlier) + 0.5 * np.abs(corrections[-1])
-        errors += solutions[-1].errors + solutions[-1].defect * np.abs(extrapolated)
+        errors = 2 * np.abs(extrapolated - earlier) + 0.5 * np.abs(
+            extrapolated - solutions[-1].values
+        )
+        errors += solutions[-1].defect * np.abs(extrapolated)
         usable = extrapolated[0] > 0 and np.isfinite(errors).all()
         best = replace(solutions[-1], values=extrapolated, errors=errors)
         return Refined(

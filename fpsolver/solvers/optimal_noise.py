@@ -1,7 +1,7 @@
 """The noise that finds a target soonest."""
 
 import math
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import cache
 
 import numpy as np
@@ -14,12 +14,15 @@ from fpsolver.errors import ConvergenceError
 from fpsolver.geometry.scales import turning_length
 from fpsolver.model import Model, checked_model
 from fpsolver.results.optimum import OptimalNoise
-from fpsolver.solvers.extrapolation import ExtrapolatedProblem, Numbers
+from fpsolver.solvers.extrapolation import ExtrapolatedProblem, Numbers, richardson
+from fpsolver.solvers.ladder import Ladder
 from fpsolver.solvers.passage import simulator_hint
-from fpsolver.solvers.refinement import MEMORY, Progress, Settings, one_blas_thread, refine
+from fpsolver.solvers.refinement import Progress, Refined, Settings, one_blas_thread, refine
 from fpsolver.solvers.search import Search
 from fpsolver.solvers.target import Target
 
+# Each grid is solved five times, so a smaller budget bounds the wait.
+MEMORY = 1e9
 _RATIO = 1.5
 _RANGE = (0.03, 30.0)  # in units of the turning rate
 _SEARCH_TOL = 2e-3  # the minimum is flat, so the times must be far more precise than the noise
@@ -31,15 +34,16 @@ def optimal_noise(
     distance: float = 1.0,
     radius: float = 0.1,
     start: float = 0.1,
-    tol: float = 0.05,
+    tol: float = 0.25,
     memory: float = MEMORY,
     progress: Progress | None = None,
 ) -> OptimalNoise:
     """The noise that minimises `search_time`. The model's own noise is not used.
 
-    tol is the relative error to reach in the noise. The other arguments are those of `search_time`.
+    tol is the relative error to reach in the noise. The minimum is so flat that 25% in the noise
+    costs about 0.1% in the time. The other arguments are those of `search_time`.
     """
-    settings = Settings(tol, memory, None, progress)
+    settings = Settings(tol, memory, None, progress, loosest=0.5)
     model, target = checked_model(model), Target(distance, radius)
     starts = np.array([checks.non_negative("start", start)])
     noises = _bracket(model, target, starts, settings.memory)
@@ -49,14 +53,11 @@ def optimal_noise(
     def solve(grid: Grid) -> Numbers:
         solved = [search.solve(replace(model, noise=noise), grid) for noise in noises]
         means = np.array([numbers.values[0] for numbers in solved])
-        (noise, mean), (rougher, _) = (_minimum(noises, means, degree) for degree in (4, 3))
-        # The change with the degree bounds the fit's error, which moves the noise alone.
-        misfit = np.append(0.3 * abs(rougher - noise), np.zeros(1 + means.size))
-        defect = max(numbers.defect for numbers in solved)
-        return Numbers(np.r_[noise, mean, means], solved[0].resolution, defect, misfit)
+        return Numbers(means, solved[0].resolution, max(numbers.defect for numbers in solved))
 
-    remedy = f"scan the noise with {simulator_hint('search').removeprefix('use ')}"
-    best = refine(ExtrapolatedProblem(search.layout, solve, search.cost, remedy), settings).fine
+    remedy = "sweep the noise with the simulator (--method mc)"
+    problem = _Minimum(search.layout, solve, search.cost, remedy, noises, usable=0.5)
+    best = refine(problem, settings).fine
     errors = np.asarray(best.errors)
     return OptimalNoise(
         model=replace(model, noise=best.values[0]),
@@ -73,8 +74,28 @@ def optimal_noise(
     )
 
 
+@dataclass(frozen=True)
+class _Minimum(ExtrapolatedProblem):
+    """Puts the best noise and its time in front of the extrapolated times at `noises`."""
+
+    noises: Floats
+
+    def estimate(self, grids: list[Grid], solutions: list[Numbers]) -> Refined[Numbers]:
+        times = super().estimate(grids, solutions)
+        earlier, latest = richardson(grids, solutions)
+        noise, mean = _minimum(self.noises, latest)
+        # The best noise by the earlier extrapolation, by none, and by a rougher fit.
+        rivals = [(earlier, 4), (solutions[-1].values, 4), (latest, 3)]
+        moves = [abs(_minimum(self.noises, *rival)[0] - noise) for rival in rivals]
+        error = float(np.dot([1.0, 0.3, 1.0], moves))
+        inside = self.noises[0] < noise < self.noises[-1] and math.isfinite(times.error)
+        errors = np.r_[error, np.interp(noise, self.noises, times.fine.errors), times.fine.errors]
+        best = replace(times.fine, values=np.r_[noise, mean, latest], errors=errors)
+        return replace(times, fine=best, error=error / noise if inside else math.inf)
+
+
 def _bracket(model: Model, target: Target, starts: Floats, memory: float) -> Floats:
-    """Five noises about the minimum, found by walking downhill on a coarse grid."""
+    """Five noises about the minimum, found by walking downhill on coarse grids."""
     rate = model.v0 / (turning_length(model) or 1.0)
 
     @cache
@@ -86,9 +107,8 @@ def _bracket(model: Model, target: Target, starts: Floats, memory: float) -> Flo
                 f"{_RANGE[1] * rate:.3g}, where the PDE reaches: {simulator_hint('search')}"
             )
         search = Search.prepare(noisy, target, starts, 5 * _SEARCH_TOL)
-        if search.cost(search.layout.first) > memory:
-            raise ValueError(f"memory is too small for distance = {target.distance:g}")
-        return search.solve(noisy, search.layout.first).values[0]
+        grids = Ladder(search.layout, search.cost, memory).start(levels=2, resolution=None)
+        return richardson(grids, [search.solve(noisy, grid) for grid in grids])[0, 0]
 
     step = 0
     with one_blas_thread():
@@ -97,10 +117,10 @@ def _bracket(model: Model, target: Target, starts: Floats, memory: float) -> Flo
     return 0.4 * rate * _RATIO ** (step + np.arange(-2.0, 3.0))
 
 
-def _minimum(noises: Floats, means: Floats, degree: int) -> tuple[float, float]:
-    """The lowest point of a polynomial in log(noise), or NaN if it lies at either end."""
+def _minimum(noises: Floats, means: Floats, degree: int = 4) -> tuple[float, float]:
+    """The lowest point of a polynomial in log(noise), between the first and the last noise."""
     if not np.isfinite(means).all():
         return math.nan, math.nan
     logs, fitted = Polynomial.fit(np.log(noises), means, degree).linspace(4001)
     lowest = int(fitted.argmin())
-    return (math.exp(logs[lowest]), fitted[lowest]) if 0 < lowest < 4000 else (math.nan, math.nan)
+    return float(np.geomspace(noises[0], noises[-1], logs.size)[lowest]), float(fitted[lowest])

@@ -36,9 +36,11 @@ class Settings:
     memory: float = MEMORY
     resolution: tuple[int, int] | None = None
     progress: Progress | None = None
+    loosest: float = 0.1
 
     def __post_init__(self) -> None:
-        tol = checks.number("tol", self.tol, "from 1e-12 to 0.1", lambda x: 1e-12 <= x <= 0.1)
+        allowed = f"from 1e-12 to {self.loosest:g}"
+        tol = checks.number("tol", self.tol, allowed, lambda x: 1e-12 <= x <= self.loosest)
         object.__setattr__(self, "tol", tol)
         checks.positive("memory", self.memory)
         if self.resolution is not None:
@@ -100,8 +102,8 @@ def refine(problem: Problem[Solution], settings: Settings) -> Refined[Solution]:
     best = best_effort(problem, settings)
     if not best.error <= max(problem.usable, settings.tol) and settings.resolution is None:
         raise ConvergenceError(
-            f"even an error of {problem.usable:g} is out of reach in {settings.memory / 1e9:.3g} GB "
-            f"(the estimate is {best.error:.2g}): raise memory, or {problem.remedy}"
+            f"even an error of {problem.usable:g} is out of reach in {settings.memory / 1e9:.3g} "
+            f"GB (the estimate is {best.error:.2g}): raise memory, or {problem.remedy}"
         )
     warn_if_missed(best.error, settings)
     return best

@@ -144,6 +144,8 @@ def _confirmed(
     if m == 0 and eigenvalues.size:  # probability is conserved, so the first is exactly 0
         errors[0], eigenvalues[0] = abs(eigenvalues[0]), 0
         sure[0] = errors[0] < USABLE_ERROR * -np.append(eigenvalues.real, continuum.edge)[1]
+    # One number can come out alike on two grids by chance, so no error is claimed far below tol.
+    errors = np.maximum(errors, min(settings.tol, 1e-3) / 30 * np.abs(eigenvalues))
     found = int(np.cumprod(sure).sum())
     exhausted = modes.complete and found == eigenvalues.size and math.isfinite(best.error)
     if found < first or (found == first and not exhausted):

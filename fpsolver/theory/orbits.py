@@ -68,10 +68,8 @@ def _scaled_turning_points(x: float) -> tuple[float, float]:
 def _period_and_sweep(x: float) -> tuple[float, float]:
     """Twice the integrals of dr / cos z and of tan z dr / r, by Gauss-Chebyshev in log r."""
     low, high = np.log(_scaled_turning_points(x))
-    if high - low < 2e-3:
-        return 2 * math.pi * (1 + (high - low) ** 2 / 96), 2 * math.pi * (
-            1 + (high - low) ** 2 / 96
-        )
+    if (size := high - low) < 2e-3:  # round-off spoils the integrals, and the series is exact
+        return 2 * math.pi * (1 + size**2 / 24), 2 * math.pi * (1 - size**2 / 48)
     count = 20 + int(20 * (high - low))
     angle = (np.arange(count) + 0.5) * np.pi / count
     log_r = (high + low) / 2 + (high - low) / 2 * np.cos(angle)

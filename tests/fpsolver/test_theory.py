@@ -26,6 +26,17 @@ def test_orbits_against_an_ode_solver(x):
     assert path.y[:, -1] == pytest.approx([far, z, swept / 2], abs=1e-6)
 
 
+def test_the_series_near_the_circle_meets_the_integrals():
+    gaps = np.array([4e-7, 1e-4])
+    shifts = np.array(
+        [
+            [theory.orbit_period(QUIET, x) - np.pi, theory.precession(QUIET, x)]
+            for x in np.exp(-1 - gaps)
+        ]
+    )
+    assert shifts[0] / gaps[0] == pytest.approx(shifts[1] / gaps[1], rel=1e-3)
+
+
 def test_the_simulator_follows_the_orbit():
     near, period = theory.turning_points(QUIET, 0.2)[0], theory.orbit_period(QUIET, 0.2)
     run = langevin.simulate(QUIET, n=1, times=[1, period], initial=(near, 0, np.pi / 2), seed=1)

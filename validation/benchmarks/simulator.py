@@ -15,7 +15,7 @@ import sys
 import tempfile
 import time
 import tracemalloc
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -24,25 +24,14 @@ import langevin
 from fpsolver import SearchModel
 from validation import reference
 from validation.benchmarks import simulator_peers as peers
+from validation.benchmarks.timing import Job, least_times, print_table
 
 Row = tuple[str, str, str, str, str]
-Job = Callable[[], Any]
 
 MODEL = SearchModel(alpha=1.5, noise=0.1, gamma=0.6)
 ACCURACY = 1e-3  # the relative root-mean-square error of <r>, bias included
 DT = 0.01
 PAPERS_DT = 1e-4
-
-
-def least_times(*jobs: Job, repeats: int = 7, clock: Job = time.process_time) -> list[float]:
-    """The jobs take turns, so that a slow spell of the machine meets them all."""
-    best = [math.inf] * len(jobs)
-    for _ in range(repeats + 1):  # the first round compiles
-        for index, job in enumerate(jobs):
-            begun = clock()
-            job()
-            best[index] = min(best[index], clock() - begun)
-    return best
 
 
 def ours(model: SearchModel, n: int, steps: int, dt: float, threads: int = 1) -> langevin.Paths:
@@ -187,9 +176,7 @@ def assembly_rows() -> Iterator[Row]:
 def main() -> None:
     groups = step_rows(), accuracy_rows(), thread_rows(), scaling_rows(), assembly_rows()
     rows = [row for group in groups for row in group]
-    print("| Job | langevin | Against | Its figure | Ratio |\n|---|---|---|---|---|")
-    for row in rows:
-        print("|", " | ".join(row), "|")
+    print_table(["Job", "langevin", "Against", "Its figure", "Ratio"], rows)
 
 
 if __name__ == "__main__":

@@ -125,9 +125,8 @@ def against_distance(setup: Setup, ax: Axes) -> Iterator[Item]:
 
 
 def optimal_noises(setup: Setup) -> Iterator[Item]:
-    """At distance 2 the minimum is too flat for the PDE's accuracy, so a fit locates it."""
     model, noises = SearchModel(alpha=2, noise=1), [0.025, 0.05, 0.1, 0.2, 0.4, 0.8, 1.6]
-    optima = [fpsolver.optimal_noise(model, distance=distance, tol=0.1) for distance in (0.5, 1)]
+    optima = [fpsolver.optimal_noise(model, distance=distance) for distance in (0.5, 1, 2)]
     pde = [solved(each.noise, each.error) for each in optima]
     scans = [simulated(setup, noises, distance=distance) for distance in (1, 2)]
     best, least, fitted = zip(*(fitted_minimum(noises, scan) for scan in scans), strict=True)
@@ -136,16 +135,18 @@ def optimal_noises(setup: Setup) -> Iterator[Item]:
         stack(fitted).value,
         simulation=stack(scans),
     )
-    yield agree("The optimal noise at distance 1", pde=pde[1], simulation=best[0])
-    claim = "The optimal noise falls from distance"
-    yield between(f"{claim} 0.5 to 1: its fall", 0, pde=pde[0] - pde[1])
-    bound = float(pde[1].value - pde[1].margin)
-    yield between(f"{claim} 1 to 2: its value at 2", 0, bound, simulation=best[1])
+    yield agree(
+        "The optimal noise at distances 1 and 2", pde=stack(pde[1:]), simulation=stack(best)
+    )
+    falls = stack(pde[:-1]) - stack(pde[1:])
+    yield between(
+        "The optimal noise falls from distance 0.5 to 1, and to 2: each fall", 0, pde=falls
+    )
     yield Table(
         "The optimal noise at alpha = 2",
         {
-            "distance": [0.5, 1, 1, 2],
-            "engine": ["PDE", "PDE", "simulation", "simulation"],
+            "distance": [0.5, 1, 2, 1, 2],
+            "engine": ["PDE", "PDE", "PDE", "simulation", "simulation"],
             "noise": [*pde, *best],
             "search time": [*(solved(each.mean, each.mean_error) for each in optima), *least],
         },

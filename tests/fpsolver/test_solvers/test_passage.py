@@ -68,7 +68,7 @@ def test_own_steering_in_other_units():
 def test_the_optimal_noise_is_a_minimum_and_scales_with_the_units():
     model = SearchModel(alpha=2, noise=1, v0=3, kappa=2)
     target = {"distance": 1.5, "radius": 0.6, "start": 0.15}
-    best = fpsolver.optimal_noise(model, tol=0.1, **target)
+    best = fpsolver.optimal_noise(model, **target)
     lower, higher = (
         fpsolver.search_time(dataclasses.replace(model, noise=best.noise * factor), **target)
         for factor in (0.5, 2)
