@@ -86,6 +86,13 @@ class Axis(ABC):
         result = np.einsum("xs,xs...->x...", weights, values[nodes])
         return result.reshape(x.shape + values.shape[1:])
 
+    def gather(self, masses: Array, x: Floats) -> Array:
+        """The transpose of interpolation: share out masses at x, along the last axis, to nodes."""
+        nodes, weights = self.stencil(x)
+        shares = np.zeros((x.size, self.size))
+        np.put_along_axis(shares, nodes, weights, axis=1)
+        return masses @ shares
+
     @cached_property
     def _cluster_columns(self) -> Floats:
         return np.array(self.clusters, dtype=float).reshape(-1, 3).T

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -11,23 +12,29 @@ from fpsolver import checks
 from fpsolver.arrays import Floats
 from fpsolver.discretization.angular import wrapped
 from fpsolver.discretization.grid import Grid
+from fpsolver.geometry.steps import find_steps
 
 Initial = Callable[[Any, Any], Any]
 
 NARROWEST_WIDTH = 1e-3  # as a share of the distance from the home
 NARROWEST_SPREAD = 0.01
+FINE_ANGLES = 2048
 _ANGLES = (np.arange(256) + 0.5) * (2 * np.pi / 256) - np.pi
 
 
 @dataclass(frozen=True)
 class Start:
-    """The mean and the standard deviation in r and in z, and the radius that holds it all."""
+    """The mean and the standard deviation in r and in z, and the radius that holds it all.
+
+    edges: the (radius, width) of each jump in r.
+    """
 
     distance: float
     width: float
     heading: float
     spread: float
     reach: float
+    edges: list[tuple[float, float]]
 
 
 def initial_values(initial: Initial, r: Floats, z: Floats) -> Floats:
@@ -39,6 +46,12 @@ def initial_values(initial: Initial, r: Floats, z: Floats) -> Floats:
 
 def initial_mass(initial: Initial, grid: Grid) -> Floats:
     return initial_values(initial, grid.r.nodes[:, None], grid.angles) * grid.weights
+
+
+def gathered_mass(initial: Initial, grid: Grid) -> Floats:
+    """Cell masses gathered from many more angles, which keeps the moments of a jump in z."""
+    fine = grid.resized((grid.r.size, FINE_ANGLES))
+    return grid.z.gather(initial_mass(initial, fine), fine.z.nodes)
 
 
 def locate(initial: Initial, length: float, tol: float) -> Start:
@@ -60,7 +73,11 @@ def locate(initial: Initial, length: float, tol: float) -> Start:
             f"initial is too narrow to resolve: widen it to over {NARROWEST_WIDTH:g} of its "
             f"distance in r and over {2 * NARROWEST_SPREAD:g} in z, or use langevin.simulate"
         )
-    return Start(float(distance), width, float(np.angle(direction)), spread, float(radii[-1]))
+    values = partial(initial_values, initial, z=_ANGLES[::8])
+    scan = np.linspace(radii[0], radii[-1], 2000)
+    edges = find_steps(lambda r: values(r[:, None]), scan, values(scan[:, None]).max() + 1e-300)
+    heading = float(np.angle(direction))
+    return Start(float(distance), width, heading, spread, float(radii[-1]), edges)
 
 
 def _scan(initial: Initial, radii: Floats, angles: Floats) -> Floats:

@@ -1,4 +1,4 @@
-"""Places where a user's steering jumps, or nearly so. A coarse grid would misplace or miss them."""
+"""Places where a user's function jumps, or nearly so. A coarse grid would misplace or miss them."""
 
 from collections.abc import Callable
 
@@ -10,7 +10,7 @@ from fpsolver.geometry.scales import PROBE_ANGLES
 from fpsolver.model import SearchModel, turning_rate
 
 _MOST = 6
-_STEEP = 0.04  # the change from one sample to the next, as a share of the steering's size
+_STEEP = 0.04  # the change from one sample to the next, as a share of the function's size
 
 
 def radial_steps(landscape: Landscape, low: float, high: float) -> list[tuple[float, float]]:
@@ -19,7 +19,7 @@ def radial_steps(landscape: Landscape, low: float, high: float) -> list[tuple[fl
     if isinstance(landscape.model, SearchModel) or low >= high:
         return []
     radii = np.geomspace(low, high, 2000)
-    return _steps(
+    return find_steps(
         lambda r: turning_rate(landscape.model, r[:, None], PROBE_ANGLES), radii, landscape.rate
     )
 
@@ -30,28 +30,29 @@ def angular_steps(landscape: Landscape, high: float) -> list[tuple[float, float]
         return []
     radii = np.geomspace(0.3, 3, 4) * min(landscape.length, high / 3)
     angles = np.linspace(-np.pi, np.pi, 1001) + 0.0123
-    return _steps(
+    return find_steps(
         lambda z: turning_rate(landscape.model, radii, z[:, None]), angles, landscape.rate
     )
 
 
-def _steps(
-    steering: Callable[[Floats], Floats], x: Floats, rate: float
+def find_steps(
+    function: Callable[[Floats], Floats], x: Floats, least_size: float
 ) -> list[tuple[float, float]]:
-    values = steering(x)
-    size = np.maximum(np.abs(values).max(axis=1), rate)
+    """The (place, width) of the steepest steps of a function, which gives a row for each x."""
+    values = function(x)
+    size = np.maximum(np.abs(values).max(axis=1), least_size)
     change = np.abs(np.diff(values, axis=0)).max(axis=1) / np.maximum(size[1:], size[:-1])
     padded = np.pad(change, 1)
     peaks = np.flatnonzero((change > _STEEP) & (change > padded[:-2]) & (change >= padded[2:]))
     steepest = peaks[np.argsort(-change[peaks])[:_MOST]]
-    return [_zoom(steering, x[i], x[i + 1], max(size[i : i + 2])) for i in steepest]
+    return [_zoom(function, x[i], x[i + 1], max(size[i : i + 2])) for i in steepest]
 
 
 def _zoom(
-    steering: Callable[[Floats], Floats], low: float, high: float, size: float
+    function: Callable[[Floats], Floats], low: float, high: float, size: float
 ) -> tuple[float, float]:
     for _ in range(3):
         x = np.linspace(low, high, 101)
-        change = np.abs(np.diff(steering(x), axis=0)).max(axis=1)
+        change = np.abs(np.diff(function(x), axis=0)).max(axis=1)
         low, high = x[change.argmax() :][:2]
     return float(low + high) / 2, float(0.5 * size * (high - low) / change.max())

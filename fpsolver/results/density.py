@@ -89,11 +89,7 @@ class Density(Result):
         inside, factor = fields.inside(self.grid, r)
         coarsest = self.grid.z.weights.max() * self.grid.z.size
         angles = self.grid.z.resized(2 * self.grid.z.size + int(abs(n) * coarsest))
-        nodes, weights = self.grid.z.stencil(angles.nodes)
-        kernel = np.zeros(self.grid.z.size, complex)
-        np.add.at(
-            kernel, nodes, weights * (angles.weights * np.exp(-1j * n * angles.nodes))[:, None]
-        )
+        kernel = self.grid.z.gather(angles.weights * np.exp(-1j * n * angles.nodes), angles.nodes)
         amplitude = self.grid.r.interpolate(self._over_r @ kernel, inside) / (2 * np.pi)
         return amplitude * np.exp(-1j * n * self.grid.shear(inside)) * factor
 

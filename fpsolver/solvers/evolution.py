@@ -16,7 +16,7 @@ from fpsolver.discretization.resolvent import resolvent_bytes
 from fpsolver.geometry.landscape import Landscape
 from fpsolver.geometry.layout import Layout, graded_clusters, lay_out
 from fpsolver.geometry.scales import turning_length
-from fpsolver.geometry.start import Initial, Start, initial_mass, locate
+from fpsolver.geometry.start import FINE_ANGLES, Initial, Start, gathered_mass, initial_mass, locate
 from fpsolver.model import Model, checked_model
 from fpsolver.results.history import History
 from fpsolver.solvers.distance import Masses, density_change
@@ -52,13 +52,8 @@ def evolve(
     length = turning_length(checked_model(model))
     start = locate(initial, length or 1.0, settings.tol)
     landscape, layout = _prepare(model, length, start, instants[-1], settings.tol)
-    run = _Run(
-        landscape,
-        initial,
-        initial_mass(initial, layout.at(Resolution(2000, 512))).sum(),
-        instants,
-        settings,
-    )
+    total = initial_mass(initial, layout.at(Resolution(1000, FINE_ANGLES))).sum()
+    run = _Run(landscape, initial, total, instants, settings)
     problem = SuccessiveProblem(
         layout,
         run.snapshots,
@@ -104,6 +99,7 @@ def _prepare(
     radial = (
         Cluster(start.distance, 2 * start.width, 1.0),
         Cluster(start.distance, 2 * (start.width + travel), 3.0),
+        *(Cluster(edge, max(width, 3 * tol * edge), 0.5) for edge, width in start.edges),
     )
     angular = graded_clusters(start.heading, 3 * start.spread)
     bulk = max(start.distance, min(2 * landscape.length, 0.2 * high))
@@ -139,7 +135,7 @@ class _Run:
         return change
 
     def snapshots(self, grid: Grid) -> list[Masses]:
-        mass = initial_mass(self.initial, grid) / self.total
+        mass = gathered_mass(self.initial, grid) / self.total
         missed = abs(mass.sum() - 1)
         if missed > 0.5:
             return [Masses(grid, grid.weights, math.inf) for _ in self.times]

@@ -10,10 +10,9 @@ import math
 from dataclasses import replace
 
 import numpy as np
-from scipy.optimize import linear_sum_assignment
 
 from fpsolver import checks
-from fpsolver.arrays import Array, Floats
+from fpsolver.arrays import Array
 from fpsolver.discretization.grid import Grid, Resolution
 from fpsolver.discretization.resolvent import resolvent_bytes
 from fpsolver.errors import ConvergenceError
@@ -22,12 +21,10 @@ from fpsolver.geometry.landscape import Landscape, confining_landscape
 from fpsolver.geometry.layout import Layout, lay_out
 from fpsolver.model import Model, checked_model
 from fpsolver.results.spectrum import Spectrum
+from fpsolver.solvers.confirmation import confirm, spectrum_change
 from fpsolver.solvers.modes import Modes, krylov_dimension, slowest_modes
 from fpsolver.solvers.refinement import (
-    USABLE_ERROR,
-    Problem,
     Progress,
-    Refined,
     Settings,
     best_effort,
     one_blas_thread,
@@ -71,13 +68,36 @@ def spectrum(
     problem = SuccessiveProblem(
         _layout(landscape, continuum, reach, count + abs(m), settings.tol),
         solve=lambda grid: slowest_modes(model, grid, continuum, shift, count, m),
-        change=lambda coarse, fine: _change(coarse, fine, count, m),
+        change=lambda coarse, fine: spectrum_change(coarse, fine, count, m),
         cost=cost,
         remedy="raise noise or alpha, or use evolve",
     )
     best = best_effort(problem, settings)
-    result = _confirmed(model, best, continuum, k, m, problem, settings)
-    warn_if_missed(result.error, settings, note=result.note if best.error > settings.tol else "")
+    modes = confirm(best, continuum, m, settings.tol)
+    if modes.relaxation_rate is None:
+        raise ConvergenceError(
+            f"the slowest mode cannot be confirmed in {settings.memory / 1e9:.3g} GB: "
+            f"raise memory, or {problem.remedy}"
+        )
+    found, (rate, rate_error) = modes.eigenvalues.size, modes.relaxation_rate
+    result = Spectrum(
+        model=model,
+        grid=best.fine.grid,
+        k=k,
+        m=m,
+        eigenvalues=modes.eigenvalues[:k],
+        errors=modes.errors[:k],
+        values=_eigenfunctions(best.fine, continuum.slope)[: min(found, k)],
+        weight=continuum.slope,
+        continuum_edge=continuum.edge,
+        continuum_edge_error=continuum.error,
+        relaxation_time=1 / rate,
+        relaxation_time_error=rate_error / rate**2,
+        tol=settings.tol,
+        note=f"only {found} of {k} modes are confirmed: {modes.obstacle}" if found < k else "",
+    )
+    error = best.error if k < count else result.error
+    warn_if_missed(error, settings, note=result.note if best.error > settings.tol else "")
     return result
 
 
@@ -106,84 +126,7 @@ def _layout(
     return Layout(first.resized(Resolution.about(more * first.r.size, 1.2 * more * first.z.size)))
 
 
-def _errors(coarse: Modes, fine: Modes) -> Floats:
-    """How far each fine eigenvalue has moved, plus its residual; infinite if it is new."""
-    distances = np.abs(fine.eigenvalues[:, None] - coarse.eigenvalues)
-    errors = np.full(fine.eigenvalues.size, np.inf)
-    rows, columns = linear_sum_assignment(np.sqrt(distances))
-    errors[rows] = distances[rows, columns]
-    return errors + fine.residuals
-
-
-def _change(coarse: Modes, fine: Modes, count: int, m: int) -> float:
-    fewer, more = sorted((coarse, fine), key=lambda modes: modes.eigenvalues.size)
-    found = min(fewer.eigenvalues.size, count)
-    lost = fewer.complete and found < min(more.eigenvalues.size, count)
-    if lost or (found <= (m == 0) and not fewer.complete):
-        return math.inf
-    decaying = slice(int(m == 0), found)
-    relative = _errors(coarse, fine)[decaying] / np.abs(fine.eigenvalues[decaying])
-    return float(relative.max(initial=0))
-
-
-def _confirmed(
-    model: Model,
-    best: Refined[Modes],
-    continuum: Continuum,
-    k: int,
-    m: int,
-    problem: Problem[Modes],
-    settings: Settings,
-) -> Spectrum:
-    """The modes up to the first doubtful one: skipping it would hide a slower mode."""
-    modes, first = best.fine, int(m == 0)
-    eigenvalues, errors = modes.eigenvalues.copy(), best.safety * _errors(best.coarse, modes)
-    sure = errors < np.minimum(
-        3 * USABLE_ERROR * -eigenvalues.real, eigenvalues.real - continuum.edge
-    )
-    if m == 0 and eigenvalues.size:  # probability is conserved, so the first is exactly 0
-        errors[0], eigenvalues[0] = abs(eigenvalues[0]), 0
-        sure[0] = errors[0] < USABLE_ERROR * -np.append(eigenvalues.real, continuum.edge)[1]
-    # One number can come out alike on two grids by chance, so no error is claimed far below tol.
-    errors = np.maximum(errors, min(settings.tol, 1e-3) / 30 * np.abs(eigenvalues))
-    found = int(np.cumprod(sure).sum())
-    exhausted = modes.complete and found == eigenvalues.size and math.isfinite(best.error)
-    if found < first or (found == first and not exhausted):
-        raise ConvergenceError(
-            f"the slowest mode cannot be confirmed in {settings.memory / 1e9:.3g} GB: "
-            f"raise memory, or {problem.remedy}"
-        )
-    if found >= k:
-        note = ""
-    elif exhausted:
-        note = f"only {found} of {k} modes were found to the right of the continuum edge"
-    elif found == min(eigenvalues.size, best.coarse.eigenvalues.size):
-        note = f"only {found} of {k} modes are confirmed: the next crowd too closely to separate"
-    else:
-        note = f"only {found} of {k} modes are confirmed: the next still moves with the grid"
-    slowest = eigenvalues[first].real if found > first else continuum.edge
-    keep = slice(min(found, k))
-    return Spectrum(
-        model=model,
-        grid=modes.grid,
-        k=k,
-        m=m,
-        eigenvalues=eigenvalues[keep],
-        errors=errors[keep],
-        values=_eigenfunctions(modes, continuum.slope, m)[keep],
-        weight=continuum.slope,
-        continuum_edge=continuum.edge,
-        continuum_edge_error=continuum.error,
-        relaxation_time=float(-1 / slowest),
-        relaxation_time_error=float(
-            (errors[first] if found > first else continuum.error) / slowest**2
-        ),
-        tol=settings.tol,
-        note=note,
-    )
-
-
-def _eigenfunctions(modes: Modes, slope: float, m: int) -> Array:
+def _eigenfunctions(modes: Modes, slope: float) -> Array:
     """P itself, with the integral of |P| equal to 1 and its largest value real and positive."""
     values = modes.values.astype(complex) * np.exp(-slope * modes.grid.r.nodes)[:, None]
     for field in values:
