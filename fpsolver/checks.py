@@ -62,8 +62,10 @@ def field(name: str, function: Any, r: Any, z: Any, *, finite: bool = True) -> F
     r, z = (np.array(points, dtype=float) for points in np.broadcast_arrays(r, z))
     try:
         with np.errstate(all="ignore"):
-            values = np.asarray(function(r, z)).astype(float, casting="same_kind")
-        values = np.broadcast_to(values, r.shape).copy()
+            values = np.asarray(function(r, z))
+        if values.dtype.kind not in "biuf":
+            raise TypeError(f"it returned {values.dtype}")
+        values = np.broadcast_to(values, r.shape).astype(float)
     except Exception as error:
         raise ValueError(
             f"{name} must be a function of the arrays (r, z), written with NumPy functions, that "

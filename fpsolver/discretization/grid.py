@@ -63,7 +63,9 @@ class Grid:
         return result.reshape(r.shape)
 
     def resample(self, values: Array, resolution: tuple[int, int]) -> tuple[Self, Array]:
-        """The same field on a grid of the same layout and another size."""
+        """The same density on a grid of the same layout and another size."""
         other = self.resized(resolution)
-        by_z = self.z.interpolate(values.T, other.z.nodes)
-        return other, self.r.interpolate(by_z.T, other.r.nodes)
+        # P / r is smooth at the home, and beyond the last node extrapolation would amplify errors.
+        by_z = self.z.interpolate(values.T / self.r.nodes, other.z.nodes)
+        inside = np.minimum(other.r.nodes, self.r.nodes[-1])
+        return other, self.r.interpolate(by_z.T, inside) * other.r.nodes[:, None]

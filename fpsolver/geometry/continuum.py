@@ -1,7 +1,8 @@
 """The edge of the continuous spectrum: the minimum over k of Lambda(k), as defined in `tail`."""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -17,11 +18,19 @@ from fpsolver.model import Model, turning_rate
 
 @dataclass(frozen=True)
 class Continuum:
-    """The edge with its error, and the k of the weight exp(k r) that tames the operator."""
+    """The edge with its error, and the k of the weight exp(k r) that tames the operator.
+
+    radius: where the steering stands for its far limit.
+    """
 
     edge: float
     error: float
     slope: float
+    radius: float
+
+    def edge_on(self, model: Model, grid: AngularGrid) -> float:
+        """The edge as this grid sees it."""
+        return _top_eigenvalue(model, self.radius, grid)(model.v0 * self.slope)
 
 
 def find_continuum(landscape: Landscape, reach: float) -> Continuum:
@@ -33,7 +42,7 @@ def find_continuum(landscape: Landscape, reach: float) -> Continuum:
     if size > 1e-6 * landscape.rate and np.abs(farther - far).max() <= 1e-3 * size < math.inf:
         return _minimum(model, radii[-1])
     if size > 10 * np.abs(near).max() and not np.abs(farther).max() < 2 * size:
-        return Continuum(-math.inf, 0.0, _minimum(model, reach / 2).slope)
+        return replace(_minimum(model, reach / 2), edge=-math.inf, error=0.0)
     raise ValueError(
         "steering must settle to a limit other than 0, or grow, as r grows: "
         "otherwise the spectrum has no known gap; use evolve instead"
@@ -48,21 +57,25 @@ def _minimum(model: Model, radius: float) -> Continuum:
         error, previous = abs(edge - previous), edge
         if error < 1e-7 * abs(edge):
             break
-    return Continuum(edge, error, slope)
+    return Continuum(edge, error, slope, radius)
 
 
 def _minimum_on(model: Model, radius: float, grid: AngularGrid) -> tuple[float, float]:
     from scipy.optimize import minimize_scalar
 
-    steering = turning_rate(model, radius, grid.nodes)
-    block, cos = angular_blocks(model, grid, steering[None])[0], np.diag(np.cos(grid.nodes))
-    scale = np.abs(steering).max()
-
-    def top_eigenvalue(log_k: float) -> float:
-        return np.linalg.eigvals(block + scale * math.exp(log_k) * cos).real.max()
-
-    best = minimize_scalar(top_eigenvalue, bounds=(-9, 3), options={"xatol": 1e-6})
+    top = _top_eigenvalue(model, radius, grid)
+    scale = np.abs(turning_rate(model, radius, grid.nodes)).max()
+    best = minimize_scalar(
+        lambda x: top(scale * math.exp(x)), bounds=(-9, 3), options={"xatol": 1e-6}
+    )
     return float(best.fun), float(scale * math.exp(best.x) / model.v0)
+
+
+def _top_eigenvalue(model: Model, radius: float, grid: AngularGrid) -> Callable[[float], float]:
+    """Lambda as a function of v0 k."""
+    block = angular_blocks(model, grid, turning_rate(model, radius, grid.nodes)[None])[0]
+    cos = np.diag(np.cos(grid.nodes))
+    return lambda rate: float(np.linalg.eigvals(block + rate * cos).real.max())
 
 
 def _clusters(model: Model, radius: float) -> tuple[Cluster, ...]:

@@ -10,11 +10,11 @@ from numpy.typing import ArrayLike
 
 from fpsolver import checks
 from fpsolver.arrays import Array, Floats
-from fpsolver.discretization.angular import wrapped
 from fpsolver.discretization.grid import Grid
 from fpsolver.model import Model
 from fpsolver.results import fields
 from fpsolver.results.base import Result, Scalar, accuracy_line
+from fpsolver.results.quadrature import expectation
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -96,16 +96,10 @@ class Density(Result):
     def expect(self, function: Callable[[Any, Any], Any]) -> float:
         """The mean of function(r, z).
 
-        Where the function is rougher than the density, as an indicator is, the quadrature goes on
-        to a grid of some 4e6 points, and a jump then costs up to about 1e-3.
+        What the nodes miss of a rough function, such as an indicator, is added on a grid of up to
+        4e6 points. A jump then costs up to about 1e-3.
         """
-        plain, scale = _mean(function, self.grid, self.values)
-        radial, angular = self.grid.shape
-        for sizes in ((8 * radial + 1, 3 * angular + 4), (4001, 1004)):
-            finer = _mean(function, *self.grid.resample(self.values, sizes))[0]
-            if abs(finer - plain) <= max(self.error, 3e-6) * scale:
-                return plain
-        return finer
+        return expectation(function, self.grid, self.values, self.error)
 
     def cumulative(self, r: ArrayLike) -> Any:
         """The probability of being within r of the home."""
@@ -160,10 +154,3 @@ class Density(Result):
     def from_xarray(cls, dataset: "Dataset", model: Model) -> Self:
         grid, values = fields.read_grid(dataset), dataset["density_at_nodes"].values
         return cls(model=model, grid=grid, values=values, **cls._read_scalars(dataset))
-
-
-def _mean(function: Callable[[Any, Any], Any], grid: Grid, values: Floats) -> tuple[float, float]:
-    """The means of a function and of its size."""
-    mass = values * grid.weights
-    terms = mass * checks.field("function", function, grid.r.nodes[:, None], wrapped(grid.angles))
-    return float(terms.sum() / mass.sum()), float(np.abs(terms).sum())

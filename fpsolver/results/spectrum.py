@@ -89,7 +89,8 @@ class Spectrum(Result):
             *table_lines(self.table(), most=self.k),
             *([self.note] if self.note else []),
             f"continuum edge {self.continuum_edge:.7g}",
-            f"relaxation time {self.relaxation_time:.6g}, beside tau = {self.model.tau:.6g}",
+            f"relaxation time {self.relaxation_time:.6g} +- {self.relaxation_time_error:.1g}, "
+            f"beside tau = {self.model.tau:.6g}",
             accuracy_line(self.error, self.tol, self.resolution),
         ]
 

@@ -9,20 +9,23 @@ from fpsolver.arrays import Array, Floats
 from fpsolver.discretization.grid import Grid
 from fpsolver.discretization.operator import Operator, fokker_planck
 from fpsolver.discretization.resolvent import Resolvent
-from fpsolver.geometry.continuum import Continuum
 from fpsolver.model import Model
-from fpsolver.solvers.arnoldi import BLOCK, rightmost
+from fpsolver.solvers.arnoldi import BLOCK, Window, rightmost
 
 
 @dataclass(frozen=True, eq=False)
 class Modes:
-    """The slowest modes on one grid. `values` are exp(k r) P at the nodes."""
+    """The slowest modes on one grid. `values` are exp(k r) P at the nodes.
+
+    frontier and dimension are those of `Eigenpairs`.
+    """
 
     grid: Grid
     eigenvalues: Array
     values: Array
     residuals: Floats
-    complete: bool
+    frontier: float
+    dimension: int
 
 
 def weighted_operator(model: Model, grid: Grid, slope: float, m: int) -> Operator:
@@ -32,27 +35,26 @@ def weighted_operator(model: Model, grid: Grid, slope: float, m: int) -> Operato
 
 
 def slowest_modes(
-    model: Model, grid: Grid, continuum: Continuum, shift: float, count: int, m: int
+    model: Model, grid: Grid, slope: float, window: Window, count: int, m: int
 ) -> Modes:
-    operator = weighted_operator(model, grid, continuum.slope, m)
-    resolvent = Resolvent(operator, shift)
+    operator = weighted_operator(model, grid, slope, m)
+    resolvent = Resolvent(operator, window.shift)
     # In the norm of P^2 / r the flow is nearly a rotation, which keeps Ritz values honest.
     unit = np.sqrt(grid.weights * grid.r.nodes[:, None]).reshape(-1, 1)
     start = np.random.default_rng(0).standard_normal((BLOCK, unit.size))
     pairs = rightmost(
         lambda vectors: resolvent(vectors * unit) / unit,
-        shift,
+        window,
         start.astype(operator.matrix.dtype),
         needed=1 + (m == 0),
         count=count,
-        edge=continuum.edge + continuum.error,
         dimension=krylov_dimension(count),
     )
     mass = pairs.vectors.T * unit
     defects = operator.matrix @ mass - mass * pairs.values
     residuals = np.abs(defects).sum(axis=0) / np.abs(mass).sum(axis=0)
     values = mass.T.reshape(-1, *grid.shape) / grid.weights
-    return Modes(grid, pairs.values, values, residuals, pairs.complete)
+    return Modes(grid, pairs.values, values, residuals, pairs.frontier, pairs.dimension)
 
 
 def krylov_dimension(count: int) -> int:

@@ -21,6 +21,7 @@ from fpsolver.geometry.landscape import Landscape, confining_landscape
 from fpsolver.geometry.layout import Layout, lay_out
 from fpsolver.model import Model, checked_model
 from fpsolver.results.spectrum import Spectrum
+from fpsolver.solvers.arnoldi import Window
 from fpsolver.solvers.confirmation import confirm, spectrum_change
 from fpsolver.solvers.modes import Modes, krylov_dimension, slowest_modes
 from fpsolver.solvers.refinement import (
@@ -32,8 +33,10 @@ from fpsolver.solvers.refinement import (
 )
 from fpsolver.solvers.successive import SuccessiveProblem
 
-# Each of the many iterations reads the whole factorisation, so a smaller budget bounds the wait.
+# Each iteration reads the whole factorisation. To bound the wait, the budget is smaller than for
+# one solve, and a Krylov space of more than _DIMENSION vectors counts as that much larger.
 MEMORY = 4e8
+_DIMENSION = 200
 
 
 def spectrum(
@@ -58,22 +61,34 @@ def spectrum(
     landscape, reach = confining_landscape(checked_model(model), 1e-6)
     with one_blas_thread():
         continuum = find_continuum(landscape, reach)
-    shift = _shift(landscape, continuum, reach, m)
+    window = _window(landscape, continuum, reach, m)
     itemsize = 16 if m else 8
+
+    dimension = 0
+
+    def solve(grid: Grid) -> Modes:
+        nonlocal dimension
+        modes = slowest_modes(model, grid, continuum.slope, window, count, m)
+        dimension = modes.dimension
+        return modes
 
     def cost(grid: Grid) -> float:
         basis = krylov_dimension(count) * math.prod(grid.shape) * itemsize
-        return resolvent_bytes(grid, itemsize=itemsize) + basis
+        return (resolvent_bytes(grid, itemsize=itemsize) + basis) * max(1, dimension / _DIMENSION)
+
+    def change(coarse: Modes, fine: Modes) -> float:
+        patient = cost(fine.grid) < settings.memory / 5
+        return spectrum_change(coarse, fine, window, count, m, patient=patient)
 
     problem = SuccessiveProblem(
         _layout(landscape, continuum, reach, count + abs(m), settings.tol),
-        solve=lambda grid: slowest_modes(model, grid, continuum, shift, count, m),
-        change=lambda coarse, fine: spectrum_change(coarse, fine, count, m),
+        solve=solve,
+        change=change,
         cost=cost,
         remedy="raise noise or alpha, or use evolve",
     )
     best = best_effort(problem, settings)
-    modes = confirm(best, continuum, m, settings.tol)
+    modes = confirm(best, continuum, window, m, settings.tol)
     if modes.relaxation_rate is None:
         raise ConvergenceError(
             f"the slowest mode cannot be confirmed in {settings.memory / 1e9:.3g} GB: "
@@ -101,13 +116,19 @@ def spectrum(
     return result
 
 
-def _shift(landscape: Landscape, continuum: Continuum, reach: float, m: int) -> float:
-    """About the highest frequency that a slow mode can have. Noise damps the fast ones."""
-    model, orbits = landscape.model, landscape.orbits(0, reach)
+def _window(landscape: Landscape, continuum: Continuum, reach: float, m: int) -> Window:
+    """Arnoldi's method does best with a shift as far from the edge as the slow modes are."""
+    model, edge = landscape.model, continuum.edge + continuum.error
+    if model.noise > -2 * edge:
+        # Oscillation needs modes in z, which this noise damps beyond the edge. What is left is a
+        # series as in the hydrogen atom, which starts the nearer to the edge the larger m is.
+        return Window(edge, shift=edge * (1 - 6 / (2 * abs(m) + 3) ** 2), frequency=-edge)
+    orbits = landscape.orbits(0, reach)
     rates = [math.sqrt(orbit.stiffness) + abs(m) * model.v0 / orbit.r for orbit in orbits]
     frequency = max(rates, default=landscape.rate * (1 + abs(m)))
-    decay = min(-2 * continuum.edge, landscape.rate)
-    return max(frequency / (1 + 4 * model.noise / frequency), decay)
+    decay = min(-2 * edge, landscape.rate)
+    frequency = max(frequency / (1 + 4 * model.noise / frequency), decay)
+    return Window(edge, shift=frequency, frequency=frequency)
 
 
 def _layout(
@@ -117,13 +138,19 @@ def _layout(
     high = (
         2 * reach if math.isinf(continuum.edge) else reach + (30 + 6 * count**2) / continuum.slope
     )
-    first = lay_out(landscape, high, tol, bulk=0.1 * reach, repelling=True, blunt=0.3)
+    first = lay_out(landscape, high, tol, bulk=0.1 * reach, repelling=True, blunt=0.2)
     # Far out, small noise makes a peak in z that no grid resolves. Narrower stencils damp it more.
     model = landscape.model
     if math.isinf(continuum.edge) or model.noise < 0.15**model.alpha * landscape.rate:
         first = replace(first, z=replace(first.z, reach=6))
     more = 1 + count / 20
-    return Layout(first.resized(Resolution.about(more * first.r.size, 1.2 * more * first.z.size)))
+    radial, angular = Resolution.about(more * first.r.size, 1.2 * more * first.z.size)
+    # Grids that misplace the edge could agree that a mode near it does not exist.
+    while angular < 64 and math.isfinite(continuum.edge):
+        if abs(continuum.edge_on(model, first.z.resized(angular)) / continuum.edge - 1) < 1e-3:
+            break
+        angular += 4
+    return Layout(first.resized((radial, angular)))
 
 
 def _eigenfunctions(modes: Modes, slope: float) -> Array:

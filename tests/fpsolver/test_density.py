@@ -47,6 +47,9 @@ def test_shapes_and_far_points(plain):
 def test_expectations_of_smooth_and_rough_functions(plain):
     assert plain.expect(lambda r, z: 1) == pytest.approx(1, abs=1e-12)
     assert plain.expect(lambda r, z: r**3) == pytest.approx(24, rel=1e-5)
+    assert plain.expect(lambda r, z: 1 / r) == pytest.approx(1, rel=1e-5)
+    assert plain.expect(lambda r, z: r**6) == pytest.approx(5040, rel=1e-4)
+    assert plain.expect(lambda r, z: np.abs(z) < 0.04) == pytest.approx(0.04 / np.pi, abs=1e-3)
     assert plain.expect(lambda r, z: r < 1) == pytest.approx(1 - 2 / np.e, abs=1e-3)
     assert plain.expect(lambda r, z: np.abs(z)) == pytest.approx(np.pi / 2, abs=1e-5)
 

@@ -7,7 +7,7 @@ import fpsolver
 from fpsolver import SearchModel, theory
 from fpsolver.geometry.continuum import find_continuum
 from fpsolver.geometry.landscape import confining_landscape
-from fpsolver.solvers.arnoldi import rightmost
+from fpsolver.solvers.arnoldi import Window, rightmost
 from fpsolver.solvers.modes import weighted_operator
 from tests.fpsolver.support import MODEL, coupled, label
 from validation.reference import cases, model_of
@@ -47,8 +47,10 @@ def test_a_dense_solve_finds_nothing_slower():
 def test_a_degenerate_pair_is_found_twice():
     rates = -np.r_[0.1, 0.2, 0.2, np.linspace(0.5, 30, 400)]
     start = np.random.default_rng(1).standard_normal((2, rates.size))
-    limits = {"needed": 3, "count": 3, "edge": -0.4, "dimension": 200}
-    pairs = rightmost(lambda vectors: vectors / (1 - rates[:, None]), 1, start, **limits)
+    limits = {"needed": 3, "count": 3, "dimension": 200}
+    pairs = rightmost(
+        lambda vectors: vectors / (1 - rates[:, None]), Window(-0.4, 1, 1), start, **limits
+    )
     assert pairs.values == pytest.approx([-0.1, -0.2, -0.2])
 
 
@@ -68,6 +70,13 @@ def test_large_noise_gives_the_hydrogen_series():
     expected = -(1 - 1 / np.array([1, 3, 5, 7]) ** 2) / (8 * 30)
     assert result.eigenvalues == pytest.approx(expected, rel=2e-4)
     assert result.relaxation_time == pytest.approx(9 * 30, rel=1e-4)
+
+
+@pytest.mark.parametrize("m", [1, -4, 8])
+def test_modes_that_cling_to_the_edge_are_not_missed(m):
+    result = fpsolver.spectrum(SearchModel(alpha=2, noise=30), k=1, m=m)
+    binding = result.eigenvalues.real / result.continuum_edge - 1
+    assert binding == pytest.approx([-1 / (2 * abs(m) + 1) ** 2], rel=1e-3)
 
 
 @pytest.mark.parametrize("gamma", [0.5, -1.25])
