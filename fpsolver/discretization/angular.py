@@ -79,12 +79,15 @@ class AngularGrid(Axis):
         flux = self._at_faces(self._flux_weights[0])
         return flux - np.roll(flux, 1, axis=0)
 
+    @cached_property
+    def _dissipation(self) -> Floats:
+        return _DAMPING * self._at_faces(self._flux_weights[1])
+
     def transport(self, velocity: Array) -> Floats:
         """Matrices for -d/dz (velocity P), one for each row of `velocity`, from P to cell mass.
 
         Each is the central derivative plus the dissipation that an upwind-biased stencil adds.
         """
-        dissipation = self._at_faces(self._flux_weights[1])
         near = (np.arange(self.size)[:, None] + np.arange(1 - _NEAR, 1 + _NEAR)) % self.size
-        flux = np.abs(velocity)[..., near].max(axis=-1, keepdims=True) * (_DAMPING * dissipation)
+        flux = np.abs(velocity)[..., near].max(axis=-1, keepdims=True) * self._dissipation
         return np.roll(flux, 1, axis=-2) - flux - self.derivative * velocity[..., None, :]

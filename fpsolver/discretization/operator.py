@@ -7,6 +7,7 @@ b is the steering, n the Fourier mode in z, and m the angular number of a pertur
 about the home.
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -52,29 +53,37 @@ def fokker_planck(
     outward, orbital = model.v0 * np.cos(z), model.v0 * np.sin(z) / r
     steering = turning_rate(model, r, z) if steering is None else steering
     turning = steering - orbital - grid.shear.slope(r) * outward
-    blocks = angular_blocks(model, grid.z, turning)
     bands = transport_bands(grid.r, outward, absorb_inner=absorb_inner, absorb_outer=absorb_outer)
-    operator = Operator(_assemble(grid, blocks, bands), grid)
+    operator = Operator(_assemble(grid, angular_blocks(model, grid.z, turning), bands), grid)
     return operator.plus_diagonal(-1j * m * orbital) if m else operator
 
 
-def angular_blocks(model: Model, grid: AngularGrid, velocity: Floats) -> Floats:
+def angular_blocks(model: Model, grid: AngularGrid, velocity: Floats) -> Iterator[Floats]:
     """Drift and noise in z, acting on cell masses: one matrix for each row of `velocity`."""
-    blocks = grid.transport(velocity)
-    blocks += model.noise * riesz_matrix(grid, model.alpha)
-    blocks /= grid.weights
-    return blocks
+    noise = model.noise * riesz_matrix(grid, model.alpha)
+    # Batches that fit the cache are several times faster than one large array.
+    for rows in np.array_split(velocity, -(-velocity.size * grid.size // 30_000)):
+        yield from (grid.transport(rows) + noise) / grid.weights
 
 
-def _assemble(grid: Grid, blocks: Floats, bands: Floats) -> sparse.csc_array:
-    """blocks[i] couples the angles at one radius, and bands[i, :, j] the radii at one angle."""
+def _assemble(grid: Grid, blocks: Iterator[Floats], bands: Floats) -> sparse.csc_array:
+    """Each block couples the angles at one radius, and bands[i, :, j] the radii at one angle."""
     radial, angular = grid.shape
-    reach = bands.shape[1] // 2
-    steps = np.arange(-reach, reach + 1)
-    # The diagonal format stores each entry under its column.
-    by_column = np.stack([np.roll(bands[:, reach + k], k, axis=0) for k in steps])
-    by_column /= grid.r.weights[:, None]
-    size = radial * angular
-    along_r = sparse.dia_array((by_column.reshape(-1, size), steps * angular), shape=(size, size))
-    along_z = sparse.bsr_array((blocks, np.arange(radial), np.arange(radial + 1)))
-    return along_z.tocsc() + along_r.tocsc()
+    reach, size = bands.shape[1] // 2, radial * angular
+    # Every column has the same pattern: cells farther in, its own radius, cells farther out.
+    data = np.empty((radial, angular, angular + 2 * reach))
+    for own, block in zip(data[:, :, reach:-reach], blocks, strict=True):
+        own[:] = block.T
+    node, shift = np.arange(angular), np.arange(-reach, reach + 1)
+    along_r = np.stack([np.roll(bands[:, reach - k], -k, axis=0) for k in shift], axis=-1)
+    along_r /= grid.r.weights[:, None, None]
+    data[:, :, :reach], data[:, :, -reach:] = along_r[:, :, :reach], along_r[:, :, -reach:]
+    data[:, node, reach + node] += along_r[:, :, reach]
+    others = node[:, None] + angular * shift
+    pattern = np.c_[others[:, :reach], np.tile(node, (angular, 1)), others[:, -reach:]]
+    index = np.int32 if data.size < 2**31 else np.int64
+    rows = pattern.astype(index) + angular * np.arange(radial, dtype=index)[:, None, None]
+    starts = np.arange(size + 1, dtype=index) * data.shape[-1]
+    matrix = sparse.csc_array((data.ravel(), rows.ravel(), starts), shape=(size, size))
+    matrix.eliminate_zeros()  # these include the entries beyond the walls
+    return matrix

@@ -26,14 +26,17 @@ class Resolvent:
         # Entry (i, j) belongs at (2 width + i - j, j), a fixed stride apart from column to column.
         places = np.repeat(2 * width + 3 * width * columns, np.diff(matrix.indptr))
         places += matrix.indices
-        storage = np.zeros((3 * width + 1) * size, dtype or matrix.dtype)
-        storage[places] = -matrix.data
+        precision = np.dtype(dtype or matrix.dtype)
+        # Single precision needs entries near 1, and a floor that keeps slow subnormals out.
+        self._unit = 2.0 ** np.frexp(np.median(np.abs(matrix.diagonal() - shift)))[1]
+        storage = np.full((3 * width + 1) * size, 1e-15 * (precision == np.float32), precision)
+        storage[places] = matrix.data * (-1 / self._unit)
         band = storage.reshape(size, -1).T
-        band[2 * width] += shift
+        band[2 * width] += shift / self._unit
         factorise, self._solve = get_lapack_funcs(("gbtrf", "gbtrs"), (band,))
         self._factors, self._pivots, _ = factorise(band, width, width, overwrite_ab=True)
 
     def __call__(self, source: Array, *, transposed: bool = False) -> Array:
         """Solve for one vector, or for each column of a matrix."""
-        width = self._width
+        width, source = self._width, source / self._unit
         return self._solve(self._factors, width, width, source, self._pivots, int(transposed))[0]

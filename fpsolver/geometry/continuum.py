@@ -73,7 +73,7 @@ def _minimum_on(model: Model, radius: float, grid: AngularGrid) -> tuple[float, 
 
 def _top_eigenvalue(model: Model, radius: float, grid: AngularGrid) -> Callable[[float], float]:
     """Lambda as a function of v0 k."""
-    block = angular_blocks(model, grid, turning_rate(model, radius, grid.nodes)[None])[0]
+    (block,) = angular_blocks(model, grid, turning_rate(model, radius, grid.nodes)[None])
     cos = np.diag(np.cos(grid.nodes))
     return lambda rate: float(np.linalg.eigvals(block + rate * cos).real.max())
 

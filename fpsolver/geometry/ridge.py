@@ -11,7 +11,7 @@ from fpsolver.model import Model, turning_rate
 
 _DEGREE = 6
 # Below this damping ratio the ridge winds around the point, and no shift in z can follow it.
-_LEAST_DAMPING_RATIO = 0.68
+_LEAST_DAMPING_RATIO = 0.4
 
 
 def ridge_shear(model: Model, point: FixedPoint, reach: float) -> Shear:

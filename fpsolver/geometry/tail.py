@@ -41,7 +41,7 @@ def find_tail(model: Model, length: float) -> Tail:
     tame = int(np.cumprod((np.abs(steering) < 1e9 * rate).all(axis=1)).sum())
     steering[tame:] = steering[tame - 1] if tame else turning_rate(model, length, _ANGLES.nodes)
     changes = np.append(True, np.diff(steering, axis=0).any(axis=1))
-    blocks = angular_blocks(model, _ANGLES, steering[changes])
+    blocks = np.array([*angular_blocks(model, _ANGLES, steering[changes])])
     # A little more noise lets the coarse grid resolve f, at the price of a slightly longer tail.
     blur = riesz_matrix(_ANGLES, 2) / _ANGLES.weights
     blocks += (0.015 * np.ptp(steering[changes], axis=1) + 1e-9 * rate)[:, None, None] * blur

@@ -44,6 +44,9 @@ class ExtrapolatedProblem(Problem[Numbers]):
         errors = 2 * np.abs(extrapolated - earlier) + 0.5 * np.abs(
             extrapolated - solutions[-1].values
         )
+        # So does this bound, which is the smaller where the values have all but stopped moving.
+        steps = np.abs(np.diff([solution.values for solution in solutions], axis=0))
+        errors = np.minimum(errors, 2.5 * np.maximum(steps[1], steps[0] / 1.5))
         errors += solutions[-1].defect * np.abs(extrapolated)
         usable = extrapolated[0] > 0 and np.isfinite(errors).all()
         best = replace(solutions[-1], values=extrapolated, errors=errors)

@@ -25,7 +25,7 @@ from fpsolver.solvers.target import Target
 MEMORY = 1e9
 _RATIO = 1.5
 _RANGE = (0.03, 30.0)  # in units of the turning rate
-_SEARCH_TOL = 2e-3  # the minimum is flat, so the times must be far more precise than the noise
+_SEARCH_TOL = 5e-4  # the minimum is flat, so the times must be far more precise than the noise
 
 
 def optimal_noise(

@@ -88,8 +88,11 @@ class Search:
         return factors + 8 * (ITERATIONS + 20) * self.rays(grid) * math.prod(grid.shape)
 
     def solve(self, model: Model, grid: Grid) -> Numbers:
-        times, residual = target_times(model, self.target, grid, self.rays(grid), 0.2 * self.tol)
+        times, residual = target_times(
+            model, self.target, grid, self.rays(grid), min(self.tol, 0.01)
+        )
         means = np.array([circle_mean(times, grid, self.target, start) for start in self.starts])
-        # The relative error of the time is the mean residual along a path, which mostly cancels.
-        defect = 0.5 * residual + round_off(self.landscape, times)
+        # The relative error of the time is the mean residual along a path, which mostly cancels:
+        # it is about a hundredth of the root mean square.
+        defect = 0.05 * residual + round_off(self.landscape, times)
         return Numbers(means, (*grid.shape, self.rays(grid)), defect)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from fpsolver import checks
-from fpsolver.discretization.grid import Grid
+from fpsolver.discretization.grid import Grid, Resolution
 from fpsolver.discretization.operator import Operator, fokker_planck
 from fpsolver.discretization.resolvent import Resolvent, resolvent_bytes
 from fpsolver.geometry.landscape import Landscape, confining_landscape
@@ -41,7 +41,7 @@ def stationary(
     landscape, layout = _prepare(model, settings.tol)
     problem = SuccessiveProblem(
         layout,
-        solve=lambda grid: _null_vector(landscape, grid),
+        solve=lambda grid: _null_vector(landscape, grid, min(0.01 * settings.tol, 1e-7)),
         change=density_change,
         cost=resolvent_bytes,
         remedy="raise noise or alpha, or use langevin.stationary",
@@ -70,18 +70,29 @@ def discretize(
 
 def _prepare(model: Model, tol: float) -> tuple[Landscape, Layout]:
     landscape, reach = confining_landscape(checked_model(model), tol)
-    return landscape, Layout(lay_out(landscape, reach, tol))
+    first = lay_out(landscape, reach, tol)
+    # A first grid that is already fine enough saves a third grid, and the probe that aims it.
+    more = min(max((1e-4 / tol) ** 0.045, 1), 1.25)
+    radial = first.r.size * (more**0.5 if first.z.clusters else 1)
+    return landscape, Layout(first.resized(Resolution.about(radial, more * first.z.size)))
 
 
-def _null_vector(landscape: Landscape, grid: Grid) -> Masses:
-    """Inverse iteration, driven by the residual so that it also corrects its own round-off.
+def _null_vector(landscape: Landscape, grid: Grid, settled: float) -> Masses:
+    """Single precision halves the time of the factorisation, where it converges."""
+    model, operator = landscape.model, fokker_planck(landscape.model, grid)
+    slow_rate = min(model.noise, (model.v0 / grid.r.high) ** 2 / model.noise, landscape.rate)
+    quick = _inverse_iteration(operator, Resolvent(operator, 1e-4 * slow_rate, np.float32), settled)
+    if quick.defect < settled:
+        return quick
+    return _inverse_iteration(operator, Resolvent(operator, 1e-7 * slow_rate), settled)
+
+
+def _inverse_iteration(operator: Operator, resolvent: Resolvent, settled: float) -> Masses:
+    """Driven by the residual, so that it also corrects the factorisation's round-off.
 
     Two unlike starts must meet. They do not if the searcher is trapped in separate wells.
     """
-    model = landscape.model
-    operator = fokker_planck(model, grid)
-    slow_rate = min(model.noise, (model.v0 / grid.r.high) ** 2 / model.noise, landscape.rate)
-    resolvent = Resolvent(operator, shift=1e-7 * slow_rate)
+    grid = operator.grid
     outer = np.linspace(0, 1, grid.r.size)[:, None] ** 2
     starts = [(1 - outer) * (1 + np.sin(grid.angles)), outer * (1 - np.sin(grid.angles))]
     mass = np.stack([start.ravel() / start.sum() for start in starts], axis=1)
@@ -89,6 +100,6 @@ def _null_vector(landscape: Landscape, grid: Grid) -> Masses:
         previous, mass = mass, mass + resolvent(operator.matrix @ mass)
         mass /= mass.sum(axis=0)
         defect = np.abs(mass - previous).sum() + np.abs(mass[:, 0] - mass[:, 1]).sum()
-        if defect < 1e-11:
+        if not defect >= settled:
             break
     return Masses(grid, mass[:, 0].reshape(grid.shape), float(defect))

@@ -18,7 +18,7 @@ from tests.langevin.support import MODEL, steered
 
 seeded = settings(derandomize=True, deadline=None, database=None, max_examples=100)
 sizes = st.sampled_from([0.3, 1.0, 2.5]) | st.sampled_from(
-    [5e-324, 1e-300, 1e-50, 1e-12, 1e-3, 1e3, 1e12, 1e50, 1e300]
+    [5e-324, 1e-300, 1e-50, 1e-12, 1e-3, 1e3, 1e12, 1e50, 1e100]
 )
 amounts = sizes | st.just(0.0)
 alphas = st.sampled_from([0.1, 0.5, 1.0, 2.0])

@@ -46,7 +46,7 @@ def test_a_free_particle_spreads_by_the_exact_law():
 
 def test_a_start_with_sharp_edges():
     model = SearchModel(alpha=2, noise=0.5)
-    history = fpsolver.evolve(model, lambda r, z: r * (r < 1) * (z > 0.4), [4], tol=2e-3)
+    history = fpsolver.evolve(model, lambda r, z: r * (r < 1) * (z > 0.4), [4], tol=1e-2)
     start = (2 - 5 / np.e) * 2 * (1 + np.cos(0.4)) / (np.pi - 0.4)
     mean = history[0].expect(lambda r, z: theory.integral_of_motion(model, r, z))
     assert mean == pytest.approx(start * np.exp(-4 / model.tau), rel=2e-3)
