@@ -37,7 +37,7 @@ def return_time(
     settings = Settings(tol, memory, resolution, progress)
     model, problem = checked_model(model), None
     start, radius = checks.non_negative("start", start), checks.positive("radius", radius)
-    starts = np.append(start, np.geomspace(radius, 2 * max(start, radius), 41))
+    starts = np.append(start, np.geomspace(radius, 2 * max(start, radius), 41)[1:])
     if start > radius:
         landscape, reach = confined(model, "return", settings.tol)
         landscape.require_length("start", start)
@@ -66,7 +66,7 @@ def exit_time(
     settings = Settings(tol, memory, resolution, progress)
     model, problem = checked_model(model), None
     start, radius = checks.non_negative("start", start), checks.positive("radius", radius)
-    starts = np.append(start, np.linspace(0, radius, 41))
+    starts = np.append(start, np.linspace(0, radius, 40, endpoint=False))
     if start < radius:
         landscape = Landscape(
             model, min(turning_length(model) or math.inf, in_range("radius", radius))
