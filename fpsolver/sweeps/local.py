@@ -7,6 +7,7 @@ import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import BrokenExecutor, Executor, Future
 from contextlib import contextmanager
+from multiprocessing import resource_tracker
 from typing import Any
 
 from loky import ProcessPoolExecutor
@@ -56,15 +57,25 @@ class Processes(Executor):
 
 @contextmanager
 def _interrupts_held() -> Iterator[None]:
-    """Workers inherit the mask, so Ctrl-C reaches only the parent, even while they start."""
-    if not hasattr(signal, "pthread_sigmask"):
+    """Put Ctrl-C off while a worker starts, or the pool would lose track of it.
+
+    The worker inherits the mask. The handler is for a signal that another thread receives.
+    """
+    in_main = threading.current_thread() is threading.main_thread()
+    if not hasattr(signal, "pthread_sigmask") or not in_main or not signal.getsignal(signal.SIGINT):
         yield
         return
+    resource_tracker.ensure_running()  # started later, along with a worker, it would lift the mask
+    held = []
+    handler = signal.signal(signal.SIGINT, lambda number, _: held.append(number))
     mask = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
     try:
         yield
     finally:
         signal.pthread_sigmask(signal.SIG_SETMASK, mask)
+        signal.signal(signal.SIGINT, handler)
+        if held:
+            signal.raise_signal(signal.SIGINT)
 
 
 def _follow(parent: int) -> None:
