@@ -5,6 +5,7 @@ where and when a chunk runs cannot change a bit. Plain threads over kernels that
 are safe to fork after, and leave the main thread free for Ctrl-C and for progress.
 """
 
+import math
 import os
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
@@ -106,7 +107,8 @@ class Workers:
         first = jobs[0]
         while True:
             if self.progress:
-                done = first.span.start + sum(job.particles_done(steps) for job in jobs)
+                # An exact sum cannot fall by round-off when a finished job leaves the queue.
+                done = math.fsum([first.span.start, *(job.particles_done(steps) for job in jobs)])
                 self.progress(float(done / n))
             try:
                 first.future.exception(_POLL_SECONDS)
