@@ -4,6 +4,7 @@ Without noise X = r exp(-r) sin z is conserved, the motion in (r, z) is periodic
 precessing rosette. The rosette's start is the paper's; the headings of the portrait are our choice.
 """
 
+import math
 from collections.abc import Iterator
 from typing import Any
 
@@ -77,7 +78,7 @@ def revolution(orbits: langevin.Paths, index: int) -> tuple[float, float, float]
 
 def picture(orbits: langevin.Paths, x: Any) -> Picture:
     figure, (left, right) = drawing.panels(1, 2, (4.8, 4))
-    scale = ScalarMappable(Normalize(-1 / np.e, 1 / np.e), colormaps["viridis"])
+    scale = ScalarMappable(Normalize(-1 / math.e, 1 / math.e), colormaps["viridis"])
     drawing.path(left, orbits, r"Rosette from $(1, 0)$, $\theta_0 = \pi/16$")
     for r, z, colour in zip(orbits.r.T, orbits.z.T, scale.to_rgba(x), strict=True):
         right.plot(r, z, color=colour, linewidth=1.2)

@@ -5,6 +5,7 @@ an ensemble near the home. The figures have the paper's parameters. The PDE cann
 circle r = 0.1, so both engines are compared from a ring of width 0.03 there.
 """
 
+import math
 from collections.abc import Iterator
 
 import numpy as np
@@ -32,7 +33,7 @@ def single_paths(setup: Setup) -> Iterator[Item]:
         path = langevin.simulate(model, n=1, times=times, initial=(0, 0, 0), seed=setup.seed())
         drawing.path(ax, path, rf"$\alpha$ = {model.alpha:g}, noise {model.noise:g}")
         end = langevin.simulate(model, n, times=[50], initial=(1, 0, np.pi / 2), seed=setup.seed())
-        kept.append(sample_mean(theory.integral_of_motion(model, end.r[0], end.z[0]) * np.e))
+        kept.append(sample_mean(theory.integral_of_motion(model, end.r[0], end.z[0]) * math.e))
     yield Picture("paths", "Paths from the home, up to t = 50.", figure)
     for noise, first in ((0.01, 0), (0.1, 1)):
         yield equal(
