@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any, ClassVar, Self
 import numpy as np
 
 from fpsolver.arrays import Array, read_only
+from fpsolver.discretization.grid import Grid
 from fpsolver.model import Model
 from fpsolver.version import __version__
 
@@ -97,6 +98,27 @@ class Result(ABC):
 
         attrs = {"kind": self.kind, "version": self.version, **self.model.to_attrs(), **attrs}
         return Dataset(variables, coords, {name: _storable(value) for name, value in attrs.items()})
+
+
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class GridResult(Result):
+    """An answer that lives on one grid, with an `error` in the units of `tol`."""
+
+    grid: Grid
+    tol: float
+
+    if TYPE_CHECKING:  # a field in some results, and derived in others
+
+        @property
+        def error(self) -> float: ...
+
+    @property
+    def converged(self) -> bool:
+        return bool(self.error <= self.tol)
+
+    @property
+    def resolution(self) -> tuple[int, int]:
+        return self.grid.shape
 
 
 def _storable(value: Scalar) -> Scalar:

@@ -10,10 +10,9 @@ from numpy.typing import ArrayLike
 
 from fpsolver import checks
 from fpsolver.arrays import Array, Floats
-from fpsolver.discretization.grid import Grid
 from fpsolver.model import Model
 from fpsolver.results import fields
-from fpsolver.results.base import Result, Scalar, accuracy_line
+from fpsolver.results.base import GridResult, Scalar, accuracy_line
 from fpsolver.results.quadrature import expectation
 
 if TYPE_CHECKING:
@@ -29,7 +28,7 @@ MOMENTS: dict[str, Callable[[Any, Any], Any]] = {
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
-class Density(Result):
+class Density(GridResult):
     """P(r, z), which integrates to 1 over dr dz. Call it with arrays r and z.
 
     values: P at the nodes of `grid`.
@@ -38,20 +37,10 @@ class Density(Result):
     time: None for the stationary density.
     """
 
-    grid: Grid
     values: Floats
     error: float
-    tol: float
     time: float | None = None
     kind = "fpsolver.density"
-
-    @property
-    def converged(self) -> bool:
-        return bool(self.error <= self.tol)
-
-    @property
-    def resolution(self) -> tuple[int, int]:
-        return self.grid.shape
 
     @cached_property
     def moments(self) -> dict[str, float]:

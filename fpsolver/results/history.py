@@ -8,11 +8,10 @@ from typing import TYPE_CHECKING, Any, Self, overload
 import numpy as np
 
 from fpsolver.arrays import Array, Floats
-from fpsolver.discretization.grid import Grid
 from fpsolver.model import Model
 from fpsolver.recording import RecordedFunction, function_text
 from fpsolver.results import fields
-from fpsolver.results.base import Result, Scalar, accuracy_line, table_lines
+from fpsolver.results.base import GridResult, Scalar, accuracy_line, table_lines
 from fpsolver.results.density import MOMENTS, Density
 
 if TYPE_CHECKING:
@@ -21,14 +20,12 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
-class History(Result):
+class History(GridResult):
     """A sequence of `Density`, one for each of `times`."""
 
-    grid: Grid
     times: Floats
     values: Floats
     errors: Floats
-    tol: float
     initial: Callable[[Any, Any], Any]
     kind = "fpsolver.history"
 
@@ -36,14 +33,6 @@ class History(Result):
     def error(self) -> float:
         """The largest of the errors."""
         return float(self.errors.max())
-
-    @property
-    def converged(self) -> bool:
-        return self.error <= self.tol
-
-    @property
-    def resolution(self) -> tuple[int, int]:
-        return self.grid.shape
 
     def __len__(self) -> int:
         return self.times.size

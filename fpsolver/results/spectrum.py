@@ -8,10 +8,9 @@ from numpy.typing import ArrayLike
 
 from fpsolver import checks
 from fpsolver.arrays import Array, Floats
-from fpsolver.discretization.grid import Grid
 from fpsolver.model import Model
 from fpsolver.results import fields
-from fpsolver.results.base import Result, Scalar, accuracy_line, table_lines
+from fpsolver.results.base import GridResult, Scalar, accuracy_line, table_lines
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -19,7 +18,7 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
-class Spectrum(Result):
+class Spectrum(GridResult):
     """Modes P(r, z) exp(i m beta + eigenvalue t), slowest first, with an absolute error each.
 
     values: the eigenfunctions at the nodes of `grid`.
@@ -29,7 +28,6 @@ class Spectrum(Result):
     note: why there are fewer than k modes, or else empty.
     """
 
-    grid: Grid
     k: int
     m: int
     eigenvalues: Array
@@ -40,7 +38,6 @@ class Spectrum(Result):
     continuum_edge_error: float
     relaxation_time: float
     relaxation_time_error: float
-    tol: float
     note: str
     kind = "fpsolver.spectrum"
 
@@ -49,14 +46,6 @@ class Spectrum(Result):
         """The largest error of a decaying mode, relative to the modulus of its eigenvalue."""
         decaying = self.eigenvalues != 0
         return float((self.errors[decaying] / np.abs(self.eigenvalues[decaying])).max(initial=0))
-
-    @property
-    def converged(self) -> bool:
-        return self.error <= self.tol
-
-    @property
-    def resolution(self) -> tuple[int, int]:
-        return self.grid.shape
 
     def eigenfunction(self, index: int, r: ArrayLike, z: ArrayLike) -> Any:
         """The complex mode `index` at the broadcast points (r, z). Its modulus integrates to 1."""
