@@ -29,14 +29,18 @@ class Resolvent:
         precision = np.dtype(dtype or matrix.dtype)
         # Single precision needs entries near 1, and a floor that keeps slow subnormals out.
         self._unit = 2.0 ** np.frexp(np.median(np.abs(matrix.diagonal() - shift)))[1]
-        storage = np.full((3 * width + 1) * size, 1e-15 * (precision == np.float32), precision)
+        height = 3 * width + 1
+        storage = np.full(height * (size + 1), 1e-15 * (precision == np.float32), precision)
         storage[places] = matrix.data * (-1 / self._unit)
-        band = storage.reshape(size, -1).T
+        band = storage[:-height].reshape(size, height).T
         band[2 * width] += shift / self._unit
         factorise, self._solve = get_lapack_funcs(("gbtrf", "gbtrs"), (band,))
-        self._factors, self._pivots, _ = factorise(band, width, width, overwrite_ab=True)
+        self._pivots = factorise(band, width, width, overwrite_ab=True)[1]
+        # Pivots come from nearby rows, so most diagonals kept for them stay 0. Solves skip those.
+        self._fill = int((self._pivots - columns).max())
+        self._factors = storage[width - self._fill :][: band.size].reshape(size, height).T
 
     def __call__(self, source: Array, *, transposed: bool = False) -> Array:
         """Solve for one vector, or for each column of a matrix."""
-        width, source = self._width, source / self._unit
-        return self._solve(self._factors, width, width, source, self._pivots, int(transposed))[0]
+        factors = self._factors, self._width, self._fill
+        return self._solve(*factors, source / self._unit, self._pivots, int(transposed))[0]
