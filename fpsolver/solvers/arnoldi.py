@@ -12,6 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fpsolver.arrays import Array
+from fpsolver.solvers.krylov import KrylovSpace
 
 BLOCK = 2
 _CONVERGED = 1e-8
@@ -57,42 +58,27 @@ def rightmost(
         rest of the `count` get half of it, since modes that crowd the edge converge very slowly.
     """
     dimension = min(dimension, start.shape[1] - BLOCK) // BLOCK * BLOCK
-    basis = np.empty((dimension + BLOCK, start.shape[1]), start.dtype)
-    hessenberg = np.zeros((dimension + BLOCK, dimension), start.dtype)
-    basis[:BLOCK] = np.linalg.qr(start.T)[0].T
-    next_check = 60 + 6 * count
-    for size in range(BLOCK, dimension + 1, BLOCK):
-        _extend(resolvent, basis, hessenberg, size)
-        if size >= next_check or size == dimension:
-            values, mixes, converged = _ritz(hessenberg, size, window)
-            late = 2.2 * size > dimension
-            # Ritz values come in from the left, so too few of them early on prove nothing.
-            if converged[: needed if late else count].all() and (late or values.size >= count):
-                break
-            next_check = int(1.3 * size)
+    space = KrylovSpace(resolvent, start, dimension)
+    wanted = 60 + 6 * count
+    while space.size < dimension:
+        space.grow(min(wanted, dimension))
+        values, mixes, converged = _ritz(space.hessenberg, window)
+        late = 2.2 * space.size > dimension
+        # Ritz values come in from the left, so too few of them early on prove nothing.
+        if converged[: needed if late else count].all() and (late or values.size >= count):
+            break
+        wanted = int(1.3 * space.size)
     found = int(np.cumprod(converged[: count + 2]).sum())  # spares, should two swap places
     # One more application of the resolvent, which costs nothing, clears the stiff components.
-    vectors = mixes[:found] @ hessenberg[: size + BLOCK, :size].T @ basis[: size + BLOCK]
+    vectors = mixes[:found] @ space.hessenberg.T @ space.basis
     frontier = float(np.append(values.real, window.edge)[found])
-    return Eigenpairs(values[:found], vectors, frontier, size)
+    return Eigenpairs(values[:found], vectors, frontier, space.size)
 
 
-def _extend(
-    resolvent: Callable[[Array], Array], basis: Array, hessenberg: Array, size: int
-) -> None:
-    block = resolvent(basis[size - BLOCK : size].T).T
-    for _ in range(2):  # the second pass restores what round-off took from the first
-        overlaps = (block.conj() @ basis[:size].T).conj()
-        block = block - overlaps @ basis[:size]
-        hessenberg[:size, size - BLOCK : size] += overlaps.T
-    q, r = np.linalg.qr(block.T)
-    basis[size : size + BLOCK], hessenberg[size : size + BLOCK, size - BLOCK : size] = q.T, r
-
-
-def _ritz(hessenberg: Array, size: int, window: Window) -> tuple[Array, Array, Array]:
+def _ritz(hessenberg: Array, window: Window) -> tuple[Array, Array, Array]:
     edge, shift, frequency = window
-    inverted, mixes = np.linalg.eig(hessenberg[:size, :size])
-    residuals = np.linalg.norm(hessenberg[size : size + BLOCK, :size] @ mixes, axis=0)
+    inverted, mixes = np.linalg.eig(hessenberg[:-BLOCK])
+    residuals = np.linalg.norm(hessenberg[-BLOCK:] @ mixes, axis=0)
     converged = residuals < _CONVERGED * np.abs(inverted)
     values = shift - 1 / inverted.astype(complex)
     slower = converged & (values.real >= values.real[:, None])

@@ -21,13 +21,13 @@ from fpsolver.model import Model, checked_model
 from fpsolver.results.history import History
 from fpsolver.solvers.distance import Masses, density_change
 from fpsolver.solvers.refinement import Progress, Settings, refine
-from fpsolver.solvers.stepping import march
+from fpsolver.solvers.stepping import DIMENSIONS, march
 from fpsolver.solvers.successive import SuccessiveProblem
 
-# Each step reads the whole factorisation. To bound the wait, the budget is smaller than for one
-# solve, and a run of more than _STEPS steps counts as that much larger.
-MEMORY = 4e8
-_STEPS = 40
+# Each solve reads the whole factorisation. To bound the wait, the budget is smaller than for one
+# solve, and a run of more than _SOLVES solves counts as that much larger.
+MEMORY = 6e8
+_SOLVES = 150
 _LONGEST = 1e12
 
 
@@ -53,7 +53,9 @@ def evolve(
     start = locate(initial, length or 1.0, settings.tol)
     landscape, layout = _prepare(model, length, start, instants[-1], settings.tol)
     total = initial_mass(initial, layout.at(Resolution(1000, FINE_ANGLES))).sum()
-    run = _Run(landscape, initial, total, instants, settings)
+    run = _Run(
+        landscape, initial, total, instants, _first_step(landscape, start, instants), settings
+    )
     problem = SuccessiveProblem(
         layout,
         run.snapshots,
@@ -113,6 +115,13 @@ def _prepare(
     return landscape, Layout(first)
 
 
+def _first_step(landscape: Landscape, start: Start, times: Floats) -> float:
+    """A much longer step than the start's own time scale could skip its oscillations unseen."""
+    model = landscape.model
+    longest = min(10 / (landscape.rate + model.noise), 40 * start.width / model.v0)
+    return float(np.clip(10 * times[times > 0].min(initial=longest), 1e-6 * longest, longest))
+
+
 @dataclass
 class _Run:
     """Solves on one grid after another. Each teaches it what the next will need."""
@@ -121,13 +130,14 @@ class _Run:
     initial: Initial
     total: float
     times: Floats
+    first_step: float
     settings: Settings
-    steps: int = 0
+    solves: int = 0
     last_change: float = 0.0
 
     def cost(self, grid: Grid) -> float:
-        snapshots = 32 * self.times.size * math.prod(grid.shape)
-        return resolvent_bytes(grid) * max(1, self.steps / _STEPS) + snapshots
+        vectors = 8 * (4 * self.times.size + DIMENSIONS[-1]) * math.prod(grid.shape)
+        return resolvent_bytes(grid) * max(1, self.solves / _SOLVES) + vectors
 
     def change(self, coarse: Sequence[Masses], fine: Sequence[Masses]) -> float:
         change = float(_changes(coarse, fine).max())
@@ -139,14 +149,13 @@ class _Run:
         missed = abs(mass.sum() - 1)
         if missed > 0.5:
             return [Masses(grid, grid.weights, math.inf) for _ in self.times]
-        # A first step beyond the first time would skip the fastest part of the change.
-        brief = 0.1 / (self.landscape.rate + self.landscape.model.noise)
-        first_step = max(self.times[self.times > 0].min(initial=brief), 1e-6 * brief)
         # Steps far more accurate than the grid would be wasted.
         tol = max(0.3 * self.settings.tol, 0.02 * self.last_change)
         operator = fokker_planck(self.landscape.model, grid)
-        states = list(march(operator, mass.ravel(), self.times, first_step=first_step, tol=tol))
-        self.steps = states[-1].steps
+        states = list(
+            march(operator, mass.ravel(), self.times, first_step=self.first_step, tol=tol)
+        )
+        self.solves = states[-1].solves
         snapshots = [Masses(grid, s.mass.reshape(grid.shape), s.error + missed) for s in states]
         if self.times[0] == 0:
             snapshots[0] = snapshots[0]._replace(defect=self._unresolved(grid, mass))

@@ -11,6 +11,7 @@ from fpsolver.discretization.operator import Operator, fokker_planck
 from fpsolver.discretization.resolvent import Resolvent
 from fpsolver.model import Model
 from fpsolver.solvers.arnoldi import BLOCK, Window, rightmost
+from fpsolver.solvers.krylov import mass_unit
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,8 +40,7 @@ def slowest_modes(
 ) -> Modes:
     operator = weighted_operator(model, grid, slope, m)
     resolvent = Resolvent(operator, window.shift)
-    # In the norm of P^2 / r the flow is nearly a rotation, which keeps Ritz values honest.
-    unit = np.sqrt(grid.weights * grid.r.nodes[:, None]).reshape(-1, 1)
+    unit = mass_unit(grid)[:, None]
     start = np.random.default_rng(0).standard_normal((BLOCK, unit.size))
     pairs = rightmost(
         lambda vectors: resolvent(vectors * unit) / unit,

@@ -1,59 +1,95 @@
-"""Stiff time stepping with one real factorisation for each step size.
+"""Stiff time stepping in Krylov spaces of one resolvent, with one factorisation for each step size.
 
-With S = (1 - POLE h A)^-1, the generating function of the Laguerre polynomials gives
+With S = (1 - pole A)^-1, the change of the masses y in the time t is
 
-    exp(theta h A) = sum over j of L_j(theta / POLE) (1 - S)^j S.
+    (exp(t A) - 1) y = g(S) (S - 1) y,  where g(s) = (exp(t (s - 1) / (pole s)) - 1) / (s - 1).
 
-Cut after TERMS terms, this is an L-stable step of order TERMS - 1. It conserves probability, and
-the same terms give the solution anywhere within the step.
+A step evaluates g on the Krylov space of S that starts from (S - 1) y. No vector in that space has
+a net mass, so probability is conserved. A space of n vectors gives a step of order n, and the
+solution anywhere within it.
 """
 
 from collections.abc import Iterator
+from itertools import chain, takewhile
 from typing import NamedTuple
 
 import numpy as np
-from numpy.polynomial.laguerre import lagvander
 
 from fpsolver.arrays import Floats
 from fpsolver.discretization.operator import Operator
 from fpsolver.discretization.resolvent import Resolvent
+from fpsolver.solvers.krylov import KrylovSpace, mass_unit
 
-TERMS = 8
-POLE = 0.17  # eight terms are A-stable from 0.157 to 0.203
-_NEXT_COEFFICIENT = 3.5  # the largest |L_8| within a step
+POLE = 1 / 60  # as a share of the step
+DIMENSIONS = (6, 9, 13, 18, 24, 30, 37, 45, 54, 64, 76, 90, 107, 128)
+# Spaces that are too small damp an oscillation too fast. Two of them can then agree at the end of
+# a step and both be wrong, so they must also agree on the way there.
+_CHECKPOINTS = np.array([1 / 8, 1 / 4, 3 / 8, 1 / 2, 3 / 4, 1])
 
 
 class State(NamedTuple):
-    """The cell masses, with the summed L1 errors of the steps that led to them."""
+    """The cell masses, with the summed L1 errors and the solves of the steps that led to them."""
 
     mass: Floats
-    error: float
-    steps: int
+    error: float = 0.0
+    solves: int = 0
 
 
 class Stepper:
-    """Steps of one size."""
+    """Steps of about one size."""
 
     def __init__(self, operator: Operator, size: float) -> None:
-        self.size = size
-        self._resolvent = Resolvent(operator, shift=1 / (POLE * size))
+        self.size, self.pole, self.unit = size, POLE * size, mass_unit(operator.grid)
+        self._resolvent = Resolvent(operator, shift=1 / self.pole)
 
-    def terms(self, mass: Floats) -> Floats:
-        terms = [self._resolvent(mass) / (POLE * self.size)]
-        for _ in range(TERMS - 1):
-            terms.append(terms[-1] - self._resolvent(terms[-1]) / (POLE * self.size))
-        return np.array(terms)
-
-
-def advanced(terms: Floats, fraction: float = 1.0) -> Floats:
-    """The solution after this fraction of the step."""
-    return lagvander(fraction / POLE, TERMS - 1)[0] @ terms
+    def __call__(self, columns: Floats) -> Floats:
+        """S, for masses in `unit`."""
+        unit = self.unit[:, None]
+        return self._resolvent(columns * unit) / (self.pole * unit)
 
 
-def _step_error(terms: Floats) -> float:
-    """The L1 size of the first term left out, extrapolated from the last two."""
-    before, last = np.abs(terms[-2:]).sum(axis=1) + 1e-300
-    return float(_NEXT_COEFFICIENT * last * min(last / before, 1))
+class Step:
+    """The solution from `start` on, which each call of `refine` makes more accurate."""
+
+    def __init__(self, stepper: Stepper, start: State) -> None:
+        self._start, self._pole, self._unit = start, stepper.pole, stepper.unit
+        scaled = (start.mass / self._unit)[:, None]
+        first = (stepper(scaled) - scaled).T
+        self._space = KrylovSpace(stepper, first, DIMENSIONS[-1])
+        self._length = float(first[0] @ self._space.basis[0])
+        self._fine = self._coarse = np.empty(0), np.empty((0, 0))
+
+    @property
+    def dimension(self) -> int:
+        return self._space.size
+
+    def refine(self, dimension: int) -> None:
+        self._space.grow(dimension)
+        values, vectors = np.linalg.eig(self._space.hessenberg[:-1])
+        shares = np.linalg.solve(vectors, self._length * np.eye(dimension)[0])
+        self._coarse, self._fine = self._fine, (values, vectors * shares)
+
+    def change(self, time: float) -> Floats:
+        return self._combined(self._mix(time, *self._fine))
+
+    def error(self, time: float) -> float:
+        """The L1 distance from the solution before the last refinement."""
+        with np.errstate(all="ignore"):  # a small space may hold a false growing mode
+            mix, before = self._mix(time, *self._fine), self._mix(time, *self._coarse)
+            mix[: before.size] -= before
+            return float(np.nan_to_num(np.abs(self._combined(mix)).sum(), nan=np.inf))
+
+    def state(self, time: float) -> State:
+        # Long steps amplify the round-off in the operator's column sums.
+        mass, solves = self._start.mass + self.change(time), self._start.solves + self.dimension + 1
+        return State(mass / mass.sum(), self._start.error + self.error(time), solves)
+
+    def _mix(self, time: float, values: Floats, vectors: Floats) -> Floats:
+        gap = np.where(values == 1, 1e-16, values - 1)
+        return (vectors @ (np.expm1(time * gap / (self._pole * values)) / gap)).real
+
+    def _combined(self, mix: Floats) -> Floats:
+        return mix @ self._space.basis[:-1] * self._unit
 
 
 def march(
@@ -61,31 +97,43 @@ def march(
 ) -> Iterator[State]:
     """The state at each of the increasing `times`."""
     stepper: Stepper | None = None
-    size, steps, error = first_step, 0, 0.0
-    start = end = 0.0
-    for time in times:
-        while end < time:
-            if stepper is None or stepper.size != size:
-                stepper = None  # frees the old factors first
-                stepper = Stepper(operator, size)
-            terms = stepper.terms(mass)
-            # Each step may spend a share of what is left, so the sum stays below tol.
-            local, allowed = _step_error(terms), max((tol - error) / (3 + steps / 2), 1e-13)
-            factor = 0.9 * (allowed / local) ** (1 / TERMS)
-            if not local <= allowed:
-                size *= min(max(factor, 0.1), 0.7)
-                if not size > 1e-9 * max(first_step, end):
-                    yield from (State(mass, np.inf, steps) for _ in times[times >= time])
-                    return
-                continue
-            start, end, steps, error = end, end + size, steps + 1, error + local
-            mass = _normalised(advanced(terms))
-            if factor > 1.6:  # a smaller gain does not repay a new factorisation
-                size *= min(factor, 10)
-        within = advanced(terms, (time - start) / (end - start)) if time else mass
-        yield State(_normalised(within), error, steps)
+    size, now, state = first_step, 0.0, State(mass / mass.sum())
+    steps = done = 0
+    if times[0] == 0:
+        yield state
+        done = 1
+    while (ahead := times[done:] - now).size:
+        if not size > 1e-9 * max(first_step, now):
+            yield from (state._replace(error=np.inf) for _ in ahead)
+            return
+        if stepper is None or stepper.size != size:
+            stepper = step = None  # frees the old factors first
+            stepper = Stepper(operator, size)
+        # Each step may spend a share of what is left, so the sum stays below tol.
+        allowed = max((tol - state.error) / (2 + steps / 2), 1e-12)
+        step, goal = Step(stepper, state), min(size, ahead[-1])
+        reached = _reach(step, goal, ahead[ahead <= goal], allowed)
+        due = ahead[ahead <= reached]
+        yield from map(step.state, due)
+        state = step.state(reached) if reached else state
+        now, steps, done = now + reached, steps + 1, done + due.size
+        size *= _growth(reached / goal, step.dimension)
 
 
-def _normalised(mass: Floats) -> Floats:
-    """Long steps amplify the round-off in the operator's column sums."""
-    return mass / mass.sum()
+def _reach(step: Step, goal: float, outputs: Floats, allowed: float) -> float:
+    """Refine the step until it is accurate up to `goal`, and return how far it is accurate."""
+    times = np.union1d(goal * _CHECKPOINTS, outputs)
+    step.refine(DIMENSIONS[0])
+    for dimension in DIMENSIONS[1:]:
+        step.refine(dimension)
+        if all(step.error(time) <= allowed for time in chain(goal * _CHECKPOINTS, outputs)):
+            return goal
+    return float(max(takewhile(lambda time: step.error(time) <= allowed, times), default=0))
+
+
+def _growth(share: float, dimension: int) -> float:
+    """The factor for the next step's size, after this share of a step took so many vectors."""
+    if share < 1:
+        return max(share, 0.2)
+    factor = (0.9 * DIMENSIONS[-1] / dimension) ** 2
+    return min(factor, 10) if factor > 2 else 1  # a smaller gain does not repay a factorisation

@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 from scipy import sparse
+from scipy.linalg import expm
 
 import fpsolver
 from fpsolver import Operator, Ring, SearchModel, theory
@@ -44,6 +45,12 @@ def test_a_free_particle_spreads_by_the_exact_law():
     )
 
 
+def test_every_snapshot_holds_all_the_mass():
+    history = fpsolver.evolve(MODEL, RING, [0, 1, 100], tol=1e-2)
+    masses = (history.values * history.grid.weights).sum(axis=(1, 2))
+    assert masses == pytest.approx(1, abs=1e-12)
+
+
 def test_a_start_with_sharp_edges():
     model = SearchModel(alpha=2, noise=0.5)
     history = fpsolver.evolve(model, lambda r, z: r * (r < 1) * (z > 0.4), [4], tol=1e-2)
@@ -59,36 +66,57 @@ def problem():
     return fokker_planck(MODEL, grid), mass / mass.sum()
 
 
-def stepped(operator, mass, duration, steps):
-    stepper = stepping.Stepper(operator, duration / steps)
-    for _ in range(steps):
-        mass = stepping.advanced(stepper.terms(mass))
-    return mass
+@pytest.fixture(scope="module")
+def carousel(problem):
+    """Mass that goes round a ring of cells and never settles, at frequencies up to 1."""
+    grid = problem[0].grid.resized((12, 12))
+    shift = np.roll(np.eye(144), 1, axis=0)
+    mass = 1 + np.cos(np.arange(144) ** 2)
+    return Operator(sparse.csc_array(shift - shift.T) / 2, grid), mass / mass.sum()
+
+
+def exact(operator, mass, time):
+    return expm(time * operator.matrix.toarray()) @ mass
+
+
+@pytest.mark.parametrize("tol", [1e-3, 1e-9])
+def test_steps_agree_with_the_matrix_exponential(problem, tol):
+    times = np.array([0, 0.003, 0.5, 4, 30])
+    states = list(stepping.march(*problem, times, first_step=1, tol=tol))
+    for time, state in zip(times, states, strict=True):
+        assert np.abs(state.mass - exact(*problem, time)).sum() < state.error + 1e-12 < tol
+
+
+def test_long_steps_do_not_damp_an_oscillation(problem):
+    operator = fokker_planck(SearchModel(alpha=2, noise=0.002), problem[0].grid)
+    [state] = stepping.march(operator, problem[1], np.array([400.0]), first_step=10, tol=1e-3)
+    assert np.abs(state.mass - exact(operator, problem[1], 400)).sum() < state.error < 1e-3
 
 
 def test_steps_conserve_mass(problem):
-    assert stepped(*problem, 100, 200).sum() == pytest.approx(1, abs=1e-10)
+    step = stepping.Step(stepping.Stepper(problem[0], 10), stepping.State(problem[1]))
+    step.refine(6)
+    assert abs(step.change(10).sum()) < 1e-12 < 0.1 < np.abs(step.change(10)).sum()
 
 
-def test_the_number_of_steps_grows_as_the_logarithm_of_the_time(problem):
+def test_the_work_grows_as_the_logarithm_of_the_time(problem):
     states = stepping.march(*problem, np.array([1e3, 1e6, 1e9]), first_step=0.1, tol=1e-5)
-    assert (np.diff([state.steps for state in states]) <= 4).all()
+    assert (np.diff([state.solves for state in states]) <= 40).all()
 
 
-def test_order_in_time():
-    rotation = Operator(sparse.csc_array([[-0.1, -1], [1, -0.1]]), grid=None)
-    exact, counts = np.exp(-0.8) * np.array([np.cos(8), np.sin(8)]), [24, 32, 48]
-    errors = [np.hypot(*stepped(rotation, np.array([1.0, 0]), 8, n) - exact) for n in counts]
-    assert order(counts, errors) == pytest.approx(stepping.TERMS - 1, abs=0.1)
-    assert errors[-1] < 1e-9
-
-
-def test_steps_are_l_stable():
-    rates = 1j * np.geomspace(0.01, 1e8, 2000)
-    operator = Operator(sparse.diags_array(rates, format="csc"), grid=None)
-    gain = np.abs(stepped(operator, np.ones(2000, complex), 1, 1))
-    assert gain.max() < 1 + 1e-12
-    assert gain[-1] < 1e-6
+@pytest.mark.parametrize("dimension", [2, 4])
+def test_order_in_time(carousel, dimension):
+    operator, start = carousel
+    counts, errors = [16, 24, 32], []
+    for count in counts:
+        stepper, mass = stepping.Stepper(operator, 2 / count), start
+        for _ in range(count):
+            step = stepping.Step(stepper, stepping.State(mass))
+            step.refine(dimension)
+            mass = mass + step.change(stepper.size)
+        errors.append(np.abs(mass - exact(operator, start, 2)).sum())
+    assert order(counts, errors) == pytest.approx(dimension, abs=0.1)
+    assert errors[-1] < 0.04**dimension
 
 
 @pytest.mark.parametrize(
