@@ -16,6 +16,9 @@ import numpy as np
 import psutil
 
 import fpsolver
+from validation.benchmarks.timing import print_table
+
+Row = tuple[str, ...]
 
 MODEL = fpsolver.SearchModel(alpha=1.5, noise=0.1, gamma=0.6)
 SOLVES: dict[str, Any] = {"question": "stationary", "tol": 1e-6}
@@ -59,29 +62,30 @@ def points_in(seconds: float, job: dict[str, Any]) -> int:
     return 10 * max(round(seconds / each / 10), 1)
 
 
-def scaling(name: str, job: dict[str, Any], points: int) -> tuple[Run, list[str]]:
+def scaling(name: str, job: dict[str, Any], points: int) -> tuple[Run, list[Row]]:
     start, few, many = (run(job, count, workers=1) for count in (1, points // 10, points))
-    net = (many.seconds - start.seconds) / (few.seconds - start.seconds)
+    net = many.seconds - start.seconds, few.seconds - start.seconds
     label = f"{points} {name} against {points // 10}"
     return many, [
-        f"| Time, {label} | {many.seconds:.1f} s | {few.seconds:.1f} s | "
-        f"{many.seconds / few.seconds:.1f}, or {net:.1f} without start-up | 10 |",
-        f"| A worker's memory, {label} | {many.megabytes:.0f} MB | {few.megabytes:.0f} MB | "
-        f"{many.megabytes / few.megabytes:.2f} | 1 |",
+        row(f"Time without start-up, {label}", *net, "s", "10"),
+        row(f"A worker's memory, {label}", many.megabytes, few.megabytes, "MB", "1"),
     ]
+
+
+def row(measure: str, first: float, second: float, unit: str, target: str) -> Row:
+    return measure, f"{first:.1f} {unit}", f"{second:.1f} {unit}", f"{first / second:.2f}", target
 
 
 def main(seconds: float = 60) -> None:
     points = points_in(seconds, SOLVES)
     one, rows = scaling("solves", SOLVES, points)
     two = run(SOLVES, points, workers=2)
-    print("| Measure | First | Second | Ratio | Target |\n|---|---|---|---|---|")
-    print(
-        f"| One worker against two, {points} solves | {one.seconds:.1f} s | {two.seconds:.1f} s | "
-        f"{one.seconds / two.seconds:.2f} | at least 1.7 |"
-    )
+    measure = f"One worker against two, {points} solves"
     rows += scaling("tiny simulations", TRIFLES, points_in(seconds / 2, TRIFLES))[1]
-    print(*rows, sep="\n")
+    print_table(
+        ["Measure", "First", "Second", "Ratio", "Target"],
+        [row(measure, one.seconds, two.seconds, "s", "at least 1.7"), *rows],
+    )
 
 
 if __name__ == "__main__":
