@@ -30,6 +30,12 @@ class Legs(NamedTuple):
     def equal(cls, count: int, steps: int, dt: float) -> "Legs":
         return cls(np.full(count, steps, dtype=np.int64), np.full(count, dt, dtype=float))
 
+    @classmethod
+    def growing(cls, halvings: int, each: int, steps: int, dt: float) -> "Legs":
+        """`each` steps at dt / 2^halvings and at every doubling of that, then `steps` at dt."""
+        counts = np.array([each] * halvings + [steps], dtype=np.int64)
+        return cls(counts, dt * 0.5 ** np.arange(halvings, -1, -1))
+
 
 def load_kernel(dynamics: Dynamics) -> tuple[Callable[..., None], Floats]:
     """The compiled loop and its table. Call this before starting workers: then they do not each
@@ -99,9 +105,9 @@ class Block:
             raise self._failure
         return frames
 
-    def arrival_times(self, steps: int, dt: float) -> Floats:
-        """When each particle reaches the goal: infinity if it does not within `steps`."""
-        self.frames(Legs.equal(1, steps, dt))
+    def arrival_times(self, legs: Legs) -> Floats:
+        """When each particle reaches the goal: infinity if it does not within the legs."""
+        self.frames(legs)
         return self._path_lengths / self._dynamics.v0
 
     def _steer(self, count: int, dt: float) -> None:

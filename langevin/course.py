@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 
 from langevin import step_size
-from langevin.block import Block, load_kernel
+from langevin.block import Block, Legs, load_kernel
 from langevin.dynamics import Dynamics
 from langevin.geometry import Points
 from langevin.kernels.layout import Circles, Integers
@@ -21,14 +21,21 @@ _MOST_SCOUT_STEPS = 6e5
 # In the units of Dynamics.work: the most that is spent on the scouts, and on runs that may not end.
 _SCOUT_WORK = 1e9
 _DOUBTFUL_WORK = 5e8
+# Beside the goal's edge, the fate of a grazing path is settled in less than a step. So no step is
+# longer than about 1 / _STEPS_PER_GAP of the time so far plus the time to fly to the edge.
+_STEPS_PER_GAP = 16
+_MOST_HALVINGS = 14
 
 
 @dataclass(frozen=True)
 class Course:
+    """gap: the shortest flight time from a start to the goal."""
+
     dynamics: Dynamics
     circles: Circles
     dt: float
     max_time: float
+    gap: float
 
     @property
     def steps(self) -> int:
@@ -37,7 +44,9 @@ class Course:
     def run(self, start: Points, rng: np.random.Generator, status: Integers) -> Floats:
         """When each particle reaches the goal: infinity if it has not by `max_time`."""
         block = Block(self.dynamics, start, rng, status, self.circles)
-        times = block.arrival_times(self.steps, self.dt)
+        shortening = _STEPS_PER_GAP * self.dt / max(self.gap, 1e-9 * self.dt)
+        halvings = min(math.ceil(math.log2(max(shortening, 1))), _MOST_HALVINGS)
+        times = block.arrival_times(Legs.growing(halvings, _STEPS_PER_GAP, self.steps, self.dt))
         return np.where(times <= self.max_time, times, np.inf)
 
 
@@ -53,7 +62,9 @@ def plan_course(
     """Fill in what the user left as None, and refuse a run that would take absurdly long."""
     n, step = points.x.size, _step(dynamics, circles, points, dt)
     patience = step * min(_MOST_SCOUT_STEPS, _SCOUT_WORK / dynamics.work(_SCOUTS, 1))
-    trial = Course(dynamics, circles, step, min(patience, max_time or math.inf))
+    beyond = np.hypot(points.x - circles.goal_x, points.y)[under_way] - circles.goal_radius
+    gap = float(np.abs(beyond).min(initial=math.inf)) / dynamics.v0
+    trial = Course(dynamics, circles, step, min(patience, max_time or math.inf), gap)
     if not under_way.any():
         return replace(trial, max_time=max_time or patience)
     load_kernel(dynamics)
@@ -67,7 +78,7 @@ def plan_course(
         max_time = _affordable_limit(times, patience, step * _DOUBTFUL_WORK / dynamics.work(n, 1))
     work = dynamics.work(n, float(np.minimum(times, max_time).mean()) / step)
     workers.afford(work, "lower n or max_time, or raise dt")
-    return Course(dynamics, circles, step, max_time)
+    return Course(dynamics, circles, step, max_time, gap)
 
 
 def _step(dynamics: Dynamics, circles: Circles, points: Points, dt: float | None) -> float:

@@ -20,9 +20,11 @@ _REACH = 3
 SMALLEST_RADIUS = 1e-6  # in turning lengths
 
 
-def ring_grid(landscape: Landscape, low: float, high: float, wall: float, bulk: float) -> Grid:
-    """Polar about the home, with the absorbing wall at r = `wall`."""
-    radial, angular = _wall_clusters(landscape, wall, cones=wall == low)
+def ring_grid(
+    landscape: Landscape, low: float, high: float, wall: float, bulk: float, gap: float = math.inf
+) -> Grid:
+    """Polar about the home, with the absorbing wall at r = `wall`, `gap` away from the start."""
+    radial, angular = _wall_clusters(landscape, wall, gap, cones=wall == low)
     grid = lay_out(
         landscape, high, 1e-3, low=low, bulk=bulk, radial=radial, angular=angular, blunt=0.1
     )
@@ -33,7 +35,7 @@ def ring_grid(landscape: Landscape, low: float, high: float, wall: float, bulk: 
 
 def target_grid(landscape: Landscape, distance: float, radius: float, reach: float) -> Grid:
     """Polar about a target at `distance` from the home, out to `reach` beyond the home."""
-    radial, angular = _wall_clusters(landscape, radius, cones=True)
+    radial, angular = _wall_clusters(landscape, radius, math.inf, cones=True)
     home = Cluster(distance, 0.7 * min(distance, landscape.length), 1.5)
     r = RadialGrid(
         size=1, low=radius, high=distance + reach, clusters=(*radial, home), reach=_REACH
@@ -44,11 +46,14 @@ def target_grid(landscape: Landscape, distance: float, radius: float, reach: flo
 
 
 def _wall_clusters(
-    landscape: Landscape, radius: float, *, cones: bool
+    landscape: Landscape, radius: float, gap: float, *, cones: bool
 ) -> tuple[tuple[Cluster, ...], tuple[Cluster, ...]]:
     layer = min(radius, landscape.length, landscape.model.v0 * landscape.model.tau)
-    radial = (Cluster(radius, 2e-3 * layer, 0.7), Cluster(0.0, radius, 1.0))
-    angular = graded_clusters(math.pi / 2, 0.1, 0.3) + graded_clusters(-math.pi / 2, 0.1, 0.3)
+    # Beside the wall the time goes as a small power of the gap, and the cone is half a turn.
+    gap = max(gap, 1e-7 * radius)
+    radial = (Cluster(radius, min(2e-3 * layer, 0.03 * gap), 0.7), Cluster(0.0, radius, 1.0))
+    grazing = min(0.1, max(0.5 * math.sqrt(gap / radius), 1e-3))
+    angular = tuple(c for z in (1, -1) for c in graded_clusters(z * math.pi / 2, grazing, 0.3))
     if cones:
         width = min(3 * radius / landscape.length, 0.3)
         angular += graded_clusters(0, width, 0.5) + graded_clusters(math.pi, width, 0.5)

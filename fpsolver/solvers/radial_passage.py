@@ -42,9 +42,8 @@ def return_time(
         landscape, reach = confined(model, "return", settings.tol)
         landscape.require_length("start", start)
         landscape.require_length("radius", radius, least=SMALLEST_RADIUS)
-        grid = ring_grid(
-            landscape, radius, 2 * start + reach, radius, bulk=0.1 * reach + 0.3 * start
-        )
+        bulk, gap = 0.1 * reach + 0.3 * start, start - radius
+        grid = ring_grid(landscape, radius, 2 * start + reach, radius, bulk, gap)
         problem = _problem(landscape, Layout(grid), starts, "return")
     return passage_time(model, problem, settings, starts, question="return", radius=radius)
 
@@ -73,7 +72,7 @@ def exit_time(
         )
         landscape.require_length("radius", radius)
         landscape.require_noise(f": {simulator_hint('exit')}")
-        grid = ring_grid(landscape, 0.0, radius, radius, bulk=0.3 * radius)
+        grid = ring_grid(landscape, 0.0, radius, radius, bulk=0.3 * radius, gap=radius - start)
         problem = _problem(landscape, Layout(grid, open_ended=False), starts, "exit")
     return passage_time(model, problem, settings, starts, question="exit", radius=radius)
 

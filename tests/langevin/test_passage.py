@@ -3,6 +3,7 @@ import math
 import numpy as np
 import pytest
 
+import fpsolver
 import langevin
 from fpsolver import SearchModel
 from tests.langevin.support import MODEL, assert_within_error, steered
@@ -50,6 +51,13 @@ def test_mean_chord_law(model, options):
         inside.mean, inside.error, math.pi * (math.exp(radius) - 1 - radius) / radius
     )
     assert_within_error(outside.mean, outside.error, math.pi * (1 + radius) / radius)
+
+
+def test_a_start_beside_the_goal_is_not_biased_by_a_long_step():
+    model = SearchModel(alpha=2, noise=2)
+    exact = fpsolver.exit_time(model, start=0.9999, radius=1).mean
+    sample = langevin.exit_time(model, start=0.9999, radius=1, n=400_000, dt=0.05, seed=1)
+    assert_within_error(sample.mean, sample.error, exact)
 
 
 def test_a_disc_smaller_than_a_step_is_hit_and_timed_exactly():
