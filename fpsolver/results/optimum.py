@@ -53,7 +53,7 @@ class OptimalNoise(Result):
     def _lines(self) -> list[str]:
         return [
             f"Optimal noise for a target of radius {self.radius:g} at distance {self.distance:g}",
-            f"noise {self.noise:.4g} +- {self.error:.2g}",
+            f"noise {self.noise:.4g} +- {self.error:.2g}, the best from 0.03 turning rates up",
             f"mean search time {self.mean:.5g} +- {self.mean_error:.2g}",
             f"relative {accuracy_line(self.error / self.noise, self.tol, self.resolution)}",
         ]

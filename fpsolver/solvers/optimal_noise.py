@@ -25,6 +25,8 @@ from fpsolver.solvers.target import Target
 MEMORY = 1e9
 _RATIO = 1.5
 _RANGE = (0.03, 30.0)  # in units of the turning rate
+# With gamma != 0 a second minimum, at small noise, can be the lower one.
+_FIRST_STEPS = (0, -6)
 _SEARCH_TOL = 5e-4  # the minimum is flat, so the times must be far more precise than the noise
 
 
@@ -40,6 +42,7 @@ def optimal_noise(
 ) -> OptimalNoise:
     """The noise that minimises `search_time`. The model's own noise is not used.
 
+    It is sought from 0.03 to 30 times the turning rate, kappa. Only the simulator reaches lower.
     tol is the relative error to reach in the noise. The minimum is so flat that 25% in the noise
     costs about 0.1% in the time. The other arguments are those of `search_time`.
     """
@@ -103,15 +106,16 @@ def _bracket(model: Model, target: Target, starts: Floats, memory: float) -> Flo
         noisy = replace(model, noise=0.4 * rate * _RATIO**step)
         if not _RANGE[0] * rate <= noisy.noise <= _RANGE[1] * rate:
             raise ConvergenceError(
-                f"the search time has no minimum for noise from {_RANGE[0] * rate:.3g} to "
-                f"{_RANGE[1] * rate:.3g}, where the PDE reaches: {simulator_hint('search')}"
+                f"the search time is least at the {'low' if step < 0 else 'high'} end of the noise "
+                f"that the PDE reaches, {_RANGE[0] * rate:.3g} to {_RANGE[1] * rate:.3g}: "
+                f"{simulator_hint('search')}"
             )
         search = Search.prepare(noisy, target, starts, 5 * _SEARCH_TOL)
         grids = Ladder(search.layout, search.cost, memory).start(levels=2, resolution=None)
         return richardson(grids, [search.solve(noisy, grid) for grid in grids])[0, 0]
 
-    step = 0
     with one_blas_thread():
+        step = min(_FIRST_STEPS, key=mean)
         while (best := min(step, step + 1, step - 1, key=mean)) != step:
             step = best
     return 0.4 * rate * _RATIO ** (step + np.arange(-2.0, 3.0))

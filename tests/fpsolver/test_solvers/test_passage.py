@@ -53,6 +53,13 @@ def test_the_error_estimate_covers_the_true_error(solve):
     assert abs(rough.mean - fine.mean) < rough.error + fine.error < 1e-2 * fine.mean
 
 
+def test_the_error_estimate_holds_for_a_start_beside_the_wall():
+    model = SearchModel(alpha=1.2, noise=0.3, gamma=0.3)
+    usual = fpsolver.return_time(model, start=0.1001)
+    fine = fpsolver.return_time(model, start=0.1001, resolution=(260, 168))
+    assert abs(usual.mean - fine.mean) < usual.error < 1e-3 * usual.mean
+
+
 def test_a_target_beside_the_home_is_found_as_soon_as_the_home():
     model = SearchModel(alpha=2, noise=1, gamma=0.3)
     search = fpsolver.search_time(model, distance=0.0201, radius=0.02, start=1, tol=0.02)
@@ -75,6 +82,11 @@ def test_the_optimal_noise_is_a_minimum_and_scales_with_the_units():
     )
     assert best.mean + best.mean_error < min(lower.mean - lower.error, higher.mean - higher.error)
     assert fpsolver.search_time(best.model, **target).mean == pytest.approx(best.mean, rel=5e-3)
+
+
+def test_a_local_minimum_is_not_taken_for_the_optimal_noise():
+    with pytest.raises(ConvergenceError, match="least at the low end"):
+        fpsolver.optimal_noise(SearchModel(alpha=2, noise=1, gamma=0.05))
 
 
 def test_a_start_at_the_goal_takes_no_time():
