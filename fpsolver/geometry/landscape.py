@@ -44,7 +44,10 @@ class Landscape:
         """Refuse a length that no grid can span together with the model's own."""
         low, high = least * self.length, 1e4 * self.length
         if not low <= value <= high:
-            raise ValueError(f"{name} must be from {low:.3g} to {high:.3g} here, got {value:g}")
+            raise ValueError(
+                f"{name} must be from {low:.3g} to {high:.3g}, as the searcher turns within a "
+                f"length of {self.length:.3g}, got {value:g}"
+            )
 
     def require_noise(self, remedy: str = "") -> None:
         low, high = (bound * self.rate for bound in NOISE_RANGE)

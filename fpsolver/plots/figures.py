@@ -10,6 +10,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from fpsolver.plots import comparison, density, history, spectrum
+from fpsolver.plots.style import shorten_ticks
 from fpsolver.results.comparison import Comparison
 from fpsolver.results.density import MOMENTS, Density
 from fpsolver.results.history import History
@@ -31,6 +32,8 @@ def figure(result: Any) -> Figure:
         drawn.set_size_inches(max(4.8 * columns, 6.4), 0.4 + 3.8 * rows)
         for number, panel in enumerate(panels, start=1):
             panel(drawn.add_subplot(rows, columns, number))
+    for ax in drawn.axes:
+        shorten_ticks(ax)
     numbers = [
         f"{k} = {v:.4g}" for k, v in result.model.to_attrs().items() if not isinstance(v, str)
     ]

@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from fpsolver.plots.density import draw_joint, map_points, plot_radii
-from fpsolver.plots.style import DISTANCE, MOMENT_LABELS, PDE, axes, legend_above
+from fpsolver.plots.style import DISTANCE, MOMENT_LABELS, PDE, axes, legend_above, shorten_ticks
 from fpsolver.results.density import Density
 from fpsolver.results.history import History
 
@@ -53,6 +53,8 @@ def animate(history: History, path: Path) -> None:
     top = (history.values @ history.grid.z.weights).max()
     radial_ax.set(xlabel=DISTANCE, ylabel="P(r, t)", xlim=(0, high), ylim=(0, 1.05 * top))
     image = draw_joint(history[0], joint_ax, high, top=history.values.max())
+    for ax in (radial_ax, joint_ax):
+        shorten_ticks(ax)
     writer = PillowWriter(fps=max(1, min(15, len(frames) // 4)))
     with writer.saving(figure, path, dpi=80):
         for density in frames:

@@ -21,7 +21,7 @@ def draw_eigenvalues(spectrum: Spectrum, ax: Axes | None = None) -> Axes:
     ax.plot(values.real, values.imag, "o", color=PDE, label="modes")
     height = 1.2 * max(np.abs(values.imag).max(initial=0), width / 2)
     ax.set(xlim=(-1.2 * width, 0.08 * width), ylim=(-height, height))
-    ax.set(xlabel="Re eigenvalue", ylabel="Im eigenvalue")
+    ax.set(xlabel=f"Re eigenvalue, at m = {spectrum.m}", ylabel="Im eigenvalue")
     legend_above(ax)
     return ax
 

@@ -1,6 +1,7 @@
 """What all plots share."""
 
 from matplotlib.axes import Axes
+from matplotlib.ticker import LogLocator, NullFormatter, ScalarFormatter
 
 # From Okabe and Ito's palette for colour-blind readers.
 PDE, MONTE_CARLO, THEORY = "#0072B2", "#D55E00", "#222222"
@@ -19,11 +20,22 @@ def axes(ax: Axes | None) -> Axes:
         return ax
     from matplotlib import pyplot
 
-    return pyplot.figure(layout="constrained").add_subplot()
+    ax = pyplot.figure(layout="constrained").add_subplot()
+    shorten_ticks(ax)
+    return ax
+
+
+def shorten_ticks(ax: Axes) -> None:
+    """Keep the labels along x apart, in any units."""
+    if isinstance(formatter := ax.xaxis.get_major_formatter(), ScalarFormatter):
+        formatter.set_powerlimits((-3, 4))
+    elif ax.get_xscale() == "log" and ax.get_xlim()[1] < 100 * ax.get_xlim()[0]:
+        ax.xaxis.set(major_locator=LogLocator(subs=(1, 2, 5)), minor_formatter=NullFormatter())
+        ax.xaxis.set_major_formatter("{x:g}")
 
 
 def legend_above(ax: Axes, columns: int = 3) -> None:
-    """Outside the axes a legend can hide nothing."""
+    """Outside the axes a legend can hide nothing. The left corner is for the y axis's factor."""
     ax.legend(
-        loc="lower left", bbox_to_anchor=(0, 1), ncols=columns, frameon=False, borderaxespad=0.1
+        loc="lower right", bbox_to_anchor=(1, 1), ncols=columns, frameon=False, borderaxespad=0.1
     )

@@ -10,7 +10,7 @@ from matplotlib.colors import LogNorm, Normalize
 from matplotlib.figure import Figure
 
 from fpsolver.arrays import Array
-from fpsolver.plots.style import MOMENT_LABELS
+from fpsolver.plots.style import MOMENT_LABELS, shorten_ticks
 from fpsolver.storage.tables import is_sweep
 from fpsolver.sweeps.variables import error_of, headline, parameters_of
 
@@ -44,6 +44,7 @@ def plot_sweep(sweep: "Dataset", variable: str | None = None) -> Figure:
             _draw_map(panel, name, dims[:2], norm, ax)
         else:
             _draw_curves(panel, name, dims[:2], norm, ax)
+        shorten_ticks(ax)
         ax.set_title(_coordinates(panel, set(panel.coords) - set(dims[:2])), fontsize="medium")
     if as_map:
         figure.colorbar(axes[0].collections[0], ax=axes, label=_label(name))

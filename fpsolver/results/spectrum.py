@@ -80,7 +80,7 @@ class Spectrum(GridResult):
             f"continuum edge {self.continuum_edge:.7g}",
             f"relaxation time {self.relaxation_time:.6g} +- {self.relaxation_time_error:.1g}, "
             f"beside tau = {self.model.tau:.6g}",
-            accuracy_line(self.error, self.tol, self.resolution),
+            *[accuracy_line(self.error, self.tol, self.resolution)] * bool(self.eigenvalues.any()),
         ]
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":

@@ -28,10 +28,10 @@ class Ladder:
             first = max(min(1.0, self.room(base) / GROWTH ** (levels - 1)), _LEAST_START)
         grids = [self._scaled(base, first * GROWTH**level) for level in range(levels)]
         if (needed := self.cost(grids[-1])) > self.memory:
+            which = "the resolution" if resolution else "the coarsest useful grid"
             raise ValueError(
-                f"memory is {self.memory / 1e9:.3g} GB, but a resolution of "
-                f"{tuple(grids[-1].shape)} needs {needed / 1e9:.3g} GB: "
-                "raise memory, or ask for less"
+                f"memory is {self.memory / 1e9:.3g} GB, but {which}, {tuple(grids[-1].shape)}, "
+                f"needs {needed / 1e9:.3g} GB: raise memory, or ask for less"
             )
         return grids
 
