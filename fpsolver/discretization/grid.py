@@ -69,3 +69,9 @@ class Grid:
         by_z = self.z.interpolate(values.T / self.r.nodes, other.z.nodes)
         inside = np.minimum(other.r.nodes, self.r.nodes[-1])
         return other, self.r.interpolate(by_z.T, inside) * other.r.nodes[:, None]
+
+    def gather(self, weights: Array, other: Self) -> Array:
+        """The transpose of `resample`: weights for values on `other` become weights for ours."""
+        by_z = self.z.gather(weights * other.r.nodes[:, None], other.z.nodes)
+        inside = np.minimum(other.r.nodes, self.r.nodes[-1])
+        return (self.r.gather(by_z.T, inside) / self.r.nodes).T

@@ -88,7 +88,7 @@ class Density(GridResult):
         What the nodes miss of a rough function, such as an indicator, is added on a grid of up to
         4e6 points. A jump then costs up to about 1e-3.
         """
-        return expectation(function, self.grid, self.values, self.error)
+        return float(expectation(function, self.grid, self.values, self.error))
 
     def cumulative(self, r: ArrayLike) -> Any:
         """The probability of being within r of the home."""

@@ -13,6 +13,7 @@ from fpsolver.recording import RecordedFunction, function_text
 from fpsolver.results import fields
 from fpsolver.results.base import GridResult, Scalar, accuracy_line, table_lines
 from fpsolver.results.density import MOMENTS, Density
+from fpsolver.results.quadrature import expectation
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -59,7 +60,7 @@ class History(GridResult):
 
     def expect(self, function: Callable[[Any, Any], Any]) -> Floats:
         """The mean of function(r, z) at each time."""
-        return np.array([density.expect(function) for density in self])
+        return expectation(function, self.grid, self.values, self.errors)
 
     @cached_property
     def moments(self) -> dict[str, Floats]:
