@@ -2,6 +2,7 @@
 
 A scan over many decades of r finds the mass, a grid is refined until the density is nearly flat
 in each cell, and Metropolis steps with that grid as the proposal remove what error is left.
+Scattered points check that the grid has missed no narrow part.
 """
 
 import math
@@ -18,15 +19,48 @@ _UNDERSHOOT = 1e-4  # the share of the mass that may be negative
 _MOST_CELLS = 2e7
 _METROPOLIS_STEPS = 2
 _BATCH = 2**16
+_GOLDEN = (math.sqrt(5) - 1) / 2
+_TOO_ROUGH = "initial is too rough or too narrow to sample: pass (x, y, theta)"
 
 
 def sample_density(density: Field, n: int, rng: np.random.Generator) -> tuple[Floats, Floats]:
-    grid = _Grid(density, _scan(density))
+    grid = _complete_grid(density)
     r, z = np.empty(n), np.empty(n)
     for first in range(0, n, _BATCH):
         size = min(_BATCH, n - first)
         r[first : first + size], z[first : first + size] = grid.sample(size, rng)
     return r, z
+
+
+def _complete_grid(density: Field) -> "_Grid":
+    """Add nodes wherever scattered points find mass that the grid lacks."""
+    radii, nodes = _scan(density)
+    radii = radii[:: max(radii.size // 2**14, 1)]
+    # Each radius has other angles, so together they are far finer in z than any scan.
+    count = 2**18 // radii.size
+    offsets = _GOLDEN * np.arange(radii.size)[:, None] % 1
+    probes = _probes(density, radii, (np.arange(count) + offsets) * math.tau / count - math.pi)
+    for _ in range(20):
+        grid, (r, z, values, lengths) = _Grid(density, nodes), probes
+        missed = grid.excess(r, z, values) * lengths * math.tau / count
+        if missed.sum() < 0.1 * _ROUGHNESS:
+            return grid
+        where = np.flatnonzero(missed > _NEGLIGIBLE * missed.max())
+        where = where[np.argsort(missed[where])]
+        worst = np.r_[where[-32:], where[r[where].argmin()], where[r[where].argmax()]]
+        nodes = np.union1d(nodes[0], r[worst]), np.union1d(nodes[1], z[worst])
+        # One point of a beam leads to the rest of it.
+        probes = np.c_[probes, _probes(density, radii, z[where[-1:]])]
+    raise ValueError(_TOO_ROUGH)
+
+
+def _probes(density: Field, radii: Floats, angles: Floats) -> Floats:
+    """Rows of r, z, the density there, and the spacing in r."""
+    columns = np.broadcast_arrays(radii[:, None], angles, np.gradient(radii)[:, None])
+    r, z, lengths = (column.ravel() for column in columns)
+    with np.errstate(all="ignore"):
+        values = np.nan_to_num(evaluate("initial", density, r, z), posinf=0, neginf=0)
+    return np.stack([r, z, values, lengths])
 
 
 def _angles(intervals: int) -> Floats:
@@ -56,8 +90,8 @@ def _scans(density: Field) -> list[tuple[Floats, Floats]]:
     return [(r, _angles(128)), (r[::8], _angles(2**14))]
 
 
-def _scan(density: Field) -> tuple[Floats, Floats]:
-    """Nodes in r and z that span the mass and miss none of its peaks."""
+def _scan(density: Field) -> tuple[Floats, tuple[Floats, Floats]]:
+    """The radii searched, and nodes in r and z that span the mass found and keep its peaks."""
     problem = "initial has no mass that could be found; if it is a very narrow ring, give it"
     for r, z in _scans(density):
         values = tabulate("initial", density, r, z)
@@ -74,7 +108,7 @@ def _scan(density: Field) -> tuple[Floats, Floats]:
             continue
         first, last = np.flatnonzero(mass > _NEGLIGIBLE / r.size)[[0, -1]]
         span = slice(max(first - 1, 0), last + 2)
-        return _thinned(r[span], mass[span], 64), _thinned(z, finite[span].max(axis=0), 64)
+        return r, (_thinned(r[span], mass[span], 64), _thinned(z, finite[span].max(axis=0), 64))
     raise ValueError(f"{problem} an attribute support = (r_low, r_high)")
 
 
@@ -103,7 +137,7 @@ class _Grid:
             if (r.size, z.size) == values.shape:
                 return
             if r.size * z.size > _MOST_CELLS:
-                raise ValueError("initial is too rough or too narrow to sample: pass (x, y, theta)")
+                raise ValueError(_TOO_ROUGH)
             values = self._extended(values, r, z)
             self._r, self._z = r, z
 
@@ -128,6 +162,15 @@ class _Grid:
         with np.errstate(all="ignore"):
             finer[~known] = evaluate("initial", self._density, r[rows], z[columns])
         return finer
+
+    def excess(self, r: Floats, z: Floats, values: Floats) -> Floats:
+        """How far the density at these points is beyond what their cells allow, over the mass."""
+        i, j = (
+            np.searchsorted(nodes, x) + (x == nodes[0]) for nodes, x in [(self._r, r), (self._z, z)]
+        )
+        heights = np.pad(self._heights, 1)[i, j]
+        # A cell with mass at only one corner has a quarter of its height.
+        return np.maximum(values / self._peak - 5 * heights, 0) / self._cumulative[-1]
 
     def sample(self, n: int, rng: np.random.Generator) -> tuple[Floats, Floats]:
         """Each row of a state holds r, z, and the density over the proposal's."""

@@ -7,6 +7,7 @@ import numpy as np
 
 from langevin import steering
 from langevin.block import Legs
+from langevin.confinement import farthest_well, returns_from_afar
 from langevin.dynamics import Dynamics
 from langevin.geometry import Points, observables
 from langevin.model import Field, Floats
@@ -51,10 +52,11 @@ def _measured_scales(dynamics: Dynamics, law: Field) -> Scales:
     """Watch a pilot for ever longer, until it has settled and each particle has mixed."""
     length = steering.turning_length(law, dynamics.v0)
     steering.check_steering(law, dynamics.v0, length or dynamics.v0 / dynamics.noise)
-    if length is None or not _returns_from_afar(dynamics, law, length):
+    if length is None or not returns_from_afar(dynamics, law, length):
         raise ValueError(_NOT_CONFINED)
     rate = steering.rate_near(law, dynamics.v0, length)
-    points, steps = spread_start(4 * length, PILOT_SIZE, pilot_generator()), 2
+    reach = max(4 * length, 1.5 * farthest_well(law, dynamics.v0, length))
+    points, steps = spread_start(reach, PILOT_SIZE, pilot_generator()), 2
     hopeful = 1e-5 < dynamics.noise / rate < 50  # beyond, even the sine's pilot would run out
     while hopeful and steps * _FRAMES <= _MOST_PILOT_STEPS:
         dt = COARSE / max(rate, dynamics.noise / 4)
@@ -76,26 +78,3 @@ def _slowest_correlation(frames: Floats, spacing: float) -> float:
     r, _, _, sin_z = observables(frames)
     ranks = r.ravel().argsort().argsort().reshape(r.shape) / r.size
     return max(correlation_time(series, spacing) for series in (r, sin_z, np.abs(ranks - 0.5)))
-
-
-def _returns_from_afar(dynamics: Dynamics, law: Field, length: float) -> bool:
-    """Whether the drift far away makes P(r) fall faster than r^-5, so that <r^2> has an error.
-
-    There the bearing is fixed, and the heading is a jump process on a ring of nodes.
-    """
-    nodes = 128
-    z = (np.arange(nodes) + 0.5) * math.tau / nodes
-    distances = max(length, dynamics.v0 / dynamics.noise) * np.geomspace(1e6, 1, 25)
-    rates = steering.tabulate("steering", law, distances, z + math.pi / nodes) / dynamics.noise
-    farthest = np.argmax(np.isfinite(rates).all(axis=1))  # a steep law overflows far away
-    flow = np.nan_to_num(rates[farthest])
-    flow *= nodes / math.tau / max(1, np.abs(flow).max() / 1e6)
-    modes = np.abs(np.fft.fftfreq(nodes, 1 / nodes))
-    same = np.eye(nodes)
-    flux = np.maximum(flow, 0)[:, None] * same + np.minimum(flow, 0)[:, None] * np.roll(same, 1, 1)
-    generator = (
-        np.roll(flux, 1, 0) - flux - np.fft.ifft(modes**dynamics.alpha * np.fft.fft(same)).real
-    )
-    weights = np.linalg.solve(generator + 1, np.ones(nodes))  # adding 1 fixes their sum at 1
-    diffusivity = dynamics.v0 / (2 * dynamics.noise)
-    return bool(-(weights @ np.cos(z)) * distances[farthest] / diffusivity > 6)

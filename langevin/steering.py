@@ -88,14 +88,15 @@ def typical_rate(steering: Field, v0: float, r: Floats, z: Floats) -> float:
     """How fast the steering acts and changes at these points: kappa, for kappa sin z.
 
     The differences are wide, so that a jump counts as steep and not as infinite or absent. A step's
-    error goes as the cube of the rate, hence the mean; a singular point must not decide it alone.
+    error goes as the cube of the rate, hence the mean; a singular home must not decide it alone.
     """
     with np.errstate(all="ignore"):
         rates = turning_rates(steering, r, z)
         by_z = (turning_rates(steering, r, z + 0.05) - turning_rates(steering, r, z - 0.05)) / 0.1
         by_r = (turning_rates(steering, 1.02 * r, z) - rates) / (0.02 * np.where(r > 0, r, 1))
         local = np.minimum(np.sqrt(rates**2 + by_z**2 + v0 * np.abs(by_r)), 1e90)
-    return float(np.cbrt(np.mean(np.minimum(local, np.quantile(local, 0.998)) ** 3)))
+    off_home = local[r >= np.quantile(r, 0.002)]
+    return float(np.cbrt(np.mean(np.minimum(local, off_home.max()) ** 3)))
 
 
 def rate_near(steering: Field, v0: float, length: float) -> float:

@@ -75,11 +75,10 @@ def lay_out(
     sharp = {center: width for center, width in narrowest.items() if width < blunt}
     for center, width in sharp.items():
         angular += graded_clusters(center, width)
-    # The cell at a jump adds an error of its width.
-    for center, width in radial_steps(landscape, low, high):
-        radial += (Cluster(center, max(width, 0.3 * tol * center), 0.7),)
-    for center, width in angular_steps(landscape, high):
-        angular += graded_clusters(center, max(width, 0.02), 0.4)
+    for center, width in radial_steps(landscape, low, high, tol):
+        radial += (Cluster(center, width, 0.7),)
+    for step in angular_steps(landscape, high):
+        angular += graded_clusters(step.place, max(step.width, 0.02), 0.4)
     attractors = [point for point in orbits if point.damping >= 0]
     follow = len(attractors) == 1 and attractors[0].z in sharp
     shear = ridge_shear(landscape.model, attractors[0], high) if follow else NO_SHEAR

@@ -18,17 +18,16 @@ def turning_length(model: Model) -> float | None:
     if isinstance(model, SearchModel):
         return in_range("v0 / kappa", model.v0 / model.kappa) if model.kappa else None
     radii = np.logspace(-_DECADES, _DECADES, 8 * _DECADES + 1)
+    _check_home(model, radii[0])
+    # A law that goes as 1 / r near the home has no scale there, so it must first outgrow that.
+    needed = max(model.v0, 2 * np.nan_to_num(_grip(model, radii), nan=np.inf).min())
     for _ in range(3):
-        rates = turning_rate(model, radii[:, None], PROBE_ANGLES, finite=False)
-        turns = np.flatnonzero(radii * np.abs(rates).max(axis=1) >= model.v0)
-        if turns.size == 0:
+        holds = _grip(model, radii) >= needed
+        onsets = np.flatnonzero(holds[1:] & ~holds[:-1])
+        if onsets.size == 0:
             turning_rate(model, 1.0, PROBE_ANGLES)  # names a NaN, if that is the cause
             return None
-        if turns[0] == 0:
-            raise ValueError(
-                "steering must stay below v0 / r at the home, or it traps the searcher"
-            )
-        radii = np.geomspace(radii[turns[0] - 1], radii[turns[0]], 65)
+        radii = np.geomspace(radii[onsets[0]], radii[onsets[0] + 1], 65)
     _check_periodic(model, radii[-1] * np.geomspace(0.01, 10, 7))
     return float(radii[-1])
 
@@ -38,6 +37,24 @@ def in_range(name: str, value: float) -> float:
     if not 10.0**-_DECADES <= value <= 10.0**_DECADES:
         raise ValueError(f"{name} must be from 1e-{_DECADES} to 1e{_DECADES}, got {value:g}")
     return value
+
+
+def _grip(model: Model, radii: Floats) -> Floats:
+    """r |b|, which is v0 on a circle about the home."""
+    return radii * np.abs(turning_rate(model, radii[:, None], PROBE_ANGLES, finite=False)).max(1)
+
+
+def _check_home(model: Model, r: float) -> None:
+    """Close to the home, every heading that the flow keeps must lead outward."""
+    z = np.linspace(-np.pi, np.pi, 360, endpoint=False) + 0.0123
+    steering = np.nan_to_num(turning_rate(model, r, z, finite=False))
+    rises = r * steering > model.v0 * np.sin(z)
+    kept = z[rises & ~np.roll(rises, -1)]
+    if kept.size == 0 or (np.cos(kept) < 0).any():
+        raise ValueError(
+            "steering must stay below v0 / r at the home, or turn the searcher outward there: "
+            "otherwise it traps the searcher"
+        )
 
 
 def _check_periodic(model: Model, radii: Floats) -> None:

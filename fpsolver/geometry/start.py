@@ -12,21 +12,23 @@ from fpsolver import checks
 from fpsolver.arrays import Floats
 from fpsolver.discretization.angular import wrapped
 from fpsolver.discretization.grid import Grid
-from fpsolver.geometry.steps import find_steps
+from fpsolver.discretization.radial import RadialGrid
+from fpsolver.geometry.steps import SAMPLES, Step, find_steps
 
 Initial = Callable[[Any, Any], Any]
 
 NARROWEST_WIDTH = 1e-3  # as a share of the distance from the home
 NARROWEST_SPREAD = 0.01
-FINE_ANGLES = 2048
-_ANGLES = (np.arange(256) + 0.5) * (2 * np.pi / 256) - np.pi
+_FINE_ANGLES = (2048, 4096, 8192, 16384)
+_GOLDEN = (math.sqrt(5) - 1) / 2
 
 
 @dataclass(frozen=True)
 class Start:
     """The mean and the standard deviation in r and in z, and the radius that holds it all.
 
-    edges: the (radius, width) of each jump in r.
+    edges: its jumps in r.
+    angles: how many it takes to integrate it over z.
     """
 
     distance: float
@@ -34,7 +36,8 @@ class Start:
     heading: float
     spread: float
     reach: float
-    edges: list[tuple[float, float]]
+    edges: list[Step]
+    angles: int
 
 
 def initial_values(initial: Initial, r: Floats, z: Floats) -> Floats:
@@ -48,36 +51,62 @@ def initial_mass(initial: Initial, grid: Grid) -> Floats:
     return initial_values(initial, grid.r.nodes[:, None], grid.angles) * grid.weights
 
 
-def gathered_mass(initial: Initial, grid: Grid) -> Floats:
+def gathered_mass(initial: Initial, grid: Grid, angles: int) -> Floats:
     """Cell masses gathered from many more angles, which keeps the moments of a jump in z."""
-    fine = grid.resized((grid.r.size, FINE_ANGLES))
+    fine = grid.resized((grid.r.size, angles))
     return grid.z.gather(initial_mass(initial, fine), fine.z.nodes)
+
+
+def total_mass(initial: Initial, r: RadialGrid) -> float:
+    """By other points than those of `gathered_mass`, so that what they miss shows."""
+    values = initial_values(initial, r.nodes[:, None], _staggered(r.size, _FINE_ANGLES[0]))
+    return 2 * math.pi * float(values.mean(axis=1) @ r.weights)
 
 
 def locate(initial: Initial, length: float, tol: float) -> Start:
     """Scan 16 decades about `length`, then look closely where the mass is."""
-    radii = length * np.geomspace(1e-8, 1e8, 3201)
-    mass = _scan(initial, radii, _ANGLES[::2])
-    share = np.cumsum(mass.sum(axis=1) * radii)
+    radii = length * np.geomspace(1e-8, 1e8, 25_601)
+    share = np.cumsum(_scan(initial, radii, _staggered(radii.size, 16)).sum(axis=1) * radii)
     first, last = np.searchsorted(share, np.array([1e-3 * tol, 1 - 1e-3 * tol]) * share[-1])
-    if last > radii.size - 200:
+    if radii[last] > 1e7 * length:
         raise ValueError("initial must fall off with r, fast enough to have a mean distance")
-    radii = np.geomspace(radii[max(first - 2, 0)], radii[last + 2], 400)
-    mass = _scan(initial, radii, _ANGLES)
+    radii = np.geomspace(radii[first] / 1.02, radii[last] * 1.02, 400)
+    angles = _staggered(radii.size, 256)
+    mass = _scan(initial, radii, angles)
     distance = mass.sum(axis=1) @ radii
     width = math.sqrt(mass.sum(axis=1) @ (radii - distance) ** 2)
-    direction = mass.sum(axis=0) @ np.exp(1j * _ANGLES)
+    direction = (mass * np.exp(1j * angles)).sum()
     spread = math.sqrt(max(-2 * math.log(abs(direction) + 1e-300), 0))
-    if width < NARROWEST_WIDTH * distance or spread < 1.25 * NARROWEST_SPREAD:
+    needed, missed = _angles_needed(initial, radii[::4], tol)
+    if width < NARROWEST_WIDTH * distance or spread < 1.25 * NARROWEST_SPREAD or missed > 0.01:
         raise ValueError(
             f"initial is too narrow to resolve: widen it to over {NARROWEST_WIDTH:g} of its "
             f"distance in r and over {2 * NARROWEST_SPREAD:g} in z, or use langevin.simulate"
         )
-    values = partial(initial_values, initial, z=_ANGLES[::8])
-    scan = np.linspace(radii[0], radii[-1], 2000)
+    values = partial(initial_values, initial, z=_staggered(1, 32))
+    scan = np.linspace(radii[0], radii[-1], SAMPLES)
     edges = find_steps(lambda r: values(r[:, None]), scan, values(scan[:, None]).max() + 1e-300)
     heading = float(np.angle(direction))
-    return Start(float(distance), width, heading, spread, float(radii[-1]), edges)
+    return Start(float(distance), width, heading, spread, float(radii[-1]), edges, needed)
+
+
+def _staggered(rows: int, count: int) -> Floats:
+    """Even angles with another offset in each row. Together they find a narrow beam."""
+    offsets = (0.5 + _GOLDEN * np.arange(rows)[:, None]) % 1
+    return (np.arange(count) + offsets) * (2 * np.pi / count) - np.pi
+
+
+def _angles_needed(initial: Initial, radii: Floats, tol: float) -> tuple[int, float]:
+    """The fewest angles that give each radius its mass, and the share that is still misplaced."""
+    for count in _FINE_ANGLES:
+        same, staggered = (
+            radii * initial_values(initial, radii[:, None], _staggered(rows, count)).sum(axis=1)
+            for rows in (1, radii.size)
+        )
+        missed = float(np.abs(same - staggered).sum() / (staggered.sum() + 1e-300))
+        if missed < 0.3 * tol:
+            break
+    return count, missed
 
 
 def _scan(initial: Initial, radii: Floats, angles: Floats) -> Floats:

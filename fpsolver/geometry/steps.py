@@ -1,6 +1,7 @@
 """Places where a user's function jumps, or nearly so. A coarse grid would misplace or miss them."""
 
 from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 
@@ -9,36 +10,50 @@ from fpsolver.geometry.landscape import Landscape
 from fpsolver.geometry.scales import PROBE_ANGLES
 from fpsolver.model import SearchModel, turning_rate
 
+SAMPLES = 20_000
 _MOST = 6
-_STEEP = 0.04  # the change from one sample to the next, as a share of the function's size
+_STEEP = 0.004  # the change from one sample to the next, as a share of the function's size
 
 
-def radial_steps(landscape: Landscape, low: float, high: float) -> list[tuple[float, float]]:
-    """The (radius, width) of each step in r."""
-    low = max(low, 0.01 * landscape.length)
-    if isinstance(landscape.model, SearchModel) or low >= high:
+class Step(NamedTuple):
+    """`size` is that of the function beside the step."""
+
+    place: float
+    width: float
+    size: float
+
+
+def radial_steps(
+    landscape: Landscape, low: float, high: float, tol: float
+) -> list[tuple[float, float]]:
+    """The radius of each step in r, and the width to resolve there."""
+    model, low = landscape.model, max(low, 0.01 * landscape.length)
+    if isinstance(model, SearchModel) or low >= high:
         return []
-    radii = np.geomspace(low, high, 2000)
-    return find_steps(
-        lambda r: turning_rate(landscape.model, r[:, None], PROBE_ANGLES), radii, landscape.rate
-    )
+
+    def steering(r: Floats) -> Floats:
+        return turning_rate(model, r[:, None], PROBE_ANGLES)
+
+    steps = find_steps(steering, np.geomspace(low, high, SAMPLES), landscape.rate)
+    # A jump's place within its cell is lost, and the change between two grids may not show that.
+    return [
+        (step.place, max(step.width, 0.03 * tol * min(step.place, model.v0 / step.size)))
+        for step in steps
+    ]
 
 
-def angular_steps(landscape: Landscape, high: float) -> list[tuple[float, float]]:
-    """The (angle, width) of each step in z."""
+def angular_steps(landscape: Landscape, high: float) -> list[Step]:
     if isinstance(landscape.model, SearchModel):
         return []
     radii = np.geomspace(0.3, 3, 4) * min(landscape.length, high / 3)
-    angles = np.linspace(-np.pi, np.pi, 1001) + 0.0123
+    angles = np.linspace(-np.pi, np.pi, SAMPLES // 2 + 1) + 0.0123
     return find_steps(
         lambda z: turning_rate(landscape.model, radii, z[:, None]), angles, landscape.rate
     )
 
 
-def find_steps(
-    function: Callable[[Floats], Floats], x: Floats, least_size: float
-) -> list[tuple[float, float]]:
-    """The (place, width) of the steepest steps of a function, which gives a row for each x."""
+def find_steps(function: Callable[[Floats], Floats], x: Floats, least_size: float) -> list[Step]:
+    """The steepest steps of a function, which gives a row for each x."""
     values = function(x)
     size = np.maximum(np.abs(values).max(axis=1), least_size)
     change = np.abs(np.diff(values, axis=0)).max(axis=1) / np.maximum(size[1:], size[:-1])
@@ -48,11 +63,9 @@ def find_steps(
     return [_zoom(function, x[i], x[i + 1], max(size[i : i + 2])) for i in steepest]
 
 
-def _zoom(
-    function: Callable[[Floats], Floats], low: float, high: float, size: float
-) -> tuple[float, float]:
+def _zoom(function: Callable[[Floats], Floats], low: float, high: float, size: float) -> Step:
     for _ in range(3):
         x = np.linspace(low, high, 101)
         change = np.abs(np.diff(function(x), axis=0)).max(axis=1)
         low, high = x[change.argmax() :][:2]
-    return float(low + high) / 2, float(0.5 * size * (high - low) / change.max())
+    return Step(float(low + high) / 2, float(0.5 * size * (high - low) / change.max()), float(size))

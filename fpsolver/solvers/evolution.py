@@ -16,7 +16,7 @@ from fpsolver.discretization.resolvent import resolvent_bytes
 from fpsolver.geometry.landscape import Landscape
 from fpsolver.geometry.layout import Layout, graded_clusters, lay_out
 from fpsolver.geometry.scales import turning_length
-from fpsolver.geometry.start import FINE_ANGLES, Initial, Start, gathered_mass, initial_mass, locate
+from fpsolver.geometry.start import Initial, Start, gathered_mass, initial_mass, locate, total_mass
 from fpsolver.model import Model, checked_model
 from fpsolver.results.history import History
 from fpsolver.solvers.distance import Masses, density_change
@@ -52,10 +52,8 @@ def evolve(
     length = turning_length(checked_model(model))
     start = locate(initial, length or 1.0, settings.tol)
     landscape, layout = _prepare(model, length, start, instants[-1], settings.tol)
-    total = initial_mass(initial, layout.at(Resolution(1000, FINE_ANGLES))).sum()
-    run = _Run(
-        landscape, initial, total, instants, _first_step(landscape, start, instants), settings
-    )
+    total = total_mass(initial, layout.at(Resolution(1000, 16)).r)
+    run = _Run(landscape, initial, start, total, instants, settings)
     problem = SuccessiveProblem(
         layout,
         run.snapshots,
@@ -101,7 +99,7 @@ def _prepare(
     radial = (
         Cluster(start.distance, 2 * start.width, 1.0),
         Cluster(start.distance, 2 * (start.width + travel), 3.0),
-        *(Cluster(edge, max(width, 3 * tol * edge), 0.5) for edge, width in start.edges),
+        *(Cluster(edge, max(width, 3 * tol * edge), 0.5) for edge, width, _ in start.edges),
     )
     angular = graded_clusters(start.heading, 3 * start.spread)
     bulk = max(start.distance, min(2 * landscape.length, 0.2 * high))
@@ -128,9 +126,9 @@ class _Run:
 
     landscape: Landscape
     initial: Initial
+    start: Start
     total: float
     times: Floats
-    first_step: float
     settings: Settings
     solves: int = 0
     last_change: float = 0.0
@@ -145,16 +143,15 @@ class _Run:
         return change
 
     def snapshots(self, grid: Grid) -> list[Masses]:
-        mass = gathered_mass(self.initial, grid) / self.total
+        mass = gathered_mass(self.initial, grid, self.start.angles) / self.total
         missed = abs(mass.sum() - 1)
         if missed > 0.5:
             return [Masses(grid, grid.weights, math.inf) for _ in self.times]
         # Steps far more accurate than the grid would be wasted.
         tol = max(0.3 * self.settings.tol, 0.02 * self.last_change)
         operator = fokker_planck(self.landscape.model, grid)
-        states = list(
-            march(operator, mass.ravel(), self.times, first_step=self.first_step, tol=tol)
-        )
+        first_step = _first_step(self.landscape, self.start, self.times)
+        states = list(march(operator, mass.ravel(), self.times, first_step=first_step, tol=tol))
         self.solves = states[-1].solves
         snapshots = [Masses(grid, s.mass.reshape(grid.shape), s.error + missed) for s in states]
         if self.times[0] == 0:

@@ -39,6 +39,19 @@ def test_distant_parts_get_their_shares():
     assert_follows(r[r > 2], stats.uniform(45, 10))
 
 
+@pytest.mark.parametrize("centre", [1, 6])
+def test_a_narrow_beam_beside_a_broad_part_gets_its_share(centre):
+    r, z, _ = start(
+        lambda r, z: (
+            stats.norm.pdf(r, 1, 0.15) / math.tau
+            + stats.norm.pdf(r, centre, 0.15) * stats.norm.pdf(z, 0.7, 5e-4)
+        )
+    )
+    in_beam = np.abs(z - 0.7) < 0.003
+    assert_mean(in_beam, 0.5 + 0.003 / math.tau)
+    assert_follows(r[in_beam], stats.norm(centre, 0.15))
+
+
 def test_correlation_of_r_and_z():
     r, z, _ = start(lambda r, z: np.exp(-((r - 3) ** 2) * 8 - ((z - (r - 3)) / 0.05) ** 2 / 2))
     assert_follows(z - (r - 3), stats.norm(0, 0.05))

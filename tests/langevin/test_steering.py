@@ -5,6 +5,8 @@ import pytest
 from scipy.integrate import quad
 
 import langevin
+from langevin import confinement
+from langevin.dynamics import Dynamics
 from tests.langevin.support import assert_mean, assert_within_error, steered
 from validation import reference
 
@@ -112,6 +114,23 @@ def test_nan_met_only_on_the_way_stops_the_run():
 def test_stationary_needs_confinement(steering):
     with pytest.raises(ValueError, match="does not confine"):
         langevin.stationary(steered(steering))
+
+
+def test_a_coupling_that_oscillates_confines_by_its_mean():
+    for waves in (3, 8):
+        dynamics = Dynamics.of(
+            steered(lambda r, z, k=waves: (1 + 2 * np.sin(k * r)) * np.sin(z)), "splitting"
+        )
+        assert confinement.returns_from_afar(dynamics, dynamics.steering, 1)
+
+
+@pytest.mark.parametrize(("centre", "matters"), [(25, True), (80, False)])
+def test_a_far_well_is_found_if_it_holds_mass(centre, matters):
+    def law(r, z):
+        return (1 - 2.5 * np.exp(-(((r - centre) / 8) ** 2))) * np.sin(z)
+
+    bottom = centre + 8 * math.sqrt(math.log(2.5))
+    assert confinement.farthest_well(law, 1, 1) == pytest.approx(bottom * matters, rel=0.1)
 
 
 @pytest.mark.parametrize("noise", [1e-12, 1e12])

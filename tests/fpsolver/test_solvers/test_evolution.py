@@ -14,6 +14,10 @@ from validation.reference import cases, model_of
 WIDE = Ring(distance=2, width=0.6, heading=1, spread=1)
 
 
+def beams(angles, width):
+    return lambda r, z: r**4 * np.exp(-r) * sum(np.exp(-(((z - a) / width) ** 2)) for a in angles)
+
+
 @pytest.mark.parametrize("case", cases("evolution"), ids=label)
 def test_reference_values(case):
     history = fpsolver.evolve(model_of(case), RING, case["times"], tol=1e-6)
@@ -51,12 +55,26 @@ def test_every_snapshot_holds_all_the_mass():
     assert masses == pytest.approx(1, abs=1e-12)
 
 
+def test_the_mean_of_an_indicator_at_each_time():
+    history = fpsolver.evolve(MODEL, WIDE, [0, 1, 5], tol=1e-3)
+    within = [density.cumulative(1.7) for density in history]
+    assert history.expect(lambda r, z: r < 1.7) == pytest.approx(within, abs=1e-3)
+
+
 def test_a_start_with_sharp_edges():
     model = SearchModel(alpha=2, noise=0.5)
     history = fpsolver.evolve(model, lambda r, z: r * (r < 1) * (z > 0.4), [4], tol=1e-2)
     start = (2 - 5 / np.e) * 2 * (1 + np.cos(0.4)) / (np.pi - 0.4)
     mean = history[0].expect(lambda r, z: theory.integral_of_motion(model, r, z))
     assert mean == pytest.approx(start * np.exp(-4 / model.tau), rel=2e-3)
+
+
+def test_narrow_beams_keep_their_weights():
+    model, angles = SearchModel(alpha=2, noise=1), np.array([0.7, 2])
+    history = fpsolver.evolve(model, beams(angles, width=0.001), [1], tol=1e-3)
+    start = 5 / 2**6 * np.sin(angles).mean()
+    mean = history[0].expect(lambda r, z: theory.integral_of_motion(model, r, z))
+    assert mean == pytest.approx(start / np.e, rel=1e-3)
 
 
 @pytest.fixture(scope="module")
@@ -127,6 +145,7 @@ def test_order_in_time(carousel, dimension):
         (lambda r, z: 1, [1], "initial must fall off"),
         (Ring(distance=1, width=3e-4), [1], "too narrow"),
         (Ring(distance=1, width=0.3, spread=0.003), [1], "too narrow"),
+        (beams([0.7, 2], width=1e-4), [1], "too narrow"),
         (3, [1], "initial must be a function"),
         (RING, [], "times must be"),
         (RING, [2, 1], "times must be"),

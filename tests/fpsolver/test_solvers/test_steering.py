@@ -28,14 +28,25 @@ def test_reference_value():
         (lambda r: 1 + 0.5 * np.sin(r), lambda r: r - 0.5 * np.cos(r)),
         (lambda r: np.where(r > 2, 1.0, 0.0), lambda r: np.maximum(r - 2, 0)),
         (lambda r: 1 + 9 / np.cosh(50 * (r - 2)) ** 2, lambda r: r + 0.18 * np.tanh(50 * (r - 2))),
+        (
+            lambda r: 1 - 201 * (abs(r - 2) < 0.002),
+            lambda r: r - 201 * np.clip(r - 2, -0.002, 0.002),
+        ),
+        (lambda r: 1 + 2 * np.sin(8 * r), lambda r: r - np.cos(8 * r) / 4),
+        (lambda r: 1 - 1.5 / r, lambda r: r - 1.5 * np.log(r)),
     ],
 )
 def test_a_coupling_that_varies_with_distance(coupling, potential):
     density = fpsolver.stationary(coupled(coupling))
-    r = np.geomspace(1e-5, 1e4, 100_001)
+    r = np.geomspace(1e-5, 1e4, 1_000_001)
     exact = r * np.exp(-potential(r))
     exact /= np.trapezoid(exact, r)
     assert np.trapezoid(np.abs(density.radial(r) - exact), r) < min(1e-4, 3 * density.error)
+
+
+def test_a_narrow_well_far_from_the_home_is_within_reach():
+    model = coupled(lambda r: 1 - 14 * np.exp(-((r - 27) ** 2)))  # its depth is 24.8
+    assert fpsolver.discretize(model, (16, 16)).grid.r.high > 35
 
 
 def test_scales_and_a_sharp_peak_are_found_in_any_units():
@@ -58,6 +69,7 @@ def test_scales_and_a_sharp_peak_are_found_in_any_units():
         (lambda r, z: math.sin(z), "NumPy functions"),
         (lambda r, z: np.exp(1j * z), "real numbers"),
         (lambda r, z: 2 * np.sin(z) / r, "traps"),
+        (lambda r, z: np.sin(z) - 2 * np.sin(2 * z) / r, "traps"),
     ],
 )
 def test_bad_steering_is_named(steering, words):
