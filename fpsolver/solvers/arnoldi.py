@@ -6,6 +6,7 @@ until nothing unconverged lies to the right of the modes that are wanted. Two st
 find both members of a degenerate pair.
 """
 
+import math
 from collections.abc import Callable
 from typing import NamedTuple
 
@@ -22,11 +23,15 @@ _HORIZON = 2.5
 
 
 class Window(NamedTuple):
-    """Where to look: right of `edge`, for modes of about this `frequency`, from `shift`."""
+    """Where to look: right of `edge`, for modes of about this `frequency`, from `shift`.
+
+    band: the range of |imaginary part| that is this window's, if it shares the plane with another.
+    """
 
     edge: float
     shift: float
     frequency: float
+    band: tuple[float, float] = (0.0, math.inf)
 
 
 class Eigenpairs(NamedTuple):
@@ -75,17 +80,20 @@ def rightmost(
     return Eigenpairs(values[:found], vectors, frontier, space.size)
 
 
+def slowest_first(values: Array, scale: float) -> Array:
+    """Their order. Rounding makes that within a conjugate pair independent of round-off."""
+    return np.lexsort((-values.imag, -np.round(values.real / scale, 7)))
+
+
 def _ritz(hessenberg: Array, window: Window) -> tuple[Array, Array, Array]:
-    edge, shift, frequency = window
+    edge, shift, frequency, (low, high) = window
     inverted, mixes = np.linalg.eig(hessenberg[:-BLOCK])
     residuals = np.linalg.norm(hessenberg[-BLOCK:] @ mixes, axis=0)
     converged = residuals < _CONVERGED * np.abs(inverted)
     values = shift - 1 / inverted.astype(complex)
     slower = converged & (values.real >= values.real[:, None])
     horizon = np.where(slower, np.abs(values), 0).max(axis=1) + _HORIZON * frequency
-    wanted = np.flatnonzero((values.real > edge) & (np.abs(values) < horizon))
-    # Rounding makes the order within a conjugate pair independent of round-off.
-    order = wanted[
-        np.lexsort((-values[wanted].imag, -np.round(values[wanted].real / frequency, 7)))
-    ]
+    in_band = (low <= np.abs(values.imag)) & (np.abs(values.imag) < high)
+    wanted = np.flatnonzero((values.real > edge) & (np.abs(values) < horizon) & in_band)
+    order = wanted[slowest_first(values[wanted], frequency)]
     return values[order], mixes.T[order], converged[order]

@@ -36,7 +36,7 @@ def _clear_of_edge(modes: Modes, window: Window, m: int) -> int:
 
 
 def spectrum_change(
-    coarse: Modes, fine: Modes, window: Window, count: int, m: int, *, patient: bool
+    coarse: Modes, fine: Modes, window: Window, count: int, m: int, *, tol: float, patient: bool
 ) -> float:
     """The largest relative change among the `count` slowest eigenvalues.
 
@@ -55,8 +55,10 @@ def spectrum_change(
         stray = -math.inf
     if found < first or stray > limit:
         return math.inf
-    relative = _moves(coarse, fine)[first:found] / np.abs(fine.eigenvalues[first:found])
-    return float(relative.max(initial=0))
+    # A mode that barely decays must also settle well enough to be confirmed, whatever `tol` is.
+    values = fine.eigenvalues[first:found]
+    scales = np.minimum(np.abs(values), 0.5 * _DOUBTFUL * np.abs(values.real) / tol)
+    return float((_moves(coarse, fine)[first:found] / scales).max(initial=0))
 
 
 def confirm(
@@ -83,7 +85,7 @@ def confirm(
     if following <= window.edge:
         obstacle = "no others were found to the right of the continuum edge"
     elif found == min(values.size, best.coarse.eigenvalues.size):
-        obstacle = "the next ones crowd too closely to separate"
+        obstacle = "the eigensolver cannot separate the next one from the rest"
     else:
         obstacle = "the next one still moves with the grid"
     return Confirmed(values[:found], errors[:found], rate, obstacle)

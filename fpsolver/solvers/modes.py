@@ -1,6 +1,7 @@
 """The modes of the weighted operator on one grid."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,7 +11,7 @@ from fpsolver.discretization.grid import Grid
 from fpsolver.discretization.operator import Operator, fokker_planck
 from fpsolver.discretization.resolvent import Resolvent
 from fpsolver.model import Model
-from fpsolver.solvers.arnoldi import BLOCK, Window, rightmost
+from fpsolver.solvers.arnoldi import BLOCK, Eigenpairs, Window, rightmost, slowest_first
 from fpsolver.solvers.krylov import mass_unit
 
 
@@ -36,25 +37,47 @@ def weighted_operator(model: Model, grid: Grid, slope: float, m: int) -> Operato
 
 
 def slowest_modes(
-    model: Model, grid: Grid, slope: float, window: Window, count: int, m: int
+    model: Model, grid: Grid, slope: float, windows: Sequence[Window], count: int, m: int
 ) -> Modes:
     operator = weighted_operator(model, grid, slope, m)
-    resolvent = Resolvent(operator, window.shift)
-    unit = mass_unit(grid)[:, None]
+    parts = [_pairs_in(window, operator, count, m) for window in windows]
+    frontier = max(part.frontier for part in parts)
+    eigenvalues = np.concatenate([part.values for part in parts])
+    order = slowest_first(eigenvalues, windows[0].frequency)
+    order = order[eigenvalues[order].real >= frontier - 1e-6 * windows[0].frequency]
+    eigenvalues, mass = eigenvalues[order], np.vstack([part.vectors for part in parts])[order].T
+    defects = operator.matrix @ mass - mass * eigenvalues
+    residuals = np.abs(defects).sum(axis=0) / np.abs(mass).sum(axis=0)
+    values = mass.T.reshape(-1, *grid.shape) / grid.weights
+    dimension = sum(part.dimension for part in parts)
+    return Modes(grid, eigenvalues, values, residuals, frontier, dimension)
+
+
+def occupied(
+    model: Model, grid: Grid, slope: float, windows: Sequence[Window], m: int
+) -> list[Window]:
+    """The windows that hold a mode, or might."""
+    found = (slowest_modes(model, grid, slope, [window], 1, m) for window in windows)
+    return [
+        window
+        for window, modes in zip(windows, found, strict=True)
+        if modes.eigenvalues.size or modes.frontier > window.edge
+    ]
+
+
+def _pairs_in(window: Window, operator: Operator, count: int, m: int) -> Eigenpairs:
+    """With cell masses as the vectors."""
+    resolvent, unit = Resolvent(operator, window.shift), mass_unit(operator.grid)
     start = np.random.default_rng(0).standard_normal((BLOCK, unit.size))
     pairs = rightmost(
-        lambda vectors: resolvent(vectors * unit) / unit,
+        lambda vectors: resolvent(vectors * unit[:, None]) / unit[:, None],
         window,
         start.astype(operator.matrix.dtype),
         needed=1 + (m == 0),
         count=count,
         dimension=krylov_dimension(count),
     )
-    mass = pairs.vectors.T * unit
-    defects = operator.matrix @ mass - mass * pairs.values
-    residuals = np.abs(defects).sum(axis=0) / np.abs(mass).sum(axis=0)
-    values = mass.T.reshape(-1, *grid.shape) / grid.weights
-    return Modes(grid, pairs.values, values, residuals, pairs.frontier, pairs.dimension)
+    return pairs._replace(vectors=pairs.vectors * unit)
 
 
 def krylov_dimension(count: int) -> int:

@@ -21,9 +21,8 @@ from fpsolver.geometry.landscape import Landscape, confining_landscape
 from fpsolver.geometry.layout import Layout, lay_out
 from fpsolver.model import Model, checked_model
 from fpsolver.results.spectrum import Spectrum
-from fpsolver.solvers.arnoldi import Window
 from fpsolver.solvers.confirmation import confirm, spectrum_change
-from fpsolver.solvers.modes import Modes, krylov_dimension, slowest_modes
+from fpsolver.solvers.modes import Modes, krylov_dimension, occupied, slowest_modes
 from fpsolver.solvers.refinement import (
     Progress,
     Settings,
@@ -32,6 +31,7 @@ from fpsolver.solvers.refinement import (
     warn_if_missed,
 )
 from fpsolver.solvers.successive import SuccessiveProblem
+from fpsolver.solvers.windows import search_windows
 
 # Each iteration reads the whole factorisation. To bound the wait, the budget is smaller than for
 # one solve, and a Krylov space of more than _DIMENSION vectors counts as that much larger.
@@ -61,14 +61,16 @@ def spectrum(
     landscape, reach = confining_landscape(checked_model(model), 1e-6)
     with one_blas_thread():
         continuum = find_continuum(landscape, reach)
-    window = _window(landscape, continuum, reach, m)
+    window, *faster = windows = search_windows(landscape, continuum, reach, m)
     itemsize = 16 if m else 8
 
     dimension = 0
 
     def solve(grid: Grid) -> Modes:
-        nonlocal dimension
-        modes = slowest_modes(model, grid, continuum.slope, window, count, m)
+        nonlocal dimension, windows
+        if dimension == 0:  # the first grid tells which of the faster windows are empty
+            windows = [window, *occupied(model, grid, continuum.slope, faster, m)]
+        modes = slowest_modes(model, grid, continuum.slope, windows, count, m)
         dimension = modes.dimension
         return modes
 
@@ -78,7 +80,7 @@ def spectrum(
 
     def change(coarse: Modes, fine: Modes) -> float:
         patient = cost(fine.grid) < settings.memory / 5
-        return spectrum_change(coarse, fine, window, count, m, patient=patient)
+        return spectrum_change(coarse, fine, window, count, m, tol=settings.tol, patient=patient)
 
     problem = SuccessiveProblem(
         _layout(landscape, continuum, reach, count + abs(m), settings.tol),
@@ -114,21 +116,6 @@ def spectrum(
     error = best.error if k < count else result.error
     warn_if_missed(error, settings, note=result.note if best.error > settings.tol else "")
     return result
-
-
-def _window(landscape: Landscape, continuum: Continuum, reach: float, m: int) -> Window:
-    """Arnoldi's method does best with a shift as far from the edge as the slow modes are."""
-    model, edge = landscape.model, continuum.edge + continuum.error
-    if model.noise > -2 * edge:
-        # Oscillation needs modes in z, which this noise damps beyond the edge. What is left is a
-        # series as in the hydrogen atom, which starts the nearer to the edge the larger m is.
-        return Window(edge, shift=edge * (1 - 6 / (2 * abs(m) + 3) ** 2), frequency=-edge)
-    orbits = landscape.orbits(0, reach)
-    rates = [math.sqrt(orbit.stiffness) + abs(m) * model.v0 / orbit.r for orbit in orbits]
-    frequency = max(rates, default=landscape.rate * (1 + abs(m)))
-    decay = min(-2 * edge, landscape.rate)
-    frequency = max(frequency / (1 + 4 * model.noise / frequency), decay)
-    return Window(edge, shift=frequency, frequency=frequency)
 
 
 def _layout(

@@ -2,9 +2,10 @@ import math
 
 import numpy as np
 import pytest
+from scipy.sparse.linalg import eigs
 
 import fpsolver
-from fpsolver import SearchModel, theory
+from fpsolver import SearchModel, SteeredModel, theory
 from fpsolver.geometry.continuum import find_continuum
 from fpsolver.geometry.landscape import confining_landscape
 from fpsolver.solvers.arnoldi import Window, rightmost
@@ -107,6 +108,17 @@ def test_growing_steering_has_no_continuum():
     result = fpsolver.spectrum(coupled(lambda r: r, noise=0.1), k=2)
     assert result.eigenvalues == pytest.approx([0, -0.1], abs=1e-5)
     assert result.continuum_edge == -math.inf
+
+
+def test_an_oscillation_that_a_strong_core_keeps_alive_is_not_missed():
+    def steering(r, z):
+        return np.sin(z) + 10 * np.exp(-((r / 2.5) ** 4)) * (np.cos(z) + (r - 1) * np.sin(z))
+
+    model = SteeredModel(steering=steering, alpha=2, noise=1)
+    result = fpsolver.spectrum(model, k=1, m=1, tol=1e-2)
+    matrix = fpsolver.discretize(model, (100, 48), m=1).matrix
+    [expected] = eigs(matrix, k=1, sigma=-1j, return_eigenvectors=False)
+    assert result.eigenvalues == pytest.approx([expected], abs=1e-4)
 
 
 def test_fading_steering_has_no_gap():
