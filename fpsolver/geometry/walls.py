@@ -36,12 +36,14 @@ def ring_grid(
 def target_grid(landscape: Landscape, distance: float, radius: float, reach: float) -> Grid:
     """Polar about a target at `distance` from the home, out to `reach` beyond the home."""
     radial, angular = _wall_clusters(landscape, radius, math.inf, cones=True)
-    home = Cluster(distance, 0.7 * min(distance, landscape.length), 1.5)
-    r = RadialGrid(
-        size=1, low=radius, high=distance + reach, clusters=(*radial, home), reach=_REACH
+    # The steering turns abruptly at the home. Unresolved, that makes the error erratic.
+    radial += (
+        Cluster(distance, 0.7 * min(distance, landscape.length), 1.5),
+        Cluster(distance, 0.02 * distance, 0.5),
     )
+    r = RadialGrid(size=1, low=radius, high=distance + reach, clusters=radial, reach=_REACH)
     return Grid(r, AngularGrid(size=1, clusters=angular)).resized(
-        Resolution.about(1.7 * r.span, 24)
+        Resolution.about(1.4 * r.span, 24)
     )
 
 

@@ -1,7 +1,7 @@
 """Refinement for numbers that converge at second order, with Richardson's extrapolation."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import ClassVar
 
 import numpy as np
@@ -34,16 +34,19 @@ def richardson(grids: list[Grid], solutions: list[Numbers]) -> Floats:
 
 @dataclass(frozen=True)
 class ExtrapolatedProblem(Problem[Numbers]):
-    """Three grids give two extrapolated values, so that no chance agreement of two is trusted."""
+    """Three grids give two extrapolated values, so that no chance agreement of two is trusted.
 
+    doubt: the share of the extrapolation's own correction that counts as error.
+    """
+
+    doubt: float = field(default=0.5, kw_only=True)
     levels: ClassVar[int] = 3
 
     def estimate(self, grids: list[Grid], solutions: list[Numbers]) -> Refined[Numbers]:
         earlier, extrapolated = richardson(grids, solutions)
         # These weights cover the error that is left even if the order is only 1.
-        errors = 2 * np.abs(extrapolated - earlier) + 0.5 * np.abs(
-            extrapolated - solutions[-1].values
-        )
+        correction = np.abs(extrapolated - solutions[-1].values)
+        errors = 2 * np.abs(extrapolated - earlier) + self.doubt * correction
         # So does this bound, which is the smaller where the values have all but stopped moving.
         steps = np.abs(np.diff([solution.values for solution in solutions], axis=0))
         errors = np.minimum(errors, 2.5 * np.maximum(steps[1], steps[0] / 1.5))

@@ -18,15 +18,14 @@ from fpsolver.solvers.extrapolation import ExtrapolatedProblem, Numbers, richard
 from fpsolver.solvers.ladder import Ladder
 from fpsolver.solvers.passage import simulator_hint
 from fpsolver.solvers.refinement import Progress, Refined, Settings, one_blas_thread, refine
-from fpsolver.solvers.search import Search
+from fpsolver.solvers.search import DOUBT, Search
 from fpsolver.solvers.target import Target
 
 # Each grid is solved five times, so a smaller budget bounds the wait.
 MEMORY = 1e9
 _RATIO = 1.5
 _RANGE = (0.03, 30.0)  # in units of the turning rate
-# With gamma != 0 a second minimum, at small noise, can be the lower one.
-_FIRST_STEPS = (0, -6)
+_LOWEST_STEP = -6
 _SEARCH_TOL = 5e-4  # the minimum is flat, so the times must be far more precise than the noise
 
 
@@ -59,7 +58,7 @@ def optimal_noise(
         return Numbers(means, solved[0].resolution, max(numbers.defect for numbers in solved))
 
     remedy = "sweep the noise with the simulator (--method mc)"
-    problem = _Minimum(search.layout, solve, search.cost, remedy, noises, usable=0.5)
+    problem = _Minimum(search.layout, solve, search.cost, remedy, noises, usable=0.5, doubt=DOUBT)
     best = refine(problem, settings).fine
     errors = np.asarray(best.errors)
     return OptimalNoise(
@@ -102,7 +101,8 @@ def _bracket(model: Model, target: Target, starts: Floats, memory: float) -> Flo
     rate = model.v0 / (turning_length(model) or 1.0)
 
     @cache
-    def mean(step: int) -> float:
+    def solved(step: int) -> tuple[float, float]:
+        """The mean time and a generous error; both are infinite where the solve fails."""
         noisy = replace(model, noise=0.4 * rate * _RATIO**step)
         if not _RANGE[0] * rate <= noisy.noise <= _RANGE[1] * rate:
             raise ConvergenceError(
@@ -112,12 +112,21 @@ def _bracket(model: Model, target: Target, starts: Floats, memory: float) -> Flo
             )
         search = Search.prepare(noisy, target, starts, 5 * _SEARCH_TOL)
         grids = Ladder(search.layout, search.cost, memory).start(levels=2, resolution=None)
-        return richardson(grids, [search.solve(noisy, grid) for grid in grids])[0, 0]
+        solutions = [search.solve(noisy, grid) for grid in grids]
+        mean = richardson(grids, solutions)[0, 0]
+        if not (mean > 0 and all(solution.defect < 0.01 for solution in solutions)):
+            return math.inf, math.inf
+        return mean, 2 * abs(mean - solutions[-1].values[0])
+
+    def downhill(step: int) -> int:
+        best = min(step, step + 1, step - 1, key=lambda near: solved(near)[0])
+        return step if best == step else downhill(best)
 
     with one_blas_thread():
-        step = min(_FIRST_STEPS, key=mean)
-        while (best := min(step, step + 1, step - 1, key=mean)) != step:
-            step = best
+        step = downhill(0)
+        # With gamma != 0 the time can fall again towards small noise, and end up lower.
+        if sum(solved(_LOWEST_STEP)) < solved(step)[0]:
+            step = downhill(_LOWEST_STEP)
     return 0.4 * rate * _RATIO ** (step + np.arange(-2.0, 3.0))
 
 

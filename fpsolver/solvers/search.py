@@ -20,6 +20,7 @@ from fpsolver.solvers.refinement import MEMORY, Progress, Settings
 from fpsolver.solvers.target import ITERATIONS, Target, circle_mean, target_times
 
 REMEDY = f"raise noise, or {simulator_hint('search')}"
+DOUBT = 1.0  # the errors of three dimensions differ in sign, so their order is less sure
 
 
 def search_time(
@@ -49,7 +50,7 @@ def search_time(
     if target.distance + start > target.radius:
         search = Search.prepare(model, target, starts, settings.tol)
         problem = ExtrapolatedProblem(
-            search.layout, lambda grid: search.solve(model, grid), search.cost, REMEDY
+            search.layout, lambda grid: search.solve(model, grid), search.cost, REMEDY, doubt=DOUBT
         )
     return passage_time(model, problem, settings, starts, question="search", **vars(target))
 
@@ -81,7 +82,7 @@ class Search:
     def rays(self, grid: Grid) -> int:
         """The nodes in phi. An odd number puts the home between two of them."""
         far = self.target.distance / self.landscape.length
-        return 2 * round(grid.z.size * (0.16 + 0.07 * far)) + 1
+        return 2 * round(0.21 * grid.z.size * max(far, 1.6)) + 1
 
     def cost(self, grid: Grid) -> float:
         factors = resolvent_bytes(grid, count=(self.rays(grid) + 1) / 2, itemsize=16)

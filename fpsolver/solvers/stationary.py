@@ -39,12 +39,13 @@ def stationary(
     """
     settings = Settings(tol, memory, resolution, progress)
     landscape, layout = _prepare(model, settings.tol)
+    easier = "raise noise or alpha" if model.noise < landscape.rate else "lower noise"
     problem = SuccessiveProblem(
         layout,
         solve=lambda grid: _null_vector(landscape, grid, min(0.01 * settings.tol, 1e-7)),
         change=density_change,
         cost=resolvent_bytes,
-        remedy="raise noise or alpha, or use langevin.stationary",
+        remedy=f"{easier}, or use langevin.stationary",
     )
     best = refine(problem, settings)
     grid, mass = best.fine.grid, best.fine.mass

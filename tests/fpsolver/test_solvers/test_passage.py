@@ -9,6 +9,8 @@ from fpsolver.discretization.operator import fokker_planck
 from fpsolver.discretization.resolvent import Resolvent
 from fpsolver.geometry.landscape import Landscape
 from fpsolver.geometry.walls import ring_grid
+from fpsolver.solvers import optimal_noise
+from fpsolver.solvers.target import Target
 from tests.fpsolver.support import label, order
 from validation.reference import cases, model_of
 
@@ -87,6 +89,12 @@ def test_the_optimal_noise_is_a_minimum_and_scales_with_the_units():
 def test_a_local_minimum_is_not_taken_for_the_optimal_noise():
     with pytest.raises(ConvergenceError, match="least at the low end"):
         fpsolver.optimal_noise(SearchModel(alpha=2, noise=1, gamma=0.05))
+
+
+def test_a_failed_solve_at_small_noise_is_not_taken_for_a_short_time():
+    model, target = SearchModel(alpha=1.5, noise=1, gamma=-0.6), Target(distance=3, radius=0.5)
+    noises = optimal_noise._bracket(model, target, np.array([0.1]), memory=1e9)
+    assert noises[0] < 0.5 < noises[-1]  # where the simulator has its minimum
 
 
 def test_a_start_at_the_goal_takes_no_time():
