@@ -50,6 +50,11 @@ class Course:
         return np.where(times <= self.max_time, times, np.inf)
 
 
+def to_goal(points: Points, circles: Circles) -> Floats:
+    """The distance to the goal's edge, negative for a point that is past it."""
+    return circles.goal_side * (np.hypot(points.x - circles.goal_x, points.y) - circles.goal_radius)
+
+
 def plan_course(
     dynamics: Dynamics,
     circles: Circles,
@@ -62,8 +67,7 @@ def plan_course(
     """Fill in what the user left as None, and refuse a run that would take absurdly long."""
     n, step = points.x.size, _step(dynamics, circles, points, dt)
     patience = step * min(_MOST_SCOUT_STEPS, _SCOUT_WORK / dynamics.work(_SCOUTS, 1))
-    beyond = np.hypot(points.x - circles.goal_x, points.y)[under_way] - circles.goal_radius
-    gap = float(np.abs(beyond).min(initial=math.inf)) / dynamics.v0
+    gap = float(np.abs(to_goal(points, circles)[under_way]).min(initial=math.inf)) / dynamics.v0
     trial = Course(dynamics, circles, step, min(patience, max_time or math.inf), gap)
     if not under_way.any():
         return replace(trial, max_time=max_time or patience)

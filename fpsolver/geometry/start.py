@@ -3,7 +3,6 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -83,9 +82,8 @@ def locate(initial: Initial, length: float, tol: float) -> Start:
             f"initial is too narrow to resolve: widen it to over {NARROWEST_WIDTH:g} of its "
             f"distance in r and over {2 * NARROWEST_SPREAD:g} in z, or use langevin.simulate"
         )
-    values = partial(initial_values, initial, z=_staggered(1, 32))
-    scan = np.linspace(radii[0], radii[-1], SAMPLES)
-    edges = find_steps(lambda r: values(r[:, None]), scan, values(scan[:, None]).max() + 1e-300)
+    scan, around = np.linspace(radii[0], radii[-1], SAMPLES), _staggered(1, 32)
+    edges = find_steps(lambda r: initial_values(initial, r[:, None], around), scan)
     heading = float(np.angle(direction))
     return Start(float(distance), width, heading, spread, float(radii[-1]), edges, needed)
 

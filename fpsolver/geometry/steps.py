@@ -52,10 +52,15 @@ def angular_steps(landscape: Landscape, high: float) -> list[Step]:
     )
 
 
-def find_steps(function: Callable[[Floats], Floats], x: Floats, least_size: float) -> list[Step]:
-    """The steepest steps of a function, which gives a row for each x."""
+def find_steps(
+    function: Callable[[Floats], Floats], x: Floats, least_size: float | None = None
+) -> list[Step]:
+    """The steepest steps of a function, which gives a row for each x.
+
+    least_size: a floor for the size that a step is set against; by default the largest value.
+    """
     values = function(x)
-    size = np.maximum(np.abs(values).max(axis=1), least_size)
+    size = np.maximum(np.abs(values).max(axis=1), least_size or values.max() + 1e-300)
     change = np.abs(np.diff(values, axis=0)).max(axis=1) / np.maximum(size[1:], size[:-1])
     padded = np.pad(change, 1)
     peaks = np.flatnonzero((change > _STEEP) & (change > padded[:-2]) & (change >= padded[2:]))

@@ -9,6 +9,8 @@ from fpsolver.results.base import Result, Scalar, accuracy_line
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+SOUGHT = (0.03, 30.0)  # the range of noise, in units of the turning rate
+
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class OptimalNoise(Result):
@@ -53,7 +55,8 @@ class OptimalNoise(Result):
     def _lines(self) -> list[str]:
         return [
             f"Optimal noise for a target of radius {self.radius:g} at distance {self.distance:g}",
-            f"noise {self.noise:.4g} +- {self.error:.2g}, the best from 0.03 turning rates up",
+            f"noise {self.noise:.4g} +- {self.error:.2g}, "
+            f"the best from {SOUGHT[0]} turning rates up",
             f"mean search time {self.mean:.5g} +- {self.mean_error:.2g}",
             f"relative {accuracy_line(self.error / self.noise, self.tol, self.resolution)}",
         ]

@@ -4,16 +4,24 @@ from collections.abc import Callable
 
 import numpy as np
 
-from fpsolver.arrays import Array, Floats
-from fpsolver.discretization.grid import Grid
+from fpsolver.arrays import Array
+from fpsolver.discretization.operator import Operator
+from fpsolver.discretization.resolvent import Resolvent
 
 
-def mass_unit(grid: Grid) -> Floats:
-    """Cell masses divided by this have the norm of P^2 / r.
+class BalancedResolvent:
+    """(shift - operator)^-1 on columns of cell masses divided by `unit`.
 
-    In that norm the flow is nearly a rotation, which keeps Ritz values honest.
+    Their norm is that of P^2 / r, in which the flow is nearly a rotation. That keeps Ritz values
+    honest.
     """
-    return np.sqrt(grid.weights * grid.r.nodes[:, None]).ravel()
+
+    def __init__(self, operator: Operator, shift: float) -> None:
+        self.unit = np.sqrt(operator.grid.weights * operator.grid.r.nodes[:, None]).ravel()
+        self._resolvent = Resolvent(operator, shift)
+
+    def __call__(self, columns: Array) -> Array:
+        return self._resolvent(columns * self.unit[:, None]) / self.unit[:, None]
 
 
 class KrylovSpace:

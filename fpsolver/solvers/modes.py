@@ -12,7 +12,7 @@ from fpsolver.discretization.operator import Operator, fokker_planck
 from fpsolver.discretization.resolvent import Resolvent
 from fpsolver.model import Model
 from fpsolver.solvers.arnoldi import BLOCK, Eigenpairs, Window, rightmost, slowest_first
-from fpsolver.solvers.krylov import mass_unit
+from fpsolver.solvers.krylov import BalancedResolvent
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,27 +57,26 @@ def occupied(
     model: Model, grid: Grid, slope: float, windows: Sequence[Window], m: int
 ) -> list[Window]:
     """The windows that hold a mode, or might."""
-    found = (slowest_modes(model, grid, slope, [window], 1, m) for window in windows)
-    return [
-        window
-        for window, modes in zip(windows, found, strict=True)
-        if modes.eigenvalues.size or modes.frontier > window.edge
-    ]
+    if not windows:
+        return []
+    operator = weighted_operator(model, grid, slope, m)
+    found = ((window, _pairs_in(window, operator, 1, m)) for window in windows)
+    return [window for window, pairs in found if pairs.values.size or pairs.frontier > window.edge]
 
 
 def _pairs_in(window: Window, operator: Operator, count: int, m: int) -> Eigenpairs:
     """With cell masses as the vectors."""
-    resolvent, unit = Resolvent(operator, window.shift), mass_unit(operator.grid)
-    start = np.random.default_rng(0).standard_normal((BLOCK, unit.size))
+    resolvent = BalancedResolvent(operator, window.shift)
+    start = np.random.default_rng(0).standard_normal((BLOCK, resolvent.unit.size))
     pairs = rightmost(
-        lambda vectors: resolvent(vectors * unit[:, None]) / unit[:, None],
+        resolvent,
         window,
         start.astype(operator.matrix.dtype),
         needed=1 + (m == 0),
         count=count,
         dimension=krylov_dimension(count),
     )
-    return pairs._replace(vectors=pairs.vectors * unit)
+    return pairs._replace(vectors=pairs.vectors * resolvent.unit)
 
 
 def krylov_dimension(count: int) -> int:

@@ -13,7 +13,7 @@ from fpsolver.discretization.grid import Grid
 from fpsolver.errors import ConvergenceError
 from fpsolver.geometry.scales import turning_length
 from fpsolver.model import Model, checked_model
-from fpsolver.results.optimum import OptimalNoise
+from fpsolver.results.optimum import SOUGHT, OptimalNoise
 from fpsolver.solvers.extrapolation import ExtrapolatedProblem, Numbers, richardson
 from fpsolver.solvers.ladder import Ladder
 from fpsolver.solvers.passage import simulator_hint
@@ -24,7 +24,6 @@ from fpsolver.solvers.target import Target
 # Each grid is solved five times, so a smaller budget bounds the wait.
 MEMORY = 1e9
 _RATIO = 1.5
-_RANGE = (0.03, 30.0)  # in units of the turning rate
 _LOWEST_STEP = -6
 _SEARCH_TOL = 5e-4  # the minimum is flat, so the times must be far more precise than the noise
 
@@ -104,10 +103,10 @@ def _bracket(model: Model, target: Target, starts: Floats, memory: float) -> Flo
     def solved(step: int) -> tuple[float, float]:
         """The mean time and a generous error; both are infinite where the solve fails."""
         noisy = replace(model, noise=0.4 * rate * _RATIO**step)
-        if not _RANGE[0] * rate <= noisy.noise <= _RANGE[1] * rate:
+        if not SOUGHT[0] * rate <= noisy.noise <= SOUGHT[1] * rate:
             raise ConvergenceError(
                 f"the search time is least at the {'low' if step < 0 else 'high'} end of the noise "
-                f"that the PDE reaches, {_RANGE[0] * rate:.3g} to {_RANGE[1] * rate:.3g}: "
+                f"that the PDE reaches, {SOUGHT[0] * rate:.3g} to {SOUGHT[1] * rate:.3g}: "
                 f"{simulator_hint('search')}"
             )
         search = Search.prepare(noisy, target, starts, 5 * _SEARCH_TOL)

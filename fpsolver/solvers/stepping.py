@@ -17,8 +17,7 @@ import numpy as np
 
 from fpsolver.arrays import Floats
 from fpsolver.discretization.operator import Operator
-from fpsolver.discretization.resolvent import Resolvent
-from fpsolver.solvers.krylov import KrylovSpace, mass_unit
+from fpsolver.solvers.krylov import BalancedResolvent, KrylovSpace
 
 POLE = 1 / 60  # as a share of the step
 DIMENSIONS = (6, 9, 13, 18, 24, 30, 37, 45, 54, 64, 76, 90, 107, 128)
@@ -39,13 +38,13 @@ class Stepper:
     """Steps of about one size."""
 
     def __init__(self, operator: Operator, size: float) -> None:
-        self.size, self.pole, self.unit = size, POLE * size, mass_unit(operator.grid)
-        self._resolvent = Resolvent(operator, shift=1 / self.pole)
+        self.size, self.pole = size, POLE * size
+        self._resolvent = BalancedResolvent(operator, shift=1 / self.pole)
+        self.unit = self._resolvent.unit
 
     def __call__(self, columns: Floats) -> Floats:
         """S, for masses in `unit`."""
-        unit = self.unit[:, None]
-        return self._resolvent(columns * unit) / (self.pole * unit)
+        return self._resolvent(columns) / self.pole
 
 
 class Step:

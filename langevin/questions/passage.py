@@ -8,7 +8,7 @@ import numpy as np
 
 from langevin import checks
 from langevin.block import load_kernel
-from langevin.course import Course, plan_course
+from langevin.course import Course, plan_course, to_goal
 from langevin.dynamics import Dynamics
 from langevin.geometry import Points
 from langevin.initial import Initial, kind_of, particle_count, starting_points
@@ -125,9 +125,8 @@ def _passage(
 
 
 def _outside_goal(points: Points, circles: Circles, with_edge: bool) -> np.ndarray:
-    beyond = np.hypot(points.x - circles.goal_x, points.y) - circles.goal_radius
     margin = _MARGIN * circles.goal_radius
-    return circles.goal_side * beyond > (-margin if with_edge else margin)
+    return to_goal(points, circles) > (-margin if with_edge else margin)
 
 
 def _arrivals(course: Course, points: Points, seed: int, workers: Workers) -> Floats:
