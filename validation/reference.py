@@ -16,3 +16,8 @@ def cases(section: str) -> list[dict[str, Any]]:
 
 def model_of(case: dict[str, Any]) -> SearchModel:
     return SearchModel(alpha=case["alpha"], noise=case["noise"], gamma=case["gamma"])
+
+
+def modelled_cases(section: str, question: str) -> list[tuple[SearchModel, dict[str, Any]]]:
+    """Each case of one question with its model, in the sections `motion` and `answers`."""
+    return [(SearchModel(**case["model"]), case) for case in _SECTIONS[section][question]]
