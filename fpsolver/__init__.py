@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from fpsolver.errors import ToleranceWarning as ToleranceWarning
     from fpsolver.model import SearchModel as SearchModel
     from fpsolver.model import SteeredModel as SteeredModel
+    from fpsolver.model.starts import Ring as Ring
     from fpsolver.plots.sweep import plot_sweep as plot_sweep
     from fpsolver.results.comparison import Comparison as Comparison
     from fpsolver.results.density import Density as Density
@@ -24,13 +25,12 @@ if TYPE_CHECKING:
     from fpsolver.results.optimum import OptimalNoise as OptimalNoise
     from fpsolver.results.passage import PassageTime as PassageTime
     from fpsolver.results.spectrum import Spectrum as Spectrum
-    from fpsolver.ring import Ring as Ring
-    from fpsolver.solvers.evolution import evolve as evolve
-    from fpsolver.solvers.optimal_noise import optimal_noise as optimal_noise
-    from fpsolver.solvers.radial_passage import exit_time as exit_time
-    from fpsolver.solvers.radial_passage import return_time as return_time
-    from fpsolver.solvers.search import search_time as search_time
-    from fpsolver.solvers.spectrum import spectrum as spectrum
+    from fpsolver.solvers.evolution.question import evolve as evolve
+    from fpsolver.solvers.passage.optimal_noise import optimal_noise as optimal_noise
+    from fpsolver.solvers.passage.radial import exit_time as exit_time
+    from fpsolver.solvers.passage.radial import return_time as return_time
+    from fpsolver.solvers.passage.search import search_time as search_time
+    from fpsolver.solvers.spectrum.question import spectrum as spectrum
     from fpsolver.solvers.stationary import discretize as discretize
     from fpsolver.solvers.stationary import stationary as stationary
     from fpsolver.storage.files import load as load
@@ -52,13 +52,13 @@ _HOMES = {
     "OptimalNoise": "results.optimum",
     "PassageTime": "results.passage",
     "Spectrum": "results.spectrum",
-    "Ring": "ring",
-    "evolve": "solvers.evolution",
-    "optimal_noise": "solvers.optimal_noise",
-    "exit_time": "solvers.radial_passage",
-    "return_time": "solvers.radial_passage",
-    "search_time": "solvers.search",
-    "spectrum": "solvers.spectrum",
+    "Ring": "model.starts",
+    "evolve": "solvers.evolution.question",
+    "optimal_noise": "solvers.passage.optimal_noise",
+    "exit_time": "solvers.passage.radial",
+    "return_time": "solvers.passage.radial",
+    "search_time": "solvers.passage.search",
+    "spectrum": "solvers.spectrum.question",
     "discretize": "solvers.stationary",
     "stationary": "solvers.stationary",
     "load": "storage.files",

@@ -1,5 +1,8 @@
 """How a solver says that it fell short."""
 
+import sys
+import warnings
+
 
 class ToleranceWarning(UserWarning):
     """The result is usable, but less accurate or less complete than was asked for."""
@@ -7,3 +10,11 @@ class ToleranceWarning(UserWarning):
 
 class ConvergenceError(RuntimeError, ValueError):
     """No usable result is within reach for these arguments."""
+
+
+def warn(message: str, category: type[Warning] = UserWarning) -> None:
+    """Show a warning at the user's own line: the first one outside this package."""
+    frame, level = sys._getframe(), 1
+    while frame.f_back and frame.f_globals.get("__name__", "").partition(".")[0] == "fpsolver":
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, category, stacklevel=level)

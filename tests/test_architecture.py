@@ -9,7 +9,16 @@ import fpsolver
 import langevin
 
 ROOT = Path(__file__).parent.parent
-LAYERS = ["discretization", "geometry", "theory", "results", "solvers", "crosscheck"]
+LAYERS = [
+    "model",
+    "discretization",
+    "geometry",
+    "numerics",
+    "theory",
+    "results",
+    "solvers",
+    "crosscheck",
+]
 
 
 def imports(folder):

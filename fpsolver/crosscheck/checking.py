@@ -8,12 +8,12 @@ from fpsolver.crosscheck.passage import check_passage
 from fpsolver.crosscheck.spectrum import check_spectrum
 from fpsolver.crosscheck.stationary import check_stationary
 from fpsolver.model import Model
+from fpsolver.numerics.refinement import MEMORY
 from fpsolver.results.comparison import Comparison, Solution
 from fpsolver.results.density import Density
 from fpsolver.results.history import History
 from fpsolver.results.passage import PassageTime
 from fpsolver.results.spectrum import Spectrum
-from fpsolver.solvers.refinement import MEMORY
 from fpsolver.solvers.stationary import stationary
 
 _CHECKS: dict[type, Callable[..., Comparison]] = {

@@ -16,7 +16,7 @@ from fpsolver.crosscheck import statistics
 from fpsolver.model import Model
 from fpsolver.results.comparison import Comparison
 from fpsolver.results.spectrum import Spectrum
-from fpsolver.solvers.modes import observable
+from fpsolver.solvers.spectrum.modes import observable
 
 
 def check_spectrum(spectrum: Spectrum, model: Model, **options: Any) -> Comparison:

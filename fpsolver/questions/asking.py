@@ -6,9 +6,9 @@ from typing import Any
 
 import fpsolver
 from fpsolver.model import Model, SearchModel, SteeredModel
+from fpsolver.model.starts import Ring
 from fpsolver.questions.catalog import Question
 from fpsolver.questions.options import MODEL, RING
-from fpsolver.ring import Ring
 
 
 def ask(

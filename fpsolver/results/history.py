@@ -9,7 +9,7 @@ import numpy as np
 
 from fpsolver.arrays import Array, Floats
 from fpsolver.model import Model
-from fpsolver.recording import RecordedFunction, function_text
+from fpsolver.model.recording import RecordedFunction, function_text
 from fpsolver.results import fields
 from fpsolver.results.base import GridResult, Scalar, accuracy_line, table_lines
 from fpsolver.results.density import MOMENTS, Density

@@ -1,1 +1,1 @@
-"""One file a question, and the refinement loop that they share."""
+"""One file, or one folder, for each question."""

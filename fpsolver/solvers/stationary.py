@@ -5,20 +5,20 @@ import numpy as np
 from fpsolver import checks
 from fpsolver.discretization.grid import Grid, Resolution
 from fpsolver.discretization.operator import Operator, fokker_planck
-from fpsolver.discretization.resolvent import Resolvent, resolvent_bytes
 from fpsolver.geometry.landscape import Landscape, confining_landscape
 from fpsolver.geometry.layout import Layout, lay_out
 from fpsolver.model import Model, checked_model
-from fpsolver.results.density import Density
-from fpsolver.solvers.distance import Masses, density_change
-from fpsolver.solvers.refinement import (
+from fpsolver.numerics.distance import Masses, density_change
+from fpsolver.numerics.refinement import (
     MEMORY,
     Progress,
     Settings,
     checked_resolution,
     refine,
 )
-from fpsolver.solvers.successive import SuccessiveProblem
+from fpsolver.numerics.resolvent import Resolvent, resolvent_bytes
+from fpsolver.numerics.successive import SuccessiveProblem
+from fpsolver.results.density import Density
 
 
 def stationary(

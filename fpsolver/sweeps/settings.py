@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from fpsolver import checks
-from fpsolver.recording import function_text
+from fpsolver.model.recording import function_text
 from fpsolver.storage.tables import SWEEP
 from fpsolver.sweeps.plan import Plan
 from fpsolver.version import __version__

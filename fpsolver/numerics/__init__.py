@@ -1,0 +1,1 @@
+"""What the questions share: linear solves, Krylov spaces, time steps and refinement."""

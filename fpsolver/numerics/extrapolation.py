@@ -1,0 +1,61 @@
+"""Refinement for numbers that converge at second order, with Richardson's extrapolation."""
+
+import math
+from dataclasses import dataclass, field, replace
+from typing import ClassVar
+
+import numpy as np
+
+from fpsolver.arrays import Floats
+from fpsolver.discretization.grid import Grid
+from fpsolver.numerics.refinement import Problem, Refined
+
+
+@dataclass(frozen=True, eq=False)
+class Numbers:
+    """Positive numbers, of which the first is the answer.
+
+    defect: the relative error that the solve left in all of them.
+    errors: their absolute errors, once extrapolated.
+    """
+
+    values: Floats
+    resolution: tuple[int, ...]
+    defect: float
+    errors: Floats | float = 0.0
+
+
+def richardson(grids: list[Grid], solutions: list[Numbers]) -> Floats:
+    """One row of extrapolated values for each two successive grids."""
+    cells = np.array([math.prod(grid.shape) for grid in grids])  # proportional to 1 / h^2
+    values = np.array([solution.values for solution in solutions])
+    return values[1:] + np.diff(values, axis=0) / (cells[1:] / cells[:-1] - 1)[:, None]
+
+
+@dataclass(frozen=True)
+class ExtrapolatedProblem(Problem[Numbers]):
+    """Three grids give two extrapolated values, so that no chance agreement of two is trusted.
+
+    doubt: the share of the extrapolation's own correction that counts as error.
+    """
+
+    doubt: float = field(default=0.5, kw_only=True)
+    levels: ClassVar[int] = 3
+
+    def estimate(self, grids: list[Grid], solutions: list[Numbers]) -> Refined[Numbers]:
+        earlier, extrapolated = richardson(grids, solutions)
+        # These weights cover the error that is left even if the order is only 1.
+        correction = np.abs(extrapolated - solutions[-1].values)
+        errors = 2 * np.abs(extrapolated - earlier) + self.doubt * correction
+        # So does this bound, which is the smaller where the values have all but stopped moving.
+        steps = np.abs(np.diff([solution.values for solution in solutions], axis=0))
+        errors = np.minimum(errors, 2.5 * np.maximum(steps[1], steps[0] / 1.5))
+        errors += solutions[-1].defect * np.abs(extrapolated)
+        usable = extrapolated[0] > 0 and np.isfinite(errors).all()
+        best = replace(solutions[-1], values=extrapolated, errors=errors)
+        return Refined(
+            solutions[-2], best, 1.0, errors[0] / extrapolated[0] if usable else math.inf
+        )
+
+    def aim(self, grids: list[Grid], solutions: list[Numbers]) -> tuple[float, float]:
+        return 1.0, 1.0

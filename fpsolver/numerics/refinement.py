@@ -1,0 +1,144 @@
+"""The refinement loop: solve on finer grids until the error estimate meets the tolerance."""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from contextlib import AbstractContextManager
+from dataclasses import dataclass, field
+from functools import cache
+from typing import Any, ClassVar, Generic, TypeVar
+
+from threadpoolctl import ThreadpoolController
+
+from fpsolver import checks
+from fpsolver.discretization.grid import Grid, Resolution
+from fpsolver.errors import ConvergenceError, ToleranceWarning, warn
+from fpsolver.geometry.layout import Layout
+from fpsolver.numerics.ladder import LEAST_GROWTH, Ladder
+
+Solution = TypeVar("Solution")
+Progress = Callable[[float], None]
+
+MEMORY = 1.6e9
+USABLE_ERROR = 1e-2
+_BEST_ORDER = 8
+
+
+@dataclass(frozen=True)
+class Settings:
+    """What every question takes: a tolerance, a budget in bytes, and perhaps a fixed grid size."""
+
+    tol: float
+    memory: float = MEMORY
+    resolution: tuple[int, int] | None = None
+    progress: Progress | None = None
+    loosest: float = 0.1
+
+    def __post_init__(self) -> None:
+        allowed = f"from 1e-12 to {self.loosest:g}"
+        tol = checks.number("tol", self.tol, allowed, lambda x: 1e-12 <= x <= self.loosest)
+        object.__setattr__(self, "tol", tol)
+        checks.positive("memory", self.memory)
+        if self.resolution is not None:
+            object.__setattr__(self, "resolution", checked_resolution(self.resolution))
+        if self.progress is not None and not callable(self.progress):
+            raise ValueError(f"progress must be a function or None, got {self.progress!r}")
+
+
+def checked_resolution(resolution: Any) -> Resolution:
+    try:
+        radial, angular = resolution
+    except (TypeError, ValueError):
+        raise ValueError(f"resolution must be (r nodes, z nodes), got {resolution!r}") from None
+    radial = checks.integer("resolution's number of r nodes", radial, 16, 10**6)
+    angular = checks.integer("resolution's number of z nodes", angular, 16, 10**4)
+    if angular % 4:
+        raise ValueError(f"resolution's number of z nodes must be a multiple of 4, got {angular}")
+    return Resolution(radial, angular)
+
+
+@dataclass(frozen=True)
+class Refined(Generic[Solution]):
+    """The last two solutions. The error of the fine one is `safety` times their distance."""
+
+    coarse: Solution
+    fine: Solution
+    safety: float
+    error: float
+
+
+@dataclass(frozen=True)
+class Problem(ABC, Generic[Solution]):
+    """A question as the loop sees it.
+
+    solve: the solution on a grid.
+    cost: the bytes that a solve needs.
+    remedy: what else the user can change when the error stays large.
+    usable: the error above which there is no result.
+    """
+
+    layout: Layout
+    solve: Callable[[Grid], Solution]
+    cost: Callable[[Grid], float]
+    remedy: str
+    usable: float = field(default=USABLE_ERROR, kw_only=True)
+    levels: ClassVar[int]
+
+    @abstractmethod
+    def estimate(self, grids: list[Grid], solutions: list[Solution]) -> Refined[Solution]:
+        """The answer and its error, from the last `levels` solutions."""
+
+    @abstractmethod
+    def aim(self, grids: list[Grid], solutions: list[Solution]) -> tuple[float, float]:
+        """The powers of the growth factor for r and for z, in the next step."""
+
+
+def refine(problem: Problem[Solution], settings: Settings) -> Refined[Solution]:
+    """Refine until the tolerance is met, or else warn, or raise if the result is of no use."""
+    best = best_effort(problem, settings)
+    if not best.error <= max(problem.usable, settings.tol) and settings.resolution is None:
+        raise ConvergenceError(
+            f"even an error of {problem.usable:g} is out of reach in {settings.memory / 1e9:.3g} "
+            f"GB (the estimate is {best.error:.2g}): raise memory, or {problem.remedy}"
+        )
+    warn_if_missed(best.error, settings)
+    return best
+
+
+def warn_if_missed(error: float, settings: Settings, note: str = "") -> None:
+    """One warning for all the reasons."""
+    reasons = [note] if note else []
+    if not error <= settings.tol:
+        reasons.append(f"the error is {error:.2g}, above tol = {settings.tol:g}")
+    if reasons:
+        limit = "resolution" if settings.resolution else f"memory from {settings.memory / 1e9:g} GB"
+        warn(f"{'; '.join(reasons)}: raise tol, or {limit}", ToleranceWarning)
+
+
+def best_effort(problem: Problem[Solution], settings: Settings) -> Refined[Solution]:
+    with one_blas_thread():
+        ladder = Ladder(problem.layout, problem.cost, settings.memory)
+        grids = ladder.start(problem.levels, settings.resolution)
+        solutions = [problem.solve(grid) for grid in grids]
+        while True:
+            best, room = problem.estimate(grids, solutions), ladder.room(grids[-1])
+            hopeless = math.inf > best.error > max(problem.usable, settings.tol) * room**_BEST_ORDER
+            if settings.resolution or best.error <= settings.tol or room < LEAST_GROWTH or hopeless:
+                break
+            if settings.progress:
+                settings.progress(problem.cost(grids[-1]) / settings.memory)
+            grids = [*grids[1:], ladder.next(grids[-1], problem.aim(grids, solutions))]
+            solutions = [*solutions[1:], problem.solve(grids[-1])]
+    if settings.progress:
+        settings.progress(1.0)
+    return best
+
+
+def one_blas_thread() -> AbstractContextManager[Any]:
+    """Blocks this small gain nothing from threads, and one thread gives repeatable bits."""
+    return _thread_pools().limit(limits=1, user_api="blas")
+
+
+@cache
+def _thread_pools() -> ThreadpoolController:
+    return ThreadpoolController()

@@ -1,0 +1,1 @@
+"""The density against time, from a given start."""

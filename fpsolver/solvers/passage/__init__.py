@@ -1,0 +1,1 @@
+"""First passages: to a circle about the home, and to a target away from it."""

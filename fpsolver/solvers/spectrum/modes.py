@@ -1,0 +1,93 @@
+"""The modes of the weighted operator on one grid."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from fpsolver.arrays import Array, Floats
+from fpsolver.discretization.grid import Grid
+from fpsolver.discretization.operator import Operator, fokker_planck
+from fpsolver.model import Model
+from fpsolver.numerics.krylov import BalancedResolvent
+from fpsolver.numerics.resolvent import Resolvent
+from fpsolver.solvers.spectrum.arnoldi import BLOCK, Eigenpairs, Window, rightmost, slowest_first
+
+
+@dataclass(frozen=True, eq=False)
+class Modes:
+    """The slowest modes on one grid. `values` are exp(k r) P at the nodes.
+
+    frontier and dimension are those of `Eigenpairs`.
+    """
+
+    grid: Grid
+    eigenvalues: Array
+    values: Array
+    residuals: Floats
+    frontier: float
+    dimension: int
+
+
+def weighted_operator(model: Model, grid: Grid, slope: float, m: int) -> Operator:
+    """The operator for exp(slope r) P. A closed outer wall would hold false modes."""
+    operator = fokker_planck(model, grid, m=m, absorb_outer=True)
+    return operator.plus_diagonal(slope * model.v0 * np.cos(grid.angles))
+
+
+def slowest_modes(
+    model: Model, grid: Grid, slope: float, windows: Sequence[Window], count: int, m: int
+) -> Modes:
+    operator = weighted_operator(model, grid, slope, m)
+    parts = [_pairs_in(window, operator, count, m) for window in windows]
+    frontier = max(part.frontier for part in parts)
+    eigenvalues = np.concatenate([part.values for part in parts])
+    order = slowest_first(eigenvalues, windows[0].frequency)
+    order = order[eigenvalues[order].real >= frontier - 1e-6 * windows[0].frequency]
+    eigenvalues, mass = eigenvalues[order], np.vstack([part.vectors for part in parts])[order].T
+    defects = operator.matrix @ mass - mass * eigenvalues
+    residuals = np.abs(defects).sum(axis=0) / np.abs(mass).sum(axis=0)
+    values = mass.T.reshape(-1, *grid.shape) / grid.weights
+    dimension = sum(part.dimension for part in parts)
+    return Modes(grid, eigenvalues, values, residuals, frontier, dimension)
+
+
+def occupied(
+    model: Model, grid: Grid, slope: float, windows: Sequence[Window], m: int
+) -> list[Window]:
+    """The windows that hold a mode, or might."""
+    if not windows:
+        return []
+    operator = weighted_operator(model, grid, slope, m)
+    found = ((window, _pairs_in(window, operator, 1, m)) for window in windows)
+    return [window for window, pairs in found if pairs.values.size or pairs.frontier > window.edge]
+
+
+def _pairs_in(window: Window, operator: Operator, count: int, m: int) -> Eigenpairs:
+    """With cell masses as the vectors."""
+    resolvent = BalancedResolvent(operator, window.shift)
+    start = np.random.default_rng(0).standard_normal((BLOCK, resolvent.unit.size))
+    pairs = rightmost(
+        resolvent,
+        window,
+        start.astype(operator.matrix.dtype),
+        needed=1 + (m == 0),
+        count=count,
+        dimension=krylov_dimension(count),
+    )
+    return pairs._replace(vectors=pairs.vectors * resolvent.unit)
+
+
+def krylov_dimension(count: int) -> int:
+    return 500 + 20 * count
+
+
+def observable(model: Model, grid: Grid, slope: float, m: int, eigenvalue: complex) -> Array:
+    """The left eigenfunction u(r, z): the mean of u exp(-i m beta) goes as exp(eigenvalue t)."""
+    operator = weighted_operator(model, grid, slope, m)
+    resolvent = Resolvent(operator, eigenvalue * (1 + 1e-7), dtype=complex)
+    field = np.random.default_rng(0).standard_normal(math.prod(grid.shape)).astype(complex)
+    for _ in range(3):
+        field = resolvent(field / np.abs(field).max(), transposed=True)
+    return field.reshape(grid.shape) * np.exp(np.minimum(slope * grid.r.nodes, 300))[:, None]

@@ -1,0 +1,149 @@
+"""The slowest modes of the operator.
+
+The domain is unbounded and the operator is far from normal, so on a cut grid most of its
+eigenvalues are artefacts. The equation is therefore solved for exp(k r) P, with the k that pushes
+the continuous spectrum farthest left. What remains to the right of its edge is a true mode, and
+is confirmed by its residual and by a second grid with another outer radius.
+"""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from fpsolver import checks
+from fpsolver.arrays import Array
+from fpsolver.discretization.grid import Grid, Resolution
+from fpsolver.errors import ConvergenceError
+from fpsolver.geometry.continuum import Continuum, find_continuum
+from fpsolver.geometry.landscape import Landscape, confining_landscape
+from fpsolver.geometry.layout import Layout, lay_out
+from fpsolver.model import Model, checked_model
+from fpsolver.numerics.refinement import (
+    Progress,
+    Settings,
+    best_effort,
+    one_blas_thread,
+    warn_if_missed,
+)
+from fpsolver.numerics.resolvent import resolvent_bytes
+from fpsolver.numerics.successive import SuccessiveProblem
+from fpsolver.results.spectrum import Spectrum
+from fpsolver.solvers.spectrum.confirmation import confirm, spectrum_change
+from fpsolver.solvers.spectrum.modes import Modes, krylov_dimension, occupied, slowest_modes
+from fpsolver.solvers.spectrum.windows import search_windows
+
+# Each iteration reads the whole factorisation. To bound the wait, the budget is smaller than for
+# one solve, and a Krylov space of more than _DIMENSION vectors counts as that much larger.
+MEMORY = 4e8
+_DIMENSION = 200
+
+
+def spectrum(
+    model: Model,
+    *,
+    k: int = 4,
+    m: int = 0,
+    tol: float = 1e-4,
+    memory: float = MEMORY,
+    resolution: tuple[int, int] | None = None,
+    progress: Progress | None = None,
+) -> Spectrum:
+    """The k slowest modes P(r, z) exp(i m beta + eigenvalue t), slowest by real part first.
+
+    m: the angular number about the home. For m = 0 the first mode is the stationary density.
+    tol: the error to reach in each eigenvalue, relative to its modulus.
+    The other arguments are those of `stationary`.
+    """
+    settings = Settings(tol, memory, resolution, progress)
+    k, m = checks.integer("k", k, 1, 30), checks.integer("m", m, -20, 20)
+    count = max(k, 1 + (m == 0))  # the relaxation time needs one decaying mode
+    landscape, reach = confining_landscape(checked_model(model), 1e-6)
+    with one_blas_thread():
+        continuum = find_continuum(landscape, reach)
+    window, *faster = windows = search_windows(landscape, continuum, reach, m)
+    itemsize = 16 if m else 8
+
+    dimension = 0
+
+    def solve(grid: Grid) -> Modes:
+        nonlocal dimension, windows
+        if dimension == 0:  # the first grid tells which of the faster windows are empty
+            windows = [window, *occupied(model, grid, continuum.slope, faster, m)]
+        modes = slowest_modes(model, grid, continuum.slope, windows, count, m)
+        dimension = modes.dimension
+        return modes
+
+    def cost(grid: Grid) -> float:
+        basis = krylov_dimension(count) * math.prod(grid.shape) * itemsize
+        return (resolvent_bytes(grid, itemsize=itemsize) + basis) * max(1, dimension / _DIMENSION)
+
+    def change(coarse: Modes, fine: Modes) -> float:
+        patient = cost(fine.grid) < settings.memory / 5
+        return spectrum_change(coarse, fine, window, count, m, tol=settings.tol, patient=patient)
+
+    problem = SuccessiveProblem(
+        _layout(landscape, continuum, reach, count + abs(m), settings.tol),
+        solve=solve,
+        change=change,
+        cost=cost,
+        remedy="raise noise or alpha, or use evolve",
+    )
+    best = best_effort(problem, settings)
+    modes = confirm(best, continuum, window, m, settings.tol)
+    if modes.relaxation_rate is None:
+        raise ConvergenceError(
+            f"the slowest mode cannot be confirmed in {settings.memory / 1e9:.3g} GB: "
+            f"raise memory, or {problem.remedy}"
+        )
+    found, (rate, rate_error) = modes.eigenvalues.size, modes.relaxation_rate
+    result = Spectrum(
+        model=model,
+        grid=best.fine.grid,
+        k=k,
+        m=m,
+        eigenvalues=modes.eigenvalues[:k],
+        errors=modes.errors[:k],
+        values=_eigenfunctions(best.fine, continuum.slope)[: min(found, k)],
+        weight=continuum.slope,
+        continuum_edge=continuum.edge,
+        continuum_edge_error=continuum.error,
+        relaxation_time=1 / rate,
+        relaxation_time_error=rate_error / rate**2,
+        tol=settings.tol,
+        note=f"only {found} of {k} modes are confirmed: {modes.obstacle}" if found < k else "",
+    )
+    error = best.error if k < count else result.error
+    warn_if_missed(error, settings, note=result.note if best.error > settings.tol else "")
+    return result
+
+
+def _layout(
+    landscape: Landscape, continuum: Continuum, reach: float, count: int, tol: float
+) -> Layout:
+    # As in the hydrogen atom, the j-th mode below the edge reaches out to about j^2.
+    high = (
+        2 * reach if math.isinf(continuum.edge) else reach + (30 + 6 * count**2) / continuum.slope
+    )
+    first = lay_out(landscape, high, tol, bulk=0.1 * reach, repelling=True, blunt=0.2)
+    # Far out, small noise makes a peak in z that no grid resolves. Narrower stencils damp it more.
+    model = landscape.model
+    if math.isinf(continuum.edge) or model.noise < 0.15**model.alpha * landscape.rate:
+        first = replace(first, z=replace(first.z, reach=6))
+    more = 1 + count / 20
+    radial, angular = Resolution.about(more * first.r.size, 1.2 * more * first.z.size)
+    # Grids that misplace the edge could agree that a mode near it does not exist.
+    while angular < 64 and math.isfinite(continuum.edge):
+        if abs(continuum.edge_on(model, first.z.resized(angular)) / continuum.edge - 1) < 1e-3:
+            break
+        angular += 4
+    return Layout(first.resized((radial, angular)))
+
+
+def _eigenfunctions(modes: Modes, slope: float) -> Array:
+    """P itself, with the integral of |P| equal to 1 and its largest value real and positive."""
+    values = modes.values.astype(complex) * np.exp(-slope * modes.grid.r.nodes)[:, None]
+    for field in values:
+        field /= field.flat[np.abs(field).argmax()]
+        field /= (np.abs(field) * modes.grid.weights).sum()
+    return values

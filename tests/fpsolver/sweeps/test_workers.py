@@ -1,0 +1,99 @@
+"""Local processes and a real Dask cluster on loopback."""
+
+import json
+import logging
+import os
+import threading
+
+import dask
+import numpy as np
+import pytest
+from distributed import Client, LocalCluster
+from threadpoolctl import threadpool_info
+
+import fpsolver
+from fpsolver.cli import main
+from fpsolver.sweeps import cluster
+from tests.fpsolver.sweeps.support import closed_address, deadly_steering, ring_sweep
+
+LOOPBACK = {
+    "host": "127.0.0.1",
+    "protocol": "tcp",
+    "dashboard_address": None,
+    "scheduler_kwargs": {"dashboard": False, "dashboard_address": "127.0.0.1:0"},
+    "silence_logs": logging.CRITICAL,
+}
+
+
+@pytest.fixture(scope="module")
+def client():
+    with (
+        dask.config.set({"distributed.scheduler.allowed-failures": 0}),
+        LocalCluster(n_workers=2, threads_per_worker=1, **LOOPBACK) as workers,
+        Client(workers, set_as_default=False) as client,
+    ):
+        yield client
+
+
+def test_serial_local_and_dask_agree(client):
+    shift = 0.3
+    model = fpsolver.SteeredModel(steering=lambda r, z: np.sin(z + shift), alpha=1.5, noise=1)
+    options = {"noise": [0, 0.5], "radius": [1.5, 2], "n": 300, "seed": 1, "tol": 1e-2}
+    serial, *others = (
+        fpsolver.sweep("exit_time", model, method="both", **options, **running)
+        for running in ({"workers": 0}, {"workers": 2}, {"client": client})
+    )
+    assert serial["status"].values.tolist() == [["failed"] * 2, ["ok"] * 2]
+    for other in others:
+        assert other[["mc", "mc_error", "reason"]].identical(serial[["mc", "mc_error", "reason"]])
+        np.testing.assert_allclose(other["mean"], serial["mean"], rtol=1e-12)
+
+
+def test_one_ensemble_splits_over_dask(client, capsys):
+    words = ["exit-time", "--alpha=2", "--noise=1", "--method=mc", "--n=9000", "--json"]
+    before = client.cluster.scheduler.n_tasks
+    assert main(words) == main([*words, "--scheduler", client.scheduler.address]) == 0
+    here, there = map(json.loads, capsys.readouterr().out.splitlines())
+    assert here == there and client.cluster.scheduler.n_tasks > before + 1
+
+
+def test_a_killed_dask_worker_loses_no_point(client, tmp_path):
+    (token := tmp_path / "token").touch()
+    swept = ring_sweep(deadly_steering(token), [1, 200, 2, 3], client=client)
+    assert not token.exists()
+    assert swept.equals(ring_sweep(deadly_steering(), [1, 200, 2, 3], workers=0))
+
+
+def test_a_point_that_kills_its_worker_is_blamed_alone_and_tried_on_resuming(tmp_path):
+    swept = ring_sweep(deadly_steering(), [200, 1, 2], workers=1, out=tmp_path / "a.nc")
+    assert swept["status"].values.tolist() == ["crashed", "ok", "ok"]
+    assert "worker died" in swept["reason"][0].item()
+    resumed = ring_sweep(deadly_steering(), [200, 1, 2], workers=0, out=tmp_path / "a.nc")
+    np.testing.assert_allclose(resumed["mean_r"][0], 200, atol=1)
+
+
+def test_a_local_worker_has_one_thread_for_each_library():
+    parent = os.getpid()
+
+    def steering(r, z):
+        if os.getpid() != parent:
+            raise ValueError({pool["num_threads"] for pool in threadpool_info()})
+        return np.sin(z)
+
+    with pytest.raises(ValueError, match=r"\{1\}"):
+        fpsolver.sweep("stationary", steering=steering, alpha=2, noise=[1])
+
+
+def test_a_steering_that_cannot_be_sent_is_refused():
+    lock = threading.Lock()
+    with pytest.raises(ValueError, match="workers=0"):
+        ring_sweep(lambda r, z: lock and np.sin(z), [1])
+
+
+@pytest.mark.parametrize("address", [None, "", "nonsense"])
+def test_an_unreachable_scheduler_is_refused(address, monkeypatch, tmp_path):
+    monkeypatch.setattr(cluster, "_CONNECT_SECONDS", 0.2)
+    address = closed_address() if address is None else address
+    with pytest.raises(ValueError, match="scheduler"):
+        ring_sweep(deadly_steering(), [1], client=address, out=tmp_path / "a.nc")
+    assert not list(tmp_path.iterdir())
