@@ -6,14 +6,14 @@ from functools import partial
 
 import numpy as np
 
-from langevin import checks
-from langevin.block import new_lanes
-from langevin.dynamics import checked_alpha, checked_method
+from langevin.ensembles.block import new_lanes
+from langevin.ensembles.quantiles import quantile_table
+from langevin.ensembles.streams import Purpose, checked_seed, generator
+from langevin.ensembles.workers import Chunk, Progress, Workers, spans
+from langevin.inputs import checks
+from langevin.inputs.dynamics import checked_alpha, checked_method
 from langevin.kernels.layout import Integers
 from langevin.model import Floats
-from langevin.quantiles import quantile_table
-from langevin.streams import Purpose, checked_seed, generator
-from langevin.workers import Chunk, Progress, Workers, spans
 
 _LANES = 256
 _CHUNK = 2**18

@@ -6,17 +6,15 @@ from typing import TypedDict, Unpack
 
 import numpy as np
 
-from langevin import checks
-from langevin.block import load_kernel
-from langevin.course import Course, plan_course, to_goal
-from langevin.dynamics import Dynamics
+from langevin.ensembles.ensemble import Ensemble
+from langevin.ensembles.workers import Progress
 from langevin.geometry import Points
-from langevin.initial import Initial, kind_of, particle_count, starting_points
+from langevin.inputs import checks
+from langevin.inputs.initial import Initial, kind_of, particle_count, starting_points
 from langevin.kernels.layout import Circles
 from langevin.model import Floats, Model
+from langevin.planning.passage import PassagePlan, plan_passage, to_goal
 from langevin.results.passage import PassageSample
-from langevin.streams import Purpose, checked_seed, generator
-from langevin.workers import Chunk, Progress, Workers, spans
 
 _MARGIN = 1e-12  # a point this close to the goal's edge is on it
 
@@ -95,23 +93,22 @@ def _passage(
     threads: int | None = None,
     executor: Executor | None = None,
 ) -> PassageSample:
-    dynamics, workers = Dynamics.of(model, method), Workers(threads, executor, progress)
+    ensemble = Ensemble(model, seed, method, progress, threads, executor)
+    dynamics, workers = ensemble.dynamics, ensemble.workers
     radius, start = checks.within("radius", radius), checks.within("start", start, 0)
     reset, home_radius = checks.flag("reset", reset), checks.within("home_radius", home_radius)
     max_time = None if max_time is None else checks.within("max_time", max_time)
-    n, seed = particle_count(initial, n, default=50_000, fewest=2), checked_seed(seed)
+    n = particle_count(initial, n, default=50_000, fewest=2)
     checks.fits_in_memory(14 * n, "lower n")
     circles = Circles(-1.0 if question == "exit" else 1.0, distance, radius, home_radius * reset)
-    points = starting_points(initial, n, start, generator(seed, Purpose.START))
+    points = starting_points(initial, n, start, ensemble.start_generator())
     under_way = _outside_goal(points, circles, with_edge=kind_of(initial) == "points")
-    course = plan_course(dynamics, circles, points, under_way, dt, max_time, workers)
+    plan = plan_passage(dynamics, circles, points, under_way, dt, max_time, workers)
     times = np.zeros(n)
-    times[under_way] = _arrivals(course, points.take(under_way), seed, workers)
+    times[under_way] = _arrivals(plan, points.take(under_way), ensemble)
     return PassageSample(
-        model=model,
-        seed=seed,
-        dt=course.dt,
-        method=method,
+        **ensemble.provenance,
+        dt=plan.dt,
         times=times,
         question=question,
         distance=distance,
@@ -120,7 +117,7 @@ def _passage(
         initial=kind_of(initial),
         reset=reset,
         home_radius=home_radius,
-        max_time=course.max_time,
+        max_time=plan.max_time,
     )
 
 
@@ -129,12 +126,9 @@ def _outside_goal(points: Points, circles: Circles, with_edge: bool) -> np.ndarr
     return to_goal(points, circles) > (-margin if with_edge else margin)
 
 
-def _arrivals(course: Course, points: Points, seed: int, workers: Workers) -> Floats:
-    load_kernel(course.dynamics)
+def _arrivals(plan: PassagePlan, points: Points, ensemble: Ensemble) -> Floats:
     times = np.empty(points.x.size)
-    chunks = (
-        Chunk(span, partial(course.run, points.take(span), generator(seed, Purpose.MOTION, number)))
-        for number, span in spans(times.size, course.dynamics.chunk_size(times.size))
+    ensemble.run(
+        lambda span: partial(plan.run, points.take(span)), times.size, plan.steps, times.__setitem__
     )
-    workers.run(chunks, times.size, course.steps, times.__setitem__)
     return times

@@ -7,17 +7,18 @@ from functools import partial
 import numpy as np
 from numpy.typing import ArrayLike
 
-from langevin import checks, step_size
-from langevin.block import Block, Legs, load_kernel
-from langevin.dynamics import Dynamics
+from langevin.ensembles.block import Block, Legs
+from langevin.ensembles.ensemble import Ensemble
+from langevin.ensembles.workers import Progress
 from langevin.geometry import Points
-from langevin.initial import Initial, kind_of, particle_count, starting_points
+from langevin.inputs import checks
+from langevin.inputs.dynamics import Dynamics
+from langevin.inputs.initial import Initial, kind_of, particle_count, starting_points
 from langevin.kernels.layout import Circles, Integers
 from langevin.model import Floats, Model
-from langevin.pilot import steering_rate
+from langevin.planning import step_size
+from langevin.planning.pilot import steering_rate
 from langevin.results.paths import Paths
-from langevin.streams import Purpose, checked_seed, generator
-from langevin.workers import Chunk, Progress, Workers, spans
 
 _START_RADIUS = 0.1
 
@@ -47,32 +48,31 @@ def simulate(
         arrays, or a density of (r, z) in dr dz, which may have `support = (r_low, r_high)`.
     reset: whether to redraw the heading at each inward crossing of r = home_radius.
     """
-    dynamics, workers = Dynamics.of(model, method), Workers(threads, executor, progress)
-    times, seed = _checked_times(times), checked_seed(seed)
+    ensemble = Ensemble(model, seed, method, progress, threads, executor)
+    dynamics, workers = ensemble.dynamics, ensemble.workers
+    times = _checked_times(times)
     n = particle_count(initial, n, default=10_000, fewest=1)
     reset, home_radius = checks.flag("reset", reset), checks.within("home_radius", home_radius)
     checks.fits_in_memory(n * (10 * times.size + 8), "lower n, or ask for fewer times")
-    start = starting_points(initial, n, _START_RADIUS, generator(seed, Purpose.START))
+    start = starting_points(initial, n, _START_RADIUS, ensemble.start_generator())
     dt, steps = _steps(dynamics, start, times, dt)
     workers.afford(
         dynamics.work(n, steps.sum()), "lower n, the last time or the noise, or raise dt"
     )
     legs = Legs(steps.astype(np.int64), np.diff(times, prepend=0) / np.maximum(steps, 1))
 
-    load_kernel(dynamics)
     trace = partial(_trace, dynamics, Circles(home_radius=home_radius * reset), legs)
-    chunks = (
-        Chunk(span, partial(trace, start.take(span), generator(seed, Purpose.MOTION, number)))
-        for number, span in spans(n, dynamics.chunk_size(n))
-    )
     states = np.empty((3, times.size, n))
-    workers.run(chunks, n, int(steps.sum()), lambda span, part: np.copyto(states[:, :, span], part))
+    ensemble.run(
+        lambda span: partial(trace, start.take(span)),
+        n,
+        int(steps.sum()),
+        lambda span, part: np.copyto(states[:, :, span], part),
+    )
     x, y, theta = states
     return Paths(
-        model=model,
-        seed=seed,
+        **ensemble.provenance,
         dt=dt,
-        method=method,
         times=times,
         x=x,
         y=y,

@@ -9,17 +9,17 @@ from functools import partial
 import numpy as np
 from numpy.typing import ArrayLike
 
-from langevin import checks
-from langevin.block import Block, Legs, load_kernel
-from langevin.dynamics import Dynamics
+from langevin.ensembles.block import Block, Legs
+from langevin.ensembles.ensemble import Ensemble
+from langevin.ensembles.workers import Progress
 from langevin.geometry import MOMENTS, observables, standard_error
+from langevin.inputs import checks
+from langevin.inputs.dynamics import Dynamics
 from langevin.kernels.layout import Integers
 from langevin.model import Floats, Model
-from langevin.relaxation import spread_start
+from langevin.planning.relaxation import spread_start
+from langevin.planning.schedule import GROUPS, Planner, Schedule
 from langevin.results.stationary import StationarySample
-from langevin.schedule import GROUPS, Planner, Schedule
-from langevin.streams import Purpose, checked_seed, generator
-from langevin.workers import Chunk, Progress, Workers, spans
 
 _FRAMES_AT_ONCE = 16
 _DRIFT_LIMIT = 5.0  # in standard errors; chance exceeds it in about 4 runs of a million
@@ -50,20 +50,19 @@ def stationary(
     burn_in: the time before sampling starts. If the moments still drift after it, the default is
         lengthened and a given one is refused.
     """
-    dynamics, workers = Dynamics.of(model, method), Workers(threads, executor, progress)
-    seed, edges = checked_seed(seed), None if bins is None else _checked_bins(bins)
+    ensemble = Ensemble(model, seed, method, progress, threads, executor)
+    dynamics, workers = ensemble.dynamics, ensemble.workers
+    edges = None if bins is None else _checked_bins(bins)
     planner = Planner(dynamics, workers, n, duration, dt, burn_in)
     schedule = planner.schedule()
     edges = planner.quantile_bins() if edges is None else edges
     for _ in range(_ATTEMPTS if burn_in is None else 1):
-        means = _group_means(dynamics, schedule, edges, seed, workers)
+        means = _group_means(ensemble, schedule, edges)
         drifts = means[:, _DRIFTS:_BINS]
         if np.all(np.abs(drifts.mean(axis=0)) <= _DRIFT_LIMIT * standard_error(drifts)):
             return StationarySample(
-                model=model,
-                seed=seed,
+                **ensemble.provenance,
                 dt=schedule.dt,
-                method=method,
                 n=schedule.n,
                 burn_in=schedule.burn_in,
                 duration=schedule.duration,
@@ -82,19 +81,15 @@ def _checked_bins(bins: ArrayLike) -> Floats:
     return edges
 
 
-def _group_means(
-    dynamics: Dynamics, schedule: Schedule, edges: Floats, seed: int, workers: Workers
-) -> Floats:
-    load_kernel(dynamics)
-    gather = partial(_gather, dynamics, schedule, edges)
-    chunks = (
-        Chunk(
-            span, partial(gather, span.stop - span.start, generator(seed, Purpose.MOTION, number))
-        )
-        for number, span in spans(schedule.n, dynamics.chunk_size(schedule.n))
-    )
+def _group_means(ensemble: Ensemble, schedule: Schedule, edges: Floats) -> Floats:
+    gather = partial(_gather, ensemble.dynamics, schedule, edges)
     sums = np.zeros((GROUPS, _BINS + edges.size - 1))
-    workers.run(chunks, schedule.n, schedule.steps, lambda _, part: np.copyto(sums, sums + part))
+    ensemble.run(
+        lambda span: partial(gather, span.stop - span.start),
+        schedule.n,
+        schedule.steps,
+        lambda _, part: np.copyto(sums, sums + part),
+    )
     return sums / (schedule.frames * schedule.n // GROUPS)
 
 

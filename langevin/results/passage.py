@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, Any, ClassVar
 import numpy as np
 from numpy.typing import ArrayLike
 
-from langevin import checks
 from langevin.geometry import standard_error
+from langevin.inputs import checks
 from langevin.model import Floats
 from langevin.results.base import COLOURS, Result, Summary, axes_or_new
 

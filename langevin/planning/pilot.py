@@ -4,13 +4,13 @@ import math
 
 import numpy as np
 
-from langevin import steering
-from langevin.block import Block, Legs, load_kernel
-from langevin.dynamics import Dynamics
+from langevin.ensembles.block import Block, Legs, load_kernel
+from langevin.ensembles.streams import pilot_generator
+from langevin.ensembles.workers import run_pilot
 from langevin.geometry import Points
+from langevin.inputs import steering
+from langevin.inputs.dynamics import Dynamics
 from langevin.model import Floats
-from langevin.streams import pilot_generator
-from langevin.workers import run_pilot
 
 PILOT_SIZE = 256
 COARSE = 0.2  # a pilot's step, times the rate

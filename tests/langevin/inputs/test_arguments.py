@@ -13,7 +13,8 @@ from hypothesis import strategies as st
 
 import langevin
 from fpsolver import SearchModel
-from langevin import course, schedule, workers
+from langevin.ensembles import workers
+from langevin.planning import passage, schedule
 from tests.langevin.support import MODEL, steered
 
 seeded = settings(derandomize=True, deadline=None, database=None, max_examples=100)
@@ -47,7 +48,7 @@ def small_budgets():
     with (
         mock.patch.object(workers, "_MOST_LOCAL_WORK", 1e7),
         mock.patch.object(schedule, "_MOST_DEFAULT_WORK", 4e7),
-        mock.patch.multiple(course, _SCOUT_WORK=1e6, _DOUBTFUL_WORK=1e6),
+        mock.patch.multiple(passage, _PILOT_WORK=1e6, _UNENDING_WORK=1e6),
     ):
         yield
 

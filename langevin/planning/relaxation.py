@@ -5,14 +5,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from langevin import steering
-from langevin.block import Legs
-from langevin.confinement import farthest_well, returns_from_afar
-from langevin.dynamics import Dynamics
+from langevin.ensembles.block import Legs
+from langevin.ensembles.streams import pilot_generator
 from langevin.geometry import Points, observables
+from langevin.inputs import steering
+from langevin.inputs.dynamics import Dynamics
 from langevin.model import Field, Floats
-from langevin.pilot import COARSE, PILOT_SIZE, pilot_frames
-from langevin.streams import pilot_generator
+from langevin.planning.confinement import farthest_well, returns_from_afar
+from langevin.planning.pilot import COARSE, PILOT_SIZE, pilot_frames
 
 _FRAMES = 64
 _MOST_PILOT_STEPS = 2**18
@@ -57,8 +57,8 @@ def _measured_scales(dynamics: Dynamics, law: Field) -> Scales:
     rate = steering.rate_near(law, dynamics.v0, length)
     reach = max(4 * length, 1.5 * farthest_well(law, dynamics.v0, length))
     points, steps = spread_start(reach, PILOT_SIZE, pilot_generator()), 2
-    hopeful = 1e-5 < dynamics.noise / rate < 50  # beyond, even the sine's pilot would run out
-    while hopeful and steps * _FRAMES <= _MOST_PILOT_STEPS:
+    feasible = 1e-5 < dynamics.noise / rate < 50  # beyond, even the sine's pilot would run out
+    while feasible and steps * _FRAMES <= _MOST_PILOT_STEPS:
         dt = COARSE / max(rate, dynamics.noise / 4)
         frames = pilot_frames(dynamics, points, Legs.equal(_FRAMES, steps, dt))
         visited, points = Points.from_frames(frames), Points.from_frames(frames[:, -1])

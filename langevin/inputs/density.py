@@ -9,9 +9,9 @@ import math
 
 import numpy as np
 
-from langevin import checks
+from langevin.inputs import checks
+from langevin.inputs.steering import evaluate, tabulate
 from langevin.model import Field, Floats
-from langevin.steering import evaluate, tabulate
 
 _ROUGHNESS = 1e-4  # the share of the mass that a row or column of cells may misplace
 _NEGLIGIBLE = 1e-9

@@ -5,9 +5,9 @@ import pytest
 from scipy import special, stats
 
 import langevin
-from langevin.block import new_lanes
+from langevin.ensembles.block import new_lanes
+from langevin.ensembles.quantiles import quantile_table
 from langevin.kernels.layout import CELL_BITS, OCTAVES
-from langevin.quantiles import quantile_table
 from tests.langevin.support import assert_mean, assert_within_error
 
 ALPHAS = [0.1, 0.5, 1 - 1e-9, 1, 1.001, 1.5, 1.96, 1.999, 2]

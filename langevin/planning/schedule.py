@@ -6,15 +6,16 @@ from functools import cached_property
 
 import numpy as np
 
-from langevin import checks, step_size
-from langevin.block import Legs
-from langevin.dynamics import Dynamics
+from langevin.ensembles.block import Legs
+from langevin.ensembles.streams import pilot_generator
+from langevin.ensembles.workers import Workers
 from langevin.geometry import Points
+from langevin.inputs import checks
+from langevin.inputs.dynamics import Dynamics
 from langevin.model import Floats
-from langevin.pilot import COARSE, PILOT_SIZE, pilot_frames
-from langevin.relaxation import scales_of, spread_start
-from langevin.streams import pilot_generator
-from langevin.workers import Workers
+from langevin.planning import step_size
+from langevin.planning.pilot import COARSE, PILOT_SIZE, pilot_frames
+from langevin.planning.relaxation import scales_of, spread_start
 
 GROUPS = 256
 

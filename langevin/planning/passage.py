@@ -1,4 +1,4 @@
-"""The step and the time limit of a first-passage run, chosen by sending a few scouts ahead."""
+"""The step and the time limit of a first-passage run, chosen from a few pilot runs."""
 
 import math
 from dataclasses import dataclass, replace
@@ -6,21 +6,21 @@ from functools import partial
 
 import numpy as np
 
-from langevin import step_size
-from langevin.block import Block, Legs, load_kernel
-from langevin.dynamics import Dynamics
+from langevin.ensembles.block import Block, Legs, load_kernel
+from langevin.ensembles.streams import pilot_generator
+from langevin.ensembles.workers import Workers, run_pilot
 from langevin.geometry import Points
+from langevin.inputs.dynamics import Dynamics
 from langevin.kernels.layout import Circles, Integers
 from langevin.model import Floats
-from langevin.pilot import pilot_start, steering_rate
-from langevin.streams import pilot_generator
-from langevin.workers import Workers, run_pilot
+from langevin.planning import step_size
+from langevin.planning.pilot import pilot_start, steering_rate
 
-_SCOUTS = 64
-_MOST_SCOUT_STEPS = 6e5
-# In the units of Dynamics.work: the most that is spent on the scouts, and on runs that may not end.
-_SCOUT_WORK = 1e9
-_DOUBTFUL_WORK = 5e8
+_PILOT_RUNS = 64
+_MOST_PILOT_STEPS = 6e5
+# In the units of Dynamics.work: the most that is spent on the pilot, and on runs that may not end.
+_PILOT_WORK = 1e9
+_UNENDING_WORK = 5e8
 # Beside the goal's edge, the fate of a grazing path is settled in less than a step. So no step is
 # longer than about 1 / _STEPS_PER_GAP of the time so far plus the time to fly to the edge.
 _STEPS_PER_GAP = 16
@@ -28,7 +28,7 @@ _MOST_HALVINGS = 14
 
 
 @dataclass(frozen=True)
-class Course:
+class PassagePlan:
     """gap: the shortest flight time from a start to the goal."""
 
     dynamics: Dynamics
@@ -55,7 +55,7 @@ def to_goal(points: Points, circles: Circles) -> Floats:
     return circles.goal_side * (np.hypot(points.x - circles.goal_x, points.y) - circles.goal_radius)
 
 
-def plan_course(
+def plan_passage(
     dynamics: Dynamics,
     circles: Circles,
     points: Points,
@@ -63,26 +63,26 @@ def plan_course(
     dt: float | None,
     max_time: float | None,
     workers: Workers,
-) -> Course:
+) -> PassagePlan:
     """Fill in what the user left as None, and refuse a run that would take absurdly long."""
     n, step = points.x.size, _step(dynamics, circles, points, dt)
-    patience = step * min(_MOST_SCOUT_STEPS, _SCOUT_WORK / dynamics.work(_SCOUTS, 1))
+    pilot_time = step * min(_MOST_PILOT_STEPS, _PILOT_WORK / dynamics.work(_PILOT_RUNS, 1))
     gap = float(np.abs(to_goal(points, circles)[under_way]).min(initial=math.inf)) / dynamics.v0
-    trial = Course(dynamics, circles, step, min(patience, max_time or math.inf), gap)
+    trial = PassagePlan(dynamics, circles, step, min(pilot_time, max_time or math.inf), gap)
     if not under_way.any():
-        return replace(trial, max_time=max_time or patience)
+        return replace(trial, max_time=max_time or pilot_time)
     load_kernel(dynamics)
-    scouts = pilot_start(points.take(under_way), _SCOUTS)
-    times = run_pilot(partial(trial.run, scouts, pilot_generator()))
+    pilot = pilot_start(points.take(under_way), _PILOT_RUNS)
+    times = run_pilot(partial(trial.run, pilot, pilot_generator()))
     if np.isfinite(times).all():
-        max_time = max_time or 10 * patience
+        max_time = max_time or 10 * pilot_time
         if dt is None and times.any() and not dynamics.euler:
             step = step_size.for_narrow_times(step, float(times.std() / times.mean()))
     elif max_time is None:
-        max_time = _affordable_limit(times, patience, step * _DOUBTFUL_WORK / dynamics.work(n, 1))
+        max_time = _affordable_limit(times, pilot_time, step * _UNENDING_WORK / dynamics.work(n, 1))
     work = dynamics.work(n, float(np.minimum(times, max_time).mean()) / step)
     workers.afford(work, "lower n or max_time, or raise dt")
-    return Course(dynamics, circles, step, max_time, gap)
+    return PassagePlan(dynamics, circles, step, max_time, gap)
 
 
 def _step(dynamics: Dynamics, circles: Circles, points: Points, dt: float | None) -> float:
@@ -96,6 +96,6 @@ def _step(dynamics: Dynamics, circles: Circles, points: Points, dt: float | None
 
 
 def _affordable_limit(times: Floats, longest: float, mean_time: float) -> float:
-    """The limit up to `longest` at which the scouts' times, cut off there, have this mean."""
+    """The limit up to `longest` at which the pilot's times, cut off there, have this mean."""
     limits = longest * np.geomspace(1e-6, 1, 200)
     return float(np.interp(mean_time, np.minimum(times, limits[:, None]).mean(axis=1), limits))

@@ -57,8 +57,8 @@ def turning_length(steering: Field, v0: float) -> float | None:
     """
     r = v0 * np.geomspace(1e-15, 1e15, 1201)
     with np.errstate(over="ignore"):
-        grip = r * np.nan_to_num(np.abs(tabulate("steering", steering, r, _ANGLES))).max(axis=1)
-    holds = grip >= max(v0, 2 * float(grip.min()))
+        turning = r * np.nan_to_num(np.abs(tabulate("steering", steering, r, _ANGLES))).max(axis=1)
+    holds = turning >= max(v0, 2 * float(turning.min()))
     onsets = np.flatnonzero(holds[1:] & ~holds[:-1])
     return float(r[onsets[0] + 1]) if onsets.size else None
 

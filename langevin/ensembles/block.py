@@ -7,13 +7,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from langevin.dynamics import Dynamics
+from langevin.ensembles.quantiles import quantile_table
 from langevin.geometry import Points
+from langevin.inputs.dynamics import Dynamics
+from langevin.inputs.steering import turn_angles
 from langevin.kernels import layout
 from langevin.kernels.layout import Circles, Integers, Law, Words
 from langevin.model import Floats
-from langevin.quantiles import quantile_table
-from langevin.steering import turn_angles
 
 _Callback = ctypes.CFUNCTYPE(None, ctypes.c_int64, ctypes.c_double)
 _CACHE_LINE = 8  # in 64-bit words

@@ -6,7 +6,7 @@ from scipy import stats
 
 import langevin
 from fpsolver import SearchModel
-from langevin import schedule
+from langevin.planning import schedule
 from tests.langevin.support import MODEL, assert_within_error, order_of
 from validation import reference
 from validation.benchmarks.simulator_peers import scalar_numba

@@ -7,8 +7,8 @@ steering's: kappa, or what `pilot.steering_rate` finds.
 
 import math
 
-from langevin import checks
-from langevin.dynamics import Dynamics
+from langevin.inputs import checks
+from langevin.inputs.dynamics import Dynamics
 
 _FEWEST_SAMPLES = 10_000  # fewer would allow steps that show in a single path
 _FINEST = 1e-3  # times the rate; it serves deterministic orbits, which have no error to hide in

@@ -15,7 +15,7 @@ from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
-from langevin import checks
+from langevin.inputs import checks
 from langevin.kernels.layout import ARRIVED, STATUS_SIZE, STEPS_DONE, STOP, Integers
 
 Progress = Callable[[float], None]

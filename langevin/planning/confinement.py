@@ -4,10 +4,10 @@ import math
 
 import numpy as np
 
-from langevin import steering
-from langevin.dynamics import Dynamics
+from langevin.ensembles.streams import pilot_generator
+from langevin.inputs import steering
+from langevin.inputs.dynamics import Dynamics
 from langevin.model import Field, Floats
-from langevin.streams import pilot_generator
 
 _SAMPLES = 128  # between two radii
 _RELEVANT = 20  # a well counts unless its share of <r^2> is below about exp(-20)

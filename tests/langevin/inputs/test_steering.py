@@ -5,8 +5,8 @@ import pytest
 from scipy.integrate import quad
 
 import langevin
-from langevin import confinement
-from langevin.dynamics import Dynamics
+from langevin.inputs.dynamics import Dynamics
+from langevin.planning import confinement
 from tests.langevin.support import assert_mean, assert_within_error, steered
 from validation import reference
 

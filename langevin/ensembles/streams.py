@@ -5,7 +5,7 @@ from enum import IntEnum
 
 import numpy as np
 
-from langevin import checks
+from langevin.inputs import checks
 
 
 class Purpose(IntEnum):

@@ -4,9 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from langevin import checks
-from langevin.density import sample_density
 from langevin.geometry import Points
+from langevin.inputs import checks
+from langevin.inputs.density import sample_density
 from langevin.model import Field
 
 Initial = tuple[Any, Any, Any] | Field | None

@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass, replace
 from typing import Self
 
-from langevin import checks
+from langevin.inputs import checks
 from langevin.model import Field, Model, SineModel
 
 METHODS = ("splitting", "euler")

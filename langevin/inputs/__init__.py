@@ -1,0 +1,1 @@
+"""What the user gives, checked: numbers, functions, the model and the start."""

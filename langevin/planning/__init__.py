@@ -1,0 +1,1 @@
+"""Choosing the steps, durations and limits that the user leaves open."""
