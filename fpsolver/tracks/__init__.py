@@ -1,0 +1,6 @@
+"""Tracks of real searchers, from arrays, tables and the files of tracking programs."""
+
+from fpsolver.tracks.converting import as_tracks
+from fpsolver.tracks.tracks import Track, Tracks
+
+__all__ = ["Track", "Tracks", "as_tracks"]

@@ -1,0 +1,137 @@
+"""From labelled points in any order to valid points, sorted by track and time."""
+
+import re
+from collections.abc import Iterable
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from fpsolver.arrays import Array, Floats
+
+MOST_POINTS = 20_000_000  # sorting them takes about 2 GB
+# A tracker repeats a time now and then. Beyond this, the rows hold several animals or trials.
+_MOST_REPEATED_SHARE, _FEW_REPEATS = 0.2, 10
+# Sorting shortens a shuffled path, and lengthens one whose rows are really several paths.
+_MOST_LENGTHENING = 3
+
+
+class Points(NamedTuple):
+    """Flat arrays. Point i belongs to the track `names[track[i]]`, or to none if that is -1."""
+
+    t: Floats
+    x: Floats
+    y: Floats
+    track: Array
+    names: list[str]
+    notes: list[str]
+
+    def take(self, rows: Array) -> "Points":
+        return self._replace(t=self.t[rows], x=self.x[rows], y=self.y[rows], track=self.track[rows])
+
+
+def require_room(points: int) -> None:
+    if points > MOST_POINTS:
+        raise ValueError(
+            f"there are {points:,} points, and the limit is {MOST_POINTS:,}: "
+            "keep fewer tracks or fewer frames"
+        )
+
+
+def counted(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'s' * int(number != 1)}"
+
+
+def listed(names: Iterable[Any], most: int = 12) -> str:
+    shown = [repr(str(name)) for name in names]
+    return ", ".join(shown[:most]) + (f" and {len(shown) - most:,} more" * (len(shown) > most))
+
+
+def label_text(label: Any) -> str:
+    """A column of whole numbers with a gap is held as floats, but track 7 is not track 7.0."""
+    if isinstance(label, bytes):
+        label = label.decode(errors="replace")
+    return re.sub(r"^(\d+)[.,]0+$", r"\1", str(label).strip())
+
+
+def numbered(labels: Any) -> tuple[Array, list[str]]:
+    """Each label's place among the names, which are in natural order: 2 before 10."""
+    import pandas
+
+    codes, found = pandas.factorize(labels)
+    texts = [label_text(label) for label in found.tolist()]
+    names = sorted(set(texts) - {""}, key=_natural)
+    place = {name: index for index, name in enumerate(names)}
+    return np.array([*(place.get(text, -1) for text in texts), -1], np.int32)[codes], names
+
+
+def cleaned(points: Points) -> Points:
+    """Drop what is missing or repeated, sort the rest, and count each change in the notes."""
+    points = points._replace(notes=list(points.notes))
+    placed = np.isfinite(points.x) & np.isfinite(points.y)
+    timed = placed & np.isfinite(points.t)
+    valid = timed & (points.track >= 0)
+    lost = {"a position": ~placed, "a time": placed & ~timed, "a track": timed & ~valid}
+    for what, rows in lost.items():
+        if rows.any():
+            points.notes.append(f"Dropped {counted(rows.sum(), 'point')} without {what}.")
+    if not valid.any():
+        raise ValueError(" ".join(["no point has a time, x, y and a track.", *points.notes]))
+    points = points.take(valid)
+    if (np.diff(points.track) < 0).any():
+        points = points.take(np.argsort(points.track, kind="stable"))
+    return _without_empty_tracks(_without_repeats(_in_time_order(points)))
+
+
+def _natural(name: str) -> tuple[list[Any], str]:
+    parts = re.split(r"([0-9]{1,100})", name.casefold())
+    return [int(part) if index % 2 else part for index, part in enumerate(parts)], name
+
+
+def _lengths(points: Points) -> Floats:
+    steps = np.hypot(np.diff(points.x), np.diff(points.y)) * (np.diff(points.track) == 0)
+    return np.bincount(points.track[1:], steps, len(points.names)).astype(float)
+
+
+def _in_time_order(points: Points) -> Points:
+    backward = (np.diff(points.t) < 0) & (np.diff(points.track) == 0)
+    if not backward.any():
+        return points
+    ordered = points.take(np.lexsort((points.t, points.track)))
+    long = np.bincount(points.track, minlength=len(points.names)) > _FEW_REPEATS
+    mixed = long & (_lengths(ordered) > _MOST_LENGTHENING * _lengths(points))
+    if mixed.any():
+        raise ValueError(
+            f"the time starts again within track {points.names[mixed.argmax()]!r}, so it holds "
+            "several animals or trials: tell them apart with track="
+        )
+    points.notes.append(f"Sorted by time, which ran backwards at {counted(backward.sum(), 'row')}.")
+    return ordered
+
+
+def _without_repeats(points: Points) -> Points:
+    repeated = (np.diff(points.t) == 0) & (np.diff(points.track) == 0)
+    if not repeated.any():
+        return points
+    moved = repeated & ((np.diff(points.x) != 0) | (np.diff(points.y) != 0))
+    conflicts = np.bincount(points.track[1:][moved], minlength=len(points.names))
+    sizes = np.bincount(points.track, minlength=len(points.names))
+    mixed = (conflicts >= _FEW_REPEATS) & (conflicts > _MOST_REPEATED_SHARE * sizes)
+    if mixed.any():
+        worst = mixed.argmax()
+        raise ValueError(
+            f"track {points.names[worst]!r} is in two places at once at {conflicts[worst]:,} of "
+            f"its {sizes[worst]:,} points: tell animals or trials apart with track=, or give "
+            "finer times with t="
+        )
+    points.notes.append(f"Dropped {counted(repeated.sum(), 'point')} at a repeated time.")
+    return points.take(np.append(True, ~repeated))
+
+
+def _without_empty_tracks(points: Points) -> Points:
+    used = np.bincount(points.track, minlength=len(points.names)) > 0
+    if used.all():
+        return points
+    names = np.array(points.names, object)
+    empty = names[~used]
+    points.notes.append(f"Dropped {counted(empty.size, 'track')} with no point: {listed(empty)}.")
+    return points._replace(track=(np.cumsum(used) - 1)[points.track], names=list(names[used]))
