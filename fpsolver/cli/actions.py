@@ -42,7 +42,7 @@ def show(file: str, **given: Any) -> int:
     result = fpsolver.load(file)
     if given["variable"] is not None and not is_sweep(result):
         raise ValueError("--variable applies only to a sweep")
-    animated = isinstance(getattr(result, "solution", result), fpsolver.History)
+    animated = getattr(getattr(result, "solution", result), "animated", False)
     return Outputs.take(given, animated).deliver(result)
 
 

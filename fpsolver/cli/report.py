@@ -14,8 +14,6 @@ from fpsolver.results.density import MOMENTS
 from fpsolver.storage.tables import is_sweep, table_of
 from fpsolver.sweeps.variables import error_of, headline, parameters_of
 
-# Their tables have a row for each node, bin or run, and belong in a file.
-_LONG = ("fpsolver.density", "fpsolver.passage", "langevin.stationary", "langevin.passage")
 _MOST_ROWS = 60
 _MOST_REASONS = 5
 
@@ -37,10 +35,10 @@ def _record(result: Any) -> dict[str, Any]:
     values = {field.name: getattr(result, field.name) for field in fields(result)}
     settings = {k: v for k, v in values.items() if isinstance(v, int | float | str | tuple)}
     record = {"kind": result.kind, "model": result.model.to_attrs(), **result.summary(), **settings}
-    if result.kind not in _LONG:
-        record["table"] = (
-            _sample_table(result) if result.kind == "langevin.paths" else result.table()
-        )
+    if result.kind == "langevin.paths":
+        record["table"] = _sample_table(result)
+    elif not getattr(result, "long_table", True):
+        record["table"] = result.table()
     if "solution" in values:
         record["solution"] = _record(result.solution)
     return record

@@ -9,7 +9,7 @@ from fpsolver.results.comparison import Comparison
 from fpsolver.results.passage import PassageTime
 
 
-def check_passage(time: PassageTime, model: Model, **options: Any) -> Comparison:
+def check(time: PassageTime, model: Model, **options: Any) -> Comparison:
     if options.get("reset"):
         raise ValueError("reset must be False in a check: only the simulator has a reset")
     target = {} if time.distance is None else {"distance": time.distance}

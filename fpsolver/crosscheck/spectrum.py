@@ -19,7 +19,7 @@ from fpsolver.results.spectrum import Spectrum
 from fpsolver.solvers.spectrum.modes import observable
 
 
-def check_spectrum(spectrum: Spectrum, model: Model, **options: Any) -> Comparison:
+def check(spectrum: Spectrum, model: Model, **options: Any) -> Comparison:
     index = int(spectrum.m == 0)
     if spectrum.eigenvalues.size <= index:
         raise ValueError("result must hold a decaying mode to check: raise k, if there is one")

@@ -9,12 +9,13 @@ from numpy.typing import ArrayLike
 from scipy.special import fdtrc, stdtr
 
 from fpsolver.arrays import Floats
-from fpsolver.results.comparison import Comparison, Solution
+from fpsolver.results.base import Result
+from fpsolver.results.comparison import Comparison
 from fpsolver.results.density import Density
 
 
 def side_by_side(
-    solution: Solution,
+    solution: Result,
     sample: Any,
     quantity: Sequence[str],
     pde: tuple[ArrayLike, ArrayLike],

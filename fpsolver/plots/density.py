@@ -1,5 +1,6 @@
-"""P(r) and P(r, z)."""
+"""P(r) and P(r, z), and the simulation drawn over them."""
 
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -10,8 +11,29 @@ from matplotlib.ticker import FuncFormatter
 
 from fpsolver import theory
 from fpsolver.arrays import Floats
-from fpsolver.plots.style import DISTANCE, PDE, THEORY, axes, legend_above
-from fpsolver.results.density import Density
+from fpsolver.plots.style import (
+    DISTANCE,
+    GUIDE,
+    MONTE_CARLO,
+    PDE,
+    THEORY,
+    Panel,
+    legend_above,
+    with_strip,
+)
+from fpsolver.results.comparison import Comparison
+from fpsolver.results.density import MOMENTS, Density
+
+
+def panels(density: Density) -> list[Panel]:
+    peak = [partial(draw_peak, density)] * is_sharp(density)
+    return [partial(draw, density), *peak, partial(draw_joint, density)]
+
+
+def check_panels(check: Comparison) -> list[Panel]:
+    views = [draw, draw_peak] if is_sharp(check.solution) else [draw]
+    radial = [partial(_draw_with_residuals, check, view) for view in views]
+    return [*radial, partial(draw_joint, check.solution), partial(draw_path, check)]
 
 
 def plot_radii(density: Density, high: float | None = None) -> Floats:
@@ -25,9 +47,9 @@ def is_sharp(density: Density) -> bool:
     return bool(high - low < 0.05 * reach)
 
 
-def draw_radial(density: Density, ax: Axes | None = None, *, overlay: bool = True) -> Axes:
+def draw(density: Density, ax: Axes, *, overlay: bool = True) -> None:
     """P(r), on a logarithmic scale if the peak would dwarf the rest."""
-    ax, r = axes(ax), plot_radii(density)
+    r = plot_radii(density)
     values = density.radial(r)
     ax.plot(r, values, color=PDE, label="PDE")
     if overlay and density.time is None and (law := theory.best_approximation(density.model)):
@@ -38,13 +60,12 @@ def draw_radial(density: Density, ax: Axes | None = None, *, overlay: bool = Tru
     else:
         ax.set_ylim(bottom=0)
     legend_above(ax)
-    return ax
 
 
 def draw_peak(density: Density, ax: Axes, *, overlay: bool = True) -> None:
     """A close view of the middle of P(r)."""
     low, middle, high = density.quantile([0.25, 0.5, 0.75])
-    draw_radial(density, ax, overlay=overlay)
+    draw(density, ax, overlay=overlay)
     span = (max(middle - 2 * (high - low), 0), middle + 2 * (high - low))
     ax.set(yscale="linear", xlim=span, ylim=(0, 1.1 * density.table()["radial"].max()))
     ax.locator_params(axis="x", nbins=5)
@@ -74,3 +95,58 @@ def draw_joint(density: Density, ax: Axes, high: float | None = None, top: float
     top = top or values.max()
     floor = min(1e-3 * top, 1e-3 / high)
     return draw_map(ax, np.maximum(values, floor), high, "P(r, z)", norm=LogNorm(floor, top))
+
+
+def draw_check(check: Comparison, ax: Axes) -> None:
+    draw(check.solution, ax, overlay=False)
+    draw_bins(check, ax)
+
+
+def _draw_with_residuals(check: Comparison, view: Any, ax: Axes) -> None:
+    main, strip = with_strip(ax)
+    view(check.solution, main, overlay=False)
+    draw_bins(check, main)
+    draw_residuals(check, check.solution, strip)
+    main.set_xlabel("")
+
+
+def _bin_places(check: Comparison, density: Density) -> Floats:
+    """The median of each bin."""
+    shares = check.pde[len(MOMENTS) :]
+    return density.quantile(np.cumsum(shares) - shares / 2)
+
+
+def draw_bins(check: Comparison, ax: Axes) -> None:
+    """Each bin's mean density, as a step, since a bin may be wide where P(r) is steep."""
+    edges, bins = check.curves["edges"], slice(len(MOMENTS), -1)
+    ax.stairs(
+        check.mc[bins] / np.diff(edges),
+        edges,
+        color=MONTE_CARLO,
+        label="Monte Carlo",
+        baseline=None,
+    )
+    legend_above(ax)
+
+
+def draw_residuals(check: Comparison, density: Density, ax: Axes) -> None:
+    deviation = check.deviation[len(MOMENTS) :]
+    ax.axhspan(-2, 2, color=GUIDE, alpha=0.25, linewidth=0)
+    ax.plot(_bin_places(check, density)[:-1], deviation[:-1], "s", markersize=3, color=MONTE_CARLO)
+    limit = max(4, 1.2 * np.abs(deviation).max())
+    ax.set(xlabel=DISTANCE, ylabel="(MC - PDE) / error", ylim=(-limit, limit))
+
+
+def draw_path(check: Comparison, ax: Axes) -> None:
+    x, y = check.curves["path_x"], check.curves["path_y"]
+    ax.plot(
+        x,
+        y,
+        color=MONTE_CARLO,
+        linewidth=0.7,
+        label=f"a path, to t = {check.curves['path_time'][-1]:.3g}",
+    )
+    ax.plot(0, 0, "*", color=THEORY, markersize=10, label="home")
+    ax.set(xlabel="x", ylabel="y")
+    ax.set_aspect("equal", adjustable="datalim")
+    legend_above(ax)

@@ -1,5 +1,6 @@
 """Snapshots, moments against time, and the animation."""
 
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -8,9 +9,27 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from fpsolver.plots.density import draw_joint, map_points, plot_radii
-from fpsolver.plots.style import DISTANCE, MOMENT_LABELS, PDE, axes, legend_above, shorten_ticks
-from fpsolver.results.density import Density
+from fpsolver.plots.style import (
+    DISTANCE,
+    MOMENT_LABELS,
+    PDE,
+    Panel,
+    draw_simulated,
+    legend_above,
+    shorten_ticks,
+)
+from fpsolver.results.comparison import Comparison
+from fpsolver.results.density import MOMENTS, Density
 from fpsolver.results.history import History
+
+
+def panels(history: History) -> list[Panel]:
+    moments = [partial(draw_moment, history, name=name) for name in MOMENTS]
+    return [partial(draw, history), partial(_draw_last, history), *moments]
+
+
+def check_panels(check: Comparison) -> list[Panel]:
+    return panels(check.solution)[:2] + [partial(draw_check, check, name=name) for name in MOMENTS]
 
 
 def reach(history: History) -> float:
@@ -21,8 +40,8 @@ def _some(history: History, count: int) -> list[Density]:
     return [history[i] for i in np.unique(np.linspace(0, len(history) - 1, count).astype(int))]
 
 
-def draw_snapshots(history: History, ax: Axes | None = None) -> Axes:
-    ax, shown, high = axes(ax), _some(history, 6), reach(history)
+def draw(history: History, ax: Axes) -> None:
+    shown, high = _some(history, 6), reach(history)
     for density, shade in zip(shown, np.linspace(0, 0.85, len(shown)), strict=True):
         r = plot_radii(density, high)
         ax.plot(
@@ -30,7 +49,6 @@ def draw_snapshots(history: History, ax: Axes | None = None) -> Axes:
         )
     ax.set(xlabel=DISTANCE, ylabel="P(r, t)", xlim=(0, high), ylim=(0, None))
     legend_above(ax)
-    return ax
 
 
 def draw_moment(history: History, ax: Axes, name: str) -> None:
@@ -40,6 +58,17 @@ def draw_moment(history: History, ax: Axes, name: str) -> None:
     first = times[times > 0].min(initial=np.inf)
     if times[-1] > 300 * first:
         ax.set_xscale("symlog", linthresh=first, linscale=0.5)
+
+
+def draw_check(check: Comparison, ax: Axes, name: str = "mean_r") -> None:
+    rows = slice([*MOMENTS].index(name), None, len(MOMENTS))
+    draw_moment(check.solution, ax, name)
+    draw_simulated(ax, check.solution.times, check.mc[rows], check.mc_error[rows])
+
+
+def _draw_last(history: History, ax: Axes) -> None:
+    draw_joint(history[-1], ax)
+    ax.set_title(f"t = {history.times[-1]:.4g}", fontsize="medium")
 
 
 def animate(history: History, path: Path) -> None:

@@ -1,18 +1,29 @@
 """Eigenvalues in the complex plane, and eigenfunctions."""
 
 import math
+from functools import partial
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.colors import CenteredNorm
 
 from fpsolver.plots.density import draw_map, map_points
-from fpsolver.plots.style import GUIDE, PDE, THEORY, axes, legend_above
+from fpsolver.plots.style import GUIDE, PDE, THEORY, Panel, draw_simulated, legend_above
+from fpsolver.results.comparison import Comparison
 from fpsolver.results.spectrum import Spectrum
 
 
-def draw_eigenvalues(spectrum: Spectrum, ax: Axes | None = None) -> Axes:
-    ax, values, edge = axes(ax), spectrum.eigenvalues, spectrum.continuum_edge
+def panels(spectrum: Spectrum) -> list[Panel]:
+    modes = [partial(draw_eigenfunction, spectrum, index=i) for i in slowest_distinct(spectrum, 3)]
+    return [partial(draw, spectrum), *modes]
+
+
+def check_panels(check: Comparison) -> list[Panel]:
+    return [*panels(check.solution)[:3], partial(draw_check, check)]
+
+
+def draw(spectrum: Spectrum, ax: Axes) -> None:
+    values, edge = spectrum.eigenvalues, spectrum.continuum_edge
     width = -edge if math.isfinite(edge) else 1.2 * max(-values.real.min(initial=0), 1e-12)
     if math.isfinite(edge):
         ax.axvspan(1.2 * edge, edge, color=GUIDE, alpha=0.3, linewidth=0, label="beyond the edge")
@@ -23,7 +34,6 @@ def draw_eigenvalues(spectrum: Spectrum, ax: Axes | None = None) -> Axes:
     ax.set(xlim=(-1.2 * width, 0.08 * width), ylim=(-height, height))
     ax.set(xlabel=f"Re eigenvalue, at m = {spectrum.m}", ylabel="Im eigenvalue")
     legend_above(ax)
-    return ax
 
 
 def slowest_distinct(spectrum: Spectrum, count: int) -> list[int]:
@@ -40,3 +50,11 @@ def draw_eigenfunction(spectrum: Spectrum, ax: Axes, index: int) -> None:
     draw_map(ax, field, high, "Re eigenfunction", norm=CenteredNorm(), cmap="PuOr_r")
     shown = f"{value.real:.4g}" + (f" {value.imag:+.4g}i" if value.imag else "")
     ax.set_title(f"mode {index}: {shown}", fontsize="medium")
+
+
+def draw_check(check: Comparison, ax: Axes) -> None:
+    times = check.curves["signal_time"]
+    fine = np.linspace(0, times[-1], 2000)
+    ax.plot(fine, np.exp((1j * check.pde[1] - check.pde[0]) * fine).real, color=PDE, label="PDE")
+    draw_simulated(ax, times, check.curves["signal_real"])
+    ax.set(xlabel="time", ylabel="slowest mode's amplitude (real part)")

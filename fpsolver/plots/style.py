@@ -1,7 +1,13 @@
 """What all plots share."""
 
+from collections.abc import Callable
+from typing import Any
+
 from matplotlib.axes import Axes
 from matplotlib.ticker import LogLocator, NullFormatter, ScalarFormatter
+from numpy.typing import ArrayLike
+
+Panel = Callable[[Axes], Any]
 
 # From Okabe and Ito's palette for colour-blind readers.
 PDE, MONTE_CARLO, THEORY = "#0072B2", "#D55E00", "#222222"
@@ -39,3 +45,19 @@ def legend_above(ax: Axes, columns: int = 3) -> None:
     ax.legend(
         loc="lower right", bbox_to_anchor=(1, 1), ncols=columns, frameon=False, borderaxespad=0.1
     )
+
+
+def draw_simulated(ax: Axes, x: ArrayLike, y: ArrayLike, error: ArrayLike | None = None) -> None:
+    """The simulator's values, over a curve of the PDE."""
+    ax.errorbar(x, y, error, fmt="s", markersize=3, color=MONTE_CARLO, label="Monte Carlo")
+    legend_above(ax)
+
+
+def with_strip(ax: Axes) -> tuple[Axes, Axes]:
+    """Replace a panel by a main plot and a strip below it, for residuals, that shares its x."""
+    figure, place = ax.figure, ax.get_subplotspec()
+    assert place is not None
+    ax.remove()
+    rows = place.subgridspec(2, 1, height_ratios=[3, 1.3])
+    main = figure.add_subplot(rows[0])
+    return main, figure.add_subplot(rows[1], sharex=main)

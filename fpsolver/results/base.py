@@ -26,11 +26,20 @@ _READERS: dict[Any, Callable[[Any], Any]] = {
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class Result(ABC):
-    """A frozen answer that records its model and the version that computed it."""
+    """A frozen answer that records its model and the version that computed it.
+
+    kind: "fpsolver.NAME", for a class in results/NAME.py.
+    long_table: whether the table has a row for each node or point, and so stays out of the JSON.
+    animated: whether it can be drawn as a film.
+    headline_row: the row of a comparison with the simulator that its summary quotes.
+    """
 
     model: Model
     version: str = __version__
     kind: ClassVar[str]
+    long_table: ClassVar[bool] = False
+    animated: ClassVar[bool] = False
+    headline_row: ClassVar[int] = 0
 
     def __post_init__(self) -> None:
         for field in fields(self):
@@ -50,9 +59,11 @@ class Result(ABC):
     def table(self) -> dict[str, Array]:
         """The main table, by columns."""
 
-    @abstractmethod
     def plot(self, ax: "Axes | None" = None) -> "Axes":
-        """Draw the main curve, on new axes unless some are given."""
+        """Draw the main curve, on new axes unless some are given, and return the axes."""
+        from fpsolver.plots.figures import draw  # the one import against the order of the layers
+
+        return draw(self, ax)
 
     def to_xarray(self) -> "Dataset":
         """All that the result holds, with named coordinates."""

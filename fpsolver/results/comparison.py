@@ -7,19 +7,14 @@ from typing import TYPE_CHECKING, Any, Self
 import numpy as np
 
 from fpsolver.arrays import Array, Floats, read_only
+from fpsolver.kinds import result_class
 from fpsolver.model import Model
 from fpsolver.results.base import Result, Scalar, table_lines
-from fpsolver.results.density import MOMENTS, Density
-from fpsolver.results.history import History
-from fpsolver.results.passage import PassageTime
-from fpsolver.results.spectrum import Spectrum
 
 if TYPE_CHECKING:
-    from matplotlib.axes import Axes
     from xarray import Dataset
 
 FALSE_ALARM = 1e-3
-Solution = Density | History | Spectrum | PassageTime
 _PREFIX = "solution_"
 
 
@@ -33,7 +28,7 @@ class Comparison(Result):
     curves: what else the plots show of the simulation, such as the bins and a sample path.
     """
 
-    solution: Solution
+    solution: Any
     quantity: Array
     pde: Floats
     pde_error: Floats
@@ -67,9 +62,9 @@ class Comparison(Result):
     def summary(self) -> dict[str, Scalar]:
         """The PDE's own summary and the verdict, with one headline value from both engines.
 
-        That value is <r> (at the last time), the slowest decay rate, or the mean time.
+        The solution chooses that value: for example <r>, the slowest decay rate or the mean time.
         """
-        row = -len(MOMENTS) if isinstance(self.solution, History) else 0
+        row = self.solution.headline_row
         pair = {name: float(getattr(self, name)[row]) for name in ("pde", "mc", "mc_error")}
         return {**self.solution.summary(), **pair, "p_value": self.p_value, "agrees": self.agrees}
 
@@ -92,11 +87,6 @@ class Comparison(Result):
             f"and p < {FALSE_ALARM:g} fails.",
         ]
 
-    def plot(self, ax: "Axes | None" = None) -> "Axes":
-        from fpsolver.plots.comparison import draw_comparison
-
-        return draw_comparison(self, ax)
-
     def to_xarray(self) -> "Dataset":
         """The table, with the PDE's result under its own names and its attributes prefixed."""
         own, solved = super().to_xarray(), self.solution.to_xarray()
@@ -109,13 +99,14 @@ class Comparison(Result):
     def from_xarray(cls, dataset: "Dataset", model: Model) -> Self:
         solved = dataset.copy()
         solved.attrs = _without(_PREFIX, dataset.attrs)
-        kinds = {result.kind: result for result in (Density, History, Spectrum, PassageTime)}
+        if (solved_class := result_class(str(solved.attrs["kind"]))) is None:
+            raise ValueError(f"the solution is of the unknown kind {solved.attrs['kind']!r}")
         names = ("pde", "pde_error", "mc", "mc_error")
         columns: dict[str, Any] = {name: dataset[name].values for name in names}
         curves = _without("curve_", dataset.variables)
         return cls(
             model=model,
-            solution=kinds[solved.attrs["kind"]].from_xarray(solved, model),
+            solution=solved_class.from_xarray(solved, model),
             quantity=np.array(dataset["quantity"].values.tolist()),
             curves={name: curve.values for name, curve in curves.items()},
             **columns,

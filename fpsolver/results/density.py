@@ -16,7 +16,6 @@ from fpsolver.results.base import GridResult, Scalar, accuracy_line
 from fpsolver.results.quadrature import expectation
 
 if TYPE_CHECKING:
-    from matplotlib.axes import Axes
     from xarray import Dataset
 
 MOMENTS: dict[str, Callable[[Any, Any], Any]] = {
@@ -41,6 +40,7 @@ class Density(GridResult):
     error: float
     time: float | None = None
     kind = "fpsolver.density"
+    long_table = True
 
     @cached_property
     def moments(self) -> dict[str, float]:
@@ -127,11 +127,6 @@ class Density(GridResult):
         moments = "<r> = {:.7g}, <r^2> = {:.7g}, <cos z> = {:z.6f}, <sin z> = {:z.6f}"
         accuracy = accuracy_line(self.error, self.tol, self.resolution)
         return [title, moments.format(*self.moments.values()), accuracy]
-
-    def plot(self, ax: "Axes | None" = None) -> "Axes":
-        from fpsolver.plots.density import draw_radial
-
-        return draw_radial(self, ax)
 
     def to_xarray(self) -> "Dataset":
         variables = fields.field_variables("density", self.grid, self.values)

@@ -16,7 +16,6 @@ from fpsolver.results.density import MOMENTS, Density
 from fpsolver.results.quadrature import expectation
 
 if TYPE_CHECKING:
-    from matplotlib.axes import Axes
     from xarray import Dataset
 
 
@@ -29,6 +28,8 @@ class History(GridResult):
     errors: Floats
     initial: Callable[[Any, Any], Any]
     kind = "fpsolver.history"
+    animated = True
+    headline_row = -len(MOMENTS)  # <r> at the last time
 
     @property
     def error(self) -> float:
@@ -79,11 +80,6 @@ class History(GridResult):
     def _lines(self) -> list[str]:
         accuracy = accuracy_line(self.error, self.tol, self.resolution)
         return ["Evolution", *table_lines(self.table()), accuracy]
-
-    def plot(self, ax: "Axes | None" = None) -> "Axes":
-        from fpsolver.plots.history import draw_snapshots
-
-        return draw_snapshots(self, ax)
 
     def to_xarray(self) -> "Dataset":
         variables = fields.field_variables("density", self.grid, self.values, "time")

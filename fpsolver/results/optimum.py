@@ -1,13 +1,9 @@
 """The noise that minimises the search time."""
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 from fpsolver.arrays import Array, Floats
 from fpsolver.results.base import Result, Scalar, accuracy_line
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
 SOUGHT = (0.03, 30.0)  # the range of noise, in units of the turning rate
 
@@ -60,8 +56,3 @@ class OptimalNoise(Result):
             f"mean search time {self.mean:.5g} +- {self.mean_error:.2g}",
             f"relative {accuracy_line(self.error / self.noise, self.tol, self.resolution)}",
         ]
-
-    def plot(self, ax: "Axes | None" = None) -> "Axes":
-        from fpsolver.plots.passage import draw_optimum
-
-        return draw_optimum(self, ax)

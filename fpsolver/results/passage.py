@@ -1,13 +1,9 @@
 """A mean first-passage time."""
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 from fpsolver.arrays import Array, Floats
 from fpsolver.results.base import Result, Scalar, accuracy_line
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
@@ -31,6 +27,7 @@ class PassageTime(Result):
     starts: Floats
     means: Floats
     kind = "fpsolver.passage"
+    long_table = True
 
     @property
     def converged(self) -> bool:
@@ -51,8 +48,3 @@ class PassageTime(Result):
             return [title, "0: the searcher starts at its goal"]
         accuracy = accuracy_line(self.error / self.mean, self.tol, self.resolution)
         return [title, f"{self.mean:.6g} +- {self.error:.2g}", f"relative {accuracy}"]
-
-    def plot(self, ax: "Axes | None" = None) -> "Axes":
-        from fpsolver.plots.passage import draw_passage
-
-        return draw_passage(self, ax)

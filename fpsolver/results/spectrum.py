@@ -13,7 +13,6 @@ from fpsolver.results import fields
 from fpsolver.results.base import GridResult, Scalar, accuracy_line, table_lines
 
 if TYPE_CHECKING:
-    from matplotlib.axes import Axes
     from xarray import Dataset
 
 
@@ -82,11 +81,6 @@ class Spectrum(GridResult):
             f"beside tau = {self.model.tau:.6g}",
             *[accuracy_line(self.error, self.tol, self.resolution)] * bool(self.eigenvalues.any()),
         ]
-
-    def plot(self, ax: "Axes | None" = None) -> "Axes":
-        from fpsolver.plots.spectrum import draw_eigenvalues
-
-        return draw_eigenvalues(self, ax)
 
     def to_xarray(self) -> "Dataset":
         # NetCDF has no complex numbers.

@@ -1,25 +1,13 @@
 """`save` and `load`."""
 
-from importlib import import_module
 from typing import Any
 
+from fpsolver.kinds import kind_of, result_class
 from fpsolver.model import model_from_attrs
 from fpsolver.storage.atomic import PathLike, checked_path, writable_path
 from fpsolver.storage.tables import SWEEP, is_sweep, table_of, write_csv
 
 SUFFIXES = (".nc", ".csv")
-# A file chooses among these classes, and can never name one itself.
-CLASSES = {
-    "fpsolver.density": "Density",
-    "fpsolver.history": "History",
-    "fpsolver.spectrum": "Spectrum",
-    "fpsolver.passage": "PassageTime",
-    "fpsolver.optimum": "OptimalNoise",
-    "fpsolver.comparison": "Comparison",
-    "langevin.paths": "Paths",
-    "langevin.stationary": "StationarySample",
-    "langevin.passage": "PassageSample",
-}
 
 
 def save(result: Any, path: PathLike) -> None:
@@ -27,7 +15,7 @@ def save(result: Any, path: PathLike) -> None:
 
     If the write fails, an earlier file of that name stays whole.
     """
-    if not is_sweep(result) and not _is_result(result):
+    if not is_sweep(result) and not kind_of(result):
         raise ValueError(
             f"result must be a result of either package or a sweep, got {type(result).__name__}"
         )
@@ -49,14 +37,9 @@ def load(path: PathLike) -> Any:
     kind = str(dataset.attrs.get("kind"))
     if kind == SWEEP:
         return dataset
-    if kind not in CLASSES:
+    if (saved_class := result_class(kind)) is None:
         raise ValueError(f"{source} holds the unknown kind {kind!r}: upgrade fpsolver")
-    result_class = getattr(import_module(kind.partition(".")[0]), CLASSES[kind])
     try:
-        return result_class.from_xarray(dataset, model_from_attrs(dataset.attrs))
+        return saved_class.from_xarray(dataset, model_from_attrs(dataset.attrs))
     except (LookupError, TypeError, ValueError) as error:
         raise ValueError(f"{source} is damaged ({type(error).__name__}: {error})") from None
-
-
-def _is_result(value: object) -> bool:
-    return str(getattr(type(value), "kind", None)) in CLASSES

@@ -12,7 +12,7 @@ from fpsolver.results.density import MOMENTS
 from fpsolver.results.history import History
 
 
-def check_evolution(history: History, model: Model, **options: Any) -> Comparison:
+def check(history: History, model: Model, **options: Any) -> Comparison:
     options.setdefault("n", int(np.clip(2e6 / len(history), 2000, 50_000)))
     run = langevin.simulate(model, times=history.times, initial=history.initial, **options)
     values = np.stack([moment(run.r, run.z) for moment in MOMENTS.values()], axis=1)

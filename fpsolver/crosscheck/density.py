@@ -16,7 +16,7 @@ from fpsolver.results.density import Density
 _LEVELS = np.r_[0.003, 0.01, 0.025, np.linspace(0.05, 0.95, 19), 0.975, 0.99, 0.997]
 
 
-def check_stationary(density: Density, model: Model, **options: Any) -> Comparison:
+def check(density: Density, model: Model, **options: Any) -> Comparison:
     if density.time is not None:
         raise ValueError("result must be a stationary density, or the whole history of `evolve`")
     edges = np.r_[0, density.quantile(_LEVELS), np.inf]
