@@ -6,7 +6,7 @@ from fpsolver.kinds import kind_of, module_for
 from fpsolver.model import Model
 from fpsolver.numerics.refinement import MEMORY
 from fpsolver.results.base import Result
-from fpsolver.results.comparison import Comparison
+from fpsolver.results.comparison import Comparison, Inconclusive
 from fpsolver.solvers.stationary import stationary
 
 
@@ -23,7 +23,11 @@ def check(result: Result, *, simulated: Model | None = None, **options: Any) -> 
             f"stationary, evolve, spectrum or exit_time, got {type(result).__name__}"
         )
     given = {name: value for name, value in options.items() if value is not None}
-    return checker.check(result, simulated or result.model, **given)
+    try:
+        return checker.check(result, simulated or result.model, **given)
+    except Inconclusive as error:
+        error.solution = result
+        raise
 
 
 def compare(

@@ -21,7 +21,7 @@ def check(density: Density, model: Model, **options: Any) -> Comparison:
         raise ValueError("result must be a stationary density, or the whole history of `evolve`")
     edges = np.r_[0, density.quantile(_LEVELS), np.inf]
     sample = langevin.stationary(model, bins=edges, **options)
-    moments, moment_errors = [*density.moments.values()], statistics.moment_errors(density)
+    moments, moment_errors = [*density.moments.values()], [*density.moment_errors.values()]
     shares = np.diff(np.r_[0, _LEVELS, 1])
     share_errors = density.error * np.sqrt(shares)  # an L1 error, spread over the bins
     mc, mc_error = statistics.mean_and_error(
@@ -41,7 +41,7 @@ def check(density: Density, model: Model, **options: Any) -> Comparison:
         pde=(np.r_[moments, shares], np.r_[moment_errors, share_errors]),
         mc=(mc, mc_error),
         curves={"edges": edges[:-1], **_sample_path(density, model, sample.seed)},
-        p_value=min(1.0, 2 * min(by_moments, by_bins)),
+        p_value=float(np.min([1, 2 * by_moments, 2 * by_bins])),
     )
 
 

@@ -22,7 +22,7 @@ def check(history: History, model: Model, **options: Any) -> Comparison:
         [f"{name}(t={time:.10g})" for time in history.times for name in MOMENTS],
         pde=(
             [[*density.moments.values()] for density in history],
-            [statistics.moment_errors(density) for density in history],
+            [[*density.moment_errors.values()] for density in history],
         ),
         mc=statistics.mean_and_error(values),
         curves={},

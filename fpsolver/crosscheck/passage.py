@@ -5,7 +5,7 @@ from typing import Any
 import langevin
 from fpsolver.crosscheck import statistics
 from fpsolver.model import Model
-from fpsolver.results.comparison import Comparison
+from fpsolver.results.comparison import Comparison, Inconclusive
 from fpsolver.results.passage import PassageTime
 
 
@@ -16,7 +16,7 @@ def check(time: PassageTime, model: Model, **options: Any) -> Comparison:
     simulate = getattr(langevin, f"{time.question}_time")
     sample = simulate(model, start=time.start, radius=time.radius, **target, **options)
     if sample.lower_bound:
-        raise ValueError(
+        raise Inconclusive(
             f"{sample.unfinished} runs were unfinished, so the simulation gives only a lower "
             f"bound: raise max_time from {sample.max_time:.3g}"
         )

@@ -10,8 +10,7 @@ from scipy.special import fdtrc, stdtr
 
 from fpsolver.arrays import Floats
 from fpsolver.results.base import Result
-from fpsolver.results.comparison import Comparison
-from fpsolver.results.density import Density
+from fpsolver.results.comparison import Comparison, Inconclusive
 
 
 def side_by_side(
@@ -25,6 +24,11 @@ def side_by_side(
 ) -> Comparison:
     """`pde` and `mc` are (values, errors). By default the largest deviation decides."""
     value, error, mc_value, mc_error = (np.array(a, dtype=float).ravel() for a in (*pde, *mc))
+    _require_two(sample.n)
+    if not np.isfinite([value, error]).all():
+        raise Inconclusive("the PDE's result has no finite error to check: raise its resolution")
+    if not np.isfinite([mc_value, mc_error]).all():
+        raise Inconclusive("the simulation gave no finite value to check against: raise n")
     if p_value is None:
         p_value = largest_deviation(mc_value - value, np.hypot(error, mc_error), sample.n)
     return Comparison(
@@ -46,7 +50,7 @@ def side_by_side(
 def largest_deviation(difference: Floats, error: Floats, samples: int) -> float:
     """Student's test of each difference, with Bonferroni's bound, which allows any correlation."""
     worst = np.abs(difference / np.maximum(error, 1e-300)).max()
-    return min(1.0, float(2 * difference.size * stdtr(samples - 1, -worst)))
+    return float(np.minimum(1, 2 * difference.size * stdtr(samples - 1, -worst)))  # NaN stays
 
 
 def joint_deviation(groups: Floats, expected: Floats, expected_error: Floats) -> float:
@@ -58,13 +62,12 @@ def joint_deviation(groups: Floats, expected: Floats, expected_error: Floats) ->
     return float(fdtrc(size, count - size, squared * (count - size) / (size * (count - 1))))
 
 
-def moment_errors(density: Density) -> list[float]:
-    """Rough errors of `density.moments`, from its one estimate."""
-    moments = density.moments
-    scales = [moments["mean_r"], 2 * moments["mean_r2"], 1, 1]
-    return [density.error * scale for scale in scales]
-
-
 def mean_and_error(values: Floats) -> tuple[Floats, Floats]:
     """Over the last axis, which holds independent particles."""
+    _require_two(values.shape[-1])
     return values.mean(axis=-1), values.std(axis=-1, ddof=1) / math.sqrt(values.shape[-1])
+
+
+def _require_two(particles: int) -> None:
+    if particles < 2:
+        raise ValueError("n must be at least 2 in a check, since one particle has no error")

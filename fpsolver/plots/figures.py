@@ -10,15 +10,15 @@ The module that has the name of a result's kind draws it, with these functions:
 """
 
 from os import PathLike
-from pathlib import Path
 from typing import Any
 
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from fpsolver.kinds import kind_of, module_for
-from fpsolver.plots.style import Panel, axes, shorten_ticks
+from fpsolver.plots.style import DPI, Panel, Picture, axes, shorten_ticks
 from fpsolver.results.comparison import Comparison
+from fpsolver.storage.atomic import checked_path
 
 FORMATS = (".png", ".pdf", ".svg")
 
@@ -35,7 +35,7 @@ def figure(result: Any) -> Figure:
     panels = _panels(result)
     columns = len(panels) if len(panels) < 4 else (len(panels) + 1) // 2
     rows = -(-len(panels) // columns)
-    drawn = Figure((max(4.8 * columns, 6.4), 0.4 + 4 * rows), layout="constrained")
+    drawn = Picture((max(4.8 * columns, 6.4), 0.4 + 4 * rows), layout="constrained")
     places = drawn.add_gridspec(rows, columns)
     for number, panel in enumerate(panels):
         panel(drawn.add_subplot(places[number]))
@@ -51,11 +51,11 @@ def figure(result: Any) -> Figure:
 
 def write(result: Any, path: str | PathLike[str]) -> None:
     """Save the figure as .png, .pdf or .svg, or an evolution as an animated .gif."""
-    path, solved = Path(path), getattr(result, "solution", result)
+    path, solved = checked_path("path", path), getattr(result, "solution", result)
     if path.suffix.lower() == ".gif" and getattr(solved, "animated", False):
         _module(solved).animate(solved, path)
     elif path.suffix.lower() in FORMATS:
-        figure(result).savefig(path, dpi=110)
+        figure(result).savefig(path, dpi=DPI)
     else:
         raise ValueError(f"path must end in {', '.join(FORMATS)} (or .gif for evolve), got {path}")
 

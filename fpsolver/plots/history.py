@@ -17,6 +17,7 @@ from fpsolver.plots.style import (
     draw_simulated,
     legend_above,
     shorten_ticks,
+    span_errors,
 )
 from fpsolver.results.comparison import Comparison
 from fpsolver.results.density import MOMENTS, Density
@@ -55,6 +56,7 @@ def draw_moment(history: History, ax: Axes, name: str) -> None:
     times = history.times
     ax.plot(times, history.moments[name], ".-", color=PDE, label="PDE")
     ax.set(xlabel="time", ylabel=MOMENT_LABELS[name])
+    span_errors(ax, history.moment_errors[name])
     first = times[times > 0].min(initial=np.inf)
     if times[-1] > 300 * first:
         ax.set_xscale("symlog", linthresh=first, linscale=0.5)

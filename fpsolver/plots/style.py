@@ -1,9 +1,12 @@
 """What all plots share."""
 
 from collections.abc import Callable
+from io import BytesIO
 from typing import Any
 
+import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, NullFormatter, ScalarFormatter
 from numpy.typing import ArrayLike
 
@@ -19,6 +22,17 @@ MOMENT_LABELS = {
     "mean_sin_z": "mean sin z",
 }
 DISTANCE = "distance from the home, r"
+DPI = 110
+_LEAST_SPAN = 20  # in errors: a wiggle of one error then takes a twentieth of the axis
+
+
+class Picture(Figure):
+    """A figure that a notebook shows even if pyplot has never been loaded."""
+
+    def _repr_png_(self) -> bytes:
+        image = BytesIO()
+        self.savefig(image, format="png")
+        return image.getvalue()
 
 
 def axes(ax: Axes | None) -> Axes:
@@ -38,6 +52,16 @@ def shorten_ticks(ax: Axes) -> None:
     elif ax.get_xscale() == "log" and ax.get_xlim()[1] < 100 * ax.get_xlim()[0]:
         ax.xaxis.set(major_locator=LogLocator(subs=(1, 2, 5)), minor_formatter=NullFormatter())
         ax.xaxis.set_major_formatter("{x:g}")
+
+
+def span_errors(ax: Axes, errors: ArrayLike) -> None:
+    """Widen the y axis, if need be, so that differences below the errors do not pass for signal."""
+    errors = np.asarray(errors, dtype=float)
+    low, high = ax.get_ylim()
+    lacking = _LEAST_SPAN * errors[np.isfinite(errors)].max(initial=0) - (high - low)
+    if lacking > 0 and ax.get_yscale() == "linear":
+        ax.update_datalim([(0, low - lacking / 2), (0, high + lacking / 2)], updatex=False)
+        ax.autoscale(axis="y")  # so that what is drawn later still fits
 
 
 def legend_above(ax: Axes, columns: int = 3) -> None:

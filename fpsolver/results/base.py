@@ -1,13 +1,14 @@
 """What all results share."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, fields
 from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 import numpy as np
 
 from fpsolver.arrays import Array, read_only
+from fpsolver.digits import rounded
 from fpsolver.discretization.grid import Grid
 from fpsolver.model import Model
 from fpsolver.version import __version__
@@ -144,21 +145,29 @@ def accuracy_line(error: float, tol: float, resolution: tuple[int, ...]) -> str:
     return f"error {error:.1e}, tol {tol:g} {verdict}, on {' x '.join(map(str, resolution))} nodes"
 
 
-def table_lines(table: dict[str, Array], most: int = 12) -> list[str]:
-    """Aligned columns. A long table keeps evenly spaced rows, the first and the last among them."""
+def table_lines(
+    table: Mapping[str, Any], most: int = 12, errors: Mapping[str, Any] | None = None
+) -> list[str]:
+    """Aligned columns. A long table keeps evenly spaced rows, the first and the last among them.
+
+    A column NAME is rounded to its absolute errors: `errors[NAME]`, or else the column NAME_error.
+    """
     length = len(next(iter(table.values())))
     rows = np.linspace(0, length - 1, min(length, most)).round().astype(int)
-    columns = [
-        [name, *(_cell(name, values[row]) for row in rows)] for name, values in table.items()
-    ]
-    columns = [[cell.rjust(max(map(len, column))) for cell in column] for column in columns]
+    columns = []
+    for name, values in table.items():
+        error = (errors or {}).get(name, table.get(f"{name}_error"))
+        cells = [name, *(_cell(name, values[i], 0 if error is None else error[i]) for i in rows)]
+        columns.append([cell.rjust(max(map(len, cells))) for cell in cells])
     omitted = [f"({length - most} of {length} rows left out)"] if length > most else []
     return ["  ".join(cells) for cells in zip(*columns, strict=True)] + omitted
 
 
-def _cell(name: str, value: Any) -> str:
+def _cell(name: str, value: Any, error: float) -> str:
     if isinstance(value, str):
         return value
     if name == "deviation":
         return f"{value:z.2f}"
-    return f"{value:.1e}" if name.endswith("error") else f"{value:z.7g}"
+    if name == "p_value":
+        return f"{value:.2g}"
+    return f"{value:.1e}" if name.endswith("error") else rounded(value, error)

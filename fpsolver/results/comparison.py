@@ -18,6 +18,12 @@ FALSE_ALARM = 1e-3
 _PREFIX = "solution_"
 
 
+class Inconclusive(ValueError):
+    """The simulation gave nothing to judge by. The PDE's `solution` stands, unchecked."""
+
+    solution: Any = None
+
+
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class Comparison(Result):
     """One row for each `quantity`. The engines agree if `p_value` is at least 1e-3.
@@ -48,7 +54,8 @@ class Comparison(Result):
 
     @property
     def agrees(self) -> bool:
-        return bool(self.p_value >= FALSE_ALARM)
+        evidence = [self.pde, self.pde_error, self.mc, self.mc_error]
+        return bool(self.p_value >= FALSE_ALARM and np.isfinite(evidence).all())
 
     @property
     def converged(self) -> bool:

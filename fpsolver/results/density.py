@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from fpsolver import checks
 from fpsolver.arrays import Array, Floats
+from fpsolver.digits import rounded
 from fpsolver.model import Model
 from fpsolver.results import fields
 from fpsolver.results.base import GridResult, Scalar, accuracy_line
@@ -18,6 +19,7 @@ from fpsolver.results.quadrature import expectation
 if TYPE_CHECKING:
     from xarray import Dataset
 
+_ROUND_OFF = 1e-13  # of a sum over the nodes
 MOMENTS: dict[str, Callable[[Any, Any], Any]] = {
     "mean_r": lambda r, z: r,
     "mean_r2": lambda r, z: r**2,
@@ -48,6 +50,12 @@ class Density(GridResult):
         mass = self.values * self.grid.weights
         r, z = self.grid.r.nodes[:, None], self.grid.angles
         return {name: float((mass * moment(r, z)).sum()) for name, moment in MOMENTS.items()}
+
+    @property
+    def moment_errors(self) -> dict[str, float]:
+        """Rough absolute errors of `moments`, from the one estimate `error`."""
+        scales = {"mean_r": self.mean_r, "mean_r2": 2 * self.moments["mean_r2"]}
+        return {name: max(self.error, _ROUND_OFF) * scales.get(name, 1) for name in MOMENTS}
 
     @property
     def mean_r(self) -> float:
@@ -124,9 +132,10 @@ class Density(GridResult):
 
     def _lines(self) -> list[str]:
         title = "Stationary density" if self.time is None else f"Density at t = {self.time:g}"
-        moments = "<r> = {:.7g}, <r^2> = {:.7g}, <cos z> = {:z.6f}, <sin z> = {:z.6f}"
+        moments = "<r> = {}, <r^2> = {}, <cos z> = {}, <sin z> = {}"
+        shown = [rounded(self.moments[name], self.moment_errors[name]) for name in MOMENTS]
         accuracy = accuracy_line(self.error, self.tol, self.resolution)
-        return [title, moments.format(*self.moments.values()), accuracy]
+        return [title, moments.format(*shown), accuracy]
 
     def to_xarray(self) -> "Dataset":
         variables = fields.field_variables("density", self.grid, self.values)

@@ -69,6 +69,12 @@ class History(GridResult):
         rows = [density.moments for density in self]
         return {name: np.array([row[name] for row in rows]) for name in MOMENTS}
 
+    @cached_property
+    def moment_errors(self) -> dict[str, Floats]:
+        """Rough absolute errors of `moments`."""
+        rows = [density.moment_errors for density in self]
+        return {name: np.array([row[name] for row in rows]) for name in MOMENTS}
+
     def summary(self) -> dict[str, Scalar]:
         """The moments at the last time, and the largest error."""
         last = {"time": float(self.times[-1]), **self[-1].moments}
@@ -79,7 +85,7 @@ class History(GridResult):
 
     def _lines(self) -> list[str]:
         accuracy = accuracy_line(self.error, self.tol, self.resolution)
-        return ["Evolution", *table_lines(self.table()), accuracy]
+        return ["Evolution", *table_lines(self.table(), errors=self.moment_errors), accuracy]
 
     def to_xarray(self) -> "Dataset":
         variables = fields.field_variables("density", self.grid, self.values, "time")

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from fpsolver.arrays import Array, Floats
+from fpsolver.digits import with_error
 from fpsolver.results.base import Result, Scalar, accuracy_line
 
 SOUGHT = (0.03, 30.0)  # the range of noise, in units of the turning rate
@@ -51,8 +52,8 @@ class OptimalNoise(Result):
     def _lines(self) -> list[str]:
         return [
             f"Optimal noise for a target of radius {self.radius:g} at distance {self.distance:g}",
-            f"noise {self.noise:.4g} +- {self.error:.2g}, "
+            f"noise {with_error(self.noise, self.error)}, "
             f"the best from {SOUGHT[0]} turning rates up",
-            f"mean search time {self.mean:.5g} +- {self.mean_error:.2g}",
+            f"mean search time {with_error(self.mean, self.mean_error)}",
             f"relative {accuracy_line(self.error / self.noise, self.tol, self.resolution)}",
         ]

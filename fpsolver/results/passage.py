@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from fpsolver.arrays import Array, Floats
+from fpsolver.digits import with_error
 from fpsolver.results.base import Result, Scalar, accuracy_line
 
 
@@ -47,4 +48,4 @@ class PassageTime(Result):
         if not self.resolution:
             return [title, "0: the searcher starts at its goal"]
         accuracy = accuracy_line(self.error / self.mean, self.tol, self.resolution)
-        return [title, f"{self.mean:.6g} +- {self.error:.2g}", f"relative {accuracy}"]
+        return [title, with_error(self.mean, self.error), f"relative {accuracy}"]

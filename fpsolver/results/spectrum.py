@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from fpsolver import checks
 from fpsolver.arrays import Array, Floats
+from fpsolver.digits import rounded, with_error
 from fpsolver.model import Model
 from fpsolver.results import fields
 from fpsolver.results.base import GridResult, Scalar, accuracy_line, table_lines
@@ -74,10 +75,10 @@ class Spectrum(GridResult):
     def _lines(self) -> list[str]:
         return [
             f"Spectrum at m = {self.m}",
-            *table_lines(self.table(), most=self.k),
+            *table_lines(self.table(), self.k, dict.fromkeys(("real", "imag"), self.errors)),
             *([self.note] if self.note else []),
-            f"continuum edge {self.continuum_edge:.7g}",
-            f"relaxation time {self.relaxation_time:.6g} +- {self.relaxation_time_error:.1g}, "
+            f"continuum edge {rounded(self.continuum_edge, self.continuum_edge_error)}",
+            f"relaxation time {with_error(self.relaxation_time, self.relaxation_time_error)}, "
             f"beside tau = {self.model.tau:.6g}",
             *[accuracy_line(self.error, self.tol, self.resolution)] * bool(self.eigenvalues.any()),
         ]

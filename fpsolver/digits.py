@@ -1,0 +1,26 @@
+"""Numbers as they are printed: with the digits that their errors support, and no more."""
+
+import math
+
+_MOST_DIGITS = 7
+_PLAIN = range(-4, 7)  # the powers of ten that read well without an exponent
+
+
+def rounded(value: float, error: float) -> str:
+    """`value` down to the second digit of its absolute `error`: 1.2346 for 1.23456 +- 0.002."""
+    if not (0 < error < math.inf and math.isfinite(value)):
+        return f"{value:z.{_MOST_DIGITS}g}"
+    last = _power(error) - 1
+    if (value := round(float(value), -last)) == 0:
+        return "0"
+    first = _power(value)
+    last = max(last, first - _MOST_DIGITS + 1)
+    return f"{value:.{max(-last, 0)}f}" if first in _PLAIN else f"{value:.{first - last}e}"
+
+
+def with_error(value: float, error: float) -> str:
+    return f"{rounded(value, error)} +- {rounded(error, error)}"
+
+
+def _power(value: float) -> int:
+    return int(f"{value:e}".partition("e")[2])
