@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from scipy.linalg import circulant
@@ -15,7 +16,7 @@ from fpsolver.discretization.stencils import flux_weights
 _DAMPING, _NEAR = 3, 4
 
 
-def wrapped(z: Floats) -> Floats:
+def wrapped(z: Any) -> Any:
     """The same angle in (-pi, pi]."""
     return np.pi - (np.pi - z) % (2 * np.pi)
 

@@ -59,7 +59,11 @@ class Axis(ABC):
 
     @cached_property
     def nodes(self) -> Floats:
-        target = self._ends[0] + (np.arange(self.size) + 0.5) * (self.span / self.size)
+        return self.at_index(np.arange(self.size))
+
+    def at_index(self, index: Array) -> Floats:
+        """The inverse of `index`."""
+        target = self._ends[0] + (index + 0.5) * (self.span / self.size)
         table = self._table()
         x = np.interp(target, self.stretch(table)[0], table)
         for _ in range(3):  # the table starts Newton's method three digits in
@@ -74,7 +78,11 @@ class Axis(ABC):
     @cached_property
     def weights(self) -> Floats:
         """Quadrature weights: the midpoint rule in the stretched coordinate."""
-        return read_only(self.span / self.size / self.stretch(self.nodes)[1])
+        return read_only(self.spacing(self.nodes))
+
+    def spacing(self, x: Floats) -> Floats:
+        """The distance between nodes, near x."""
+        return self.span / self.size / self.stretch(x)[1]
 
     def stencil(self, x: Floats) -> tuple[NDArray[np.intp], Floats]:
         """The nodes and weights that interpolate to x."""

@@ -1,24 +1,23 @@
-"""The Fokker-Planck operator on a grid.
+"""The Fokker-Planck operator on a grid, from the terms that `fpsolver.model.terms` defines."""
 
-    dP/dt = -d/dr (v0 cos z P) - d/dz ((b - v0 sin z / r) P) - i m (v0 sin z / r) P
-            - noise |n|^alpha P
-
-b is the steering, n the Fourier mode in z, and m the angular number of a perturbation exp(i m beta)
-about the home.
-"""
-
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import sparse
 
 from fpsolver.arrays import Array, Floats
 from fpsolver.discretization.angular import AngularGrid
+from fpsolver.discretization.blocks import BlockOperator
+from fpsolver.discretization.boundaries import mirror_block, outflow
 from fpsolver.discretization.grid import Grid
-from fpsolver.discretization.radial import transport_bands
-from fpsolver.discretization.riesz import riesz_matrix
-from fpsolver.model import Model, turning_rate
+from fpsolver.discretization.kicks import kick_matrix
+from fpsolver.discretization.radial import diffusion_bands, transport_bands
+from fpsolver.model import Model
+from fpsolver.model.terms import Equation
+
+Rates = Sequence[Floats | float]
+_BATCH = 30_000  # entries; batches that fit the cache are several times faster than one array
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,6 +35,9 @@ class Operator:
         return Operator((self.matrix + diagonal).tocsc(), self.grid)
 
 
+AnyOperator = Operator | BlockOperator
+
+
 def fokker_planck(
     model: Model,
     grid: Grid,
@@ -43,47 +45,63 @@ def fokker_planck(
     m: int = 0,
     absorb_inner: bool = False,
     absorb_outer: bool = False,
+    outward: Floats | None = None,
     steering: Floats | None = None,
-) -> Operator:
-    """The operator of `model` on `grid`. Walls reflect or absorb.
+    rates: Rates | None = None,
+) -> BlockOperator:
+    """The operator of `model` on `grid`, for a density that goes as exp(i m beta).
 
-    steering: values at the nodes, to use instead of the model's own.
+    An end of the grid that does not absorb is closed, or is the model's wall if it lies there.
+    outward, steering, rates: values at the nodes, to use instead of the equation's own.
     """
-    r, z = grid.r.nodes[:, None], grid.angles
-    outward, orbital = model.v0 * np.cos(z), model.v0 * np.sin(z) / r
-    steering = turning_rate(model, r, z) if steering is None else steering
-    turning = steering - orbital - grid.shear.slope(r) * outward
-    bands = transport_bands(grid.r, outward, absorb_inner=absorb_inner, absorb_outer=absorb_outer)
-    operator = Operator(_assemble(grid, angular_blocks(model, grid.z, turning), bands), grid)
-    return operator.plus_diagonal(-1j * m * orbital) if m else operator
+    equation, r, z = model.equation, grid.r.nodes[:, None], grid.angles
+    diffusion, orbital = equation.diffusion, equation.orbital(r, z)
+    at_wall = grid.r.high >= equation.wall.radius and not absorb_outer
+    if any(grid.shear.coefficients) and (diffusion or at_wall):
+        raise ValueError("grid must have no shear for a model with diffusion, or at its wall")
+    velocity = equation.outward(r, z) if outward is None else outward
+    steering = equation.turning(r, z) if steering is None else steering
+    turning = steering - orbital - grid.shear.slope(r) * velocity
+    rates = equation.rates(r, z) if rates is None else rates
+    blocks: Array = angular_blocks(equation, grid.z, turning, rates)
+    if at_wall and equation.wall.mirrors:
+        blocks[-1] += mirror_block(grid, velocity[-1], diffusion)
+    if m and diffusion:
+        blocks = (
+            blocks - 2j * m * diffusion / r[..., None] ** 2 * grid.z.derivative / grid.z.weights
+        )
+
+    def bands(reach: int) -> Floats:
+        axis = grid.r if reach == grid.r.reach else replace(grid.r, reach=reach)
+        bands = transport_bands(axis, velocity)
+        if diffusion:
+            bands += diffusion * diffusion_bands(axis)
+        if absorb_inner:
+            bands[0, reach] -= outflow(-velocity[0], diffusion, r[0, 0] - axis.low)
+        if absorb_outer:
+            bands[-1, reach] -= outflow(velocity[-1], diffusion, axis.high - r[-1, 0])
+        return bands
+
+    operator = BlockOperator(grid, blocks, bands)
+    return operator.plus_diagonal(-1j * m * orbital - diffusion * (m / r) ** 2) if m else operator
 
 
-def angular_blocks(model: Model, grid: AngularGrid, velocity: Floats) -> Iterator[Floats]:
-    """Drift and noise in z, acting on cell masses: one matrix for each row of `velocity`."""
-    noise = model.noise * riesz_matrix(grid, model.alpha)
-    # Batches that fit the cache are several times faster than one large array.
-    for rows in np.array_split(velocity, -(-velocity.size * grid.size // 30_000)):
-        yield from (grid.transport(rows) + noise) / grid.weights
+def angular_blocks(equation: Equation, grid: AngularGrid, velocity: Floats, rates: Rates) -> Floats:
+    """Drift and kicks in z, acting on cell masses: one matrix for each row of `velocity`.
 
-
-def _assemble(grid: Grid, blocks: Iterator[Floats], bands: Floats) -> sparse.csc_array:
-    """Each block couples the angles at one radius, and bands[i, :, j] the radii at one angle."""
-    radial, angular = grid.shape
-    reach, size = bands.shape[1] // 2, radial * angular
-    # Every column has the same pattern: cells farther in, its own radius, cells farther out.
-    data = np.empty((radial, angular, angular + 2 * reach))
-    for own, block in zip(data[:, :, reach:-reach], blocks, strict=True):
-        own[:] = block.T
-    node, shift = np.arange(angular), np.arange(-reach, reach + 1)
-    along_r = np.stack([np.roll(bands[:, reach - k], -k, axis=0) for k in shift], axis=-1)
-    along_r /= grid.r.weights[:, None, None]
-    data[:, :, :reach], data[:, :, -reach:] = along_r[:, :, :reach], along_r[:, :, -reach:]
-    data[:, node, reach + node] += along_r[:, :, reach]
-    others = node[:, None] + angular * shift
-    pattern = np.c_[others[:, :reach], np.tile(node, (angular, 1)), others[:, -reach:]]
-    index = np.int32 if data.size < 2**31 else np.int64
-    rows = pattern.astype(index) + angular * np.arange(radial, dtype=index)[:, None, None]
-    starts = np.arange(size + 1, dtype=index) * data.shape[-1]
-    matrix = sparse.csc_array((data.ravel(), rows.ravel(), starts), shape=(size, size))
-    matrix.eliminate_zeros()  # these include the entries beyond the walls
-    return matrix
+    rates: for each of the equation's kicks, a number or an array that broadcasts to `velocity`.
+    """
+    constant, varying = np.zeros((grid.size, grid.size)), []
+    for kicks, rate in zip(equation.kicks, rates, strict=True):
+        if np.ndim(rate):
+            varying.append((kick_matrix(grid, kicks), np.broadcast_to(rate, velocity.shape)))
+        else:
+            constant += rate * kick_matrix(grid, kicks)
+    blocks, batch = np.empty((*velocity.shape, grid.size)), max(_BATCH // grid.size**2, 1)
+    for first in range(0, len(velocity), batch):
+        rows = slice(first, first + batch)
+        part = grid.transport(velocity[rows]) + constant
+        for matrix, rate in varying:
+            part += matrix * rate[rows, None, :]
+        np.divide(part, grid.weights, out=blocks[rows])
+    return blocks

@@ -17,12 +17,21 @@ def flux_weights(reach: int) -> tuple[Floats, Floats]:
     The flux of a density P at the velocity a is central @ (a P) + |a| damping @ P. The difference
     of two such fluxes is the upwind-biased derivative of order 2 reach - 1.
     """
+    upwind = np.append(-np.cumsum(_derivative(np.arange(-reach, reach)))[:-1], 0.0)
+    return read_only((upwind + upwind[::-1]) / 2), read_only((upwind - upwind[::-1]) / 2)
+
+
+@cache
+def staggered_weights(reach: int) -> Floats:
+    """The derivative at a face from the `reach` cells on each side, to the order 2 reach."""
+    return read_only(2 * _derivative(2 * np.arange(-reach, reach) + 1))
+
+
+def _derivative(offsets: NDArray[np.intp]) -> Floats:
     from findiff import coefficients  # late: it brings SymPy
 
-    offsets = [float(offset) for offset in range(-reach, reach)]
-    derivative = coefficients(1, offsets=offsets, analytic_inv=True)["coefficients"]
-    upwind = np.append(-np.cumsum(derivative)[:-1], 0.0)
-    return read_only((upwind + upwind[::-1]) / 2), read_only((upwind - upwind[::-1]) / 2)
+    found = coefficients(1, offsets=offsets.astype(float).tolist(), analytic_inv=True)
+    return np.asarray(found["coefficients"], dtype=float)
 
 
 def interpolation_weights(

@@ -5,39 +5,45 @@ affect the speed only: the refinement loop measures the error of whatever grid t
 """
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
-from fpsolver.discretization.angular import AngularGrid
+from fpsolver.discretization.angular import AngularGrid, wrapped
 from fpsolver.discretization.axis import Cluster
 from fpsolver.discretization.grid import Grid, Resolution
 from fpsolver.discretization.radial import RadialGrid
 from fpsolver.discretization.shear import NO_SHEAR
-from fpsolver.geometry.fixed_points import FixedPoint, peak_widths
+from fpsolver.geometry.fixed_points import FixedPoint, peak_widths, steady_headings
 from fpsolver.geometry.landscape import Landscape
 from fpsolver.geometry.ridge import ridge_shear
 from fpsolver.geometry.steps import angular_steps, radial_steps
+from fpsolver.model.terms import Tumbles
+
+Clusters = tuple[Cluster, ...]
 
 # Fourier modes serve a peak that is wider than this, in radians.
 _WIDEST_CLUSTER = 0.55
+_SHARP_REVERSAL = -0.75  # tumbles with a higher mean cosine blur a peak enough for any grid
+_NARROWEST_CLUSTER = 1e-8  # round-off in the maps would blur the nodes of a narrower one
 
 
 @dataclass(frozen=True)
 class Layout:
     """A family of grids that starts with `first`.
 
-    If `open_ended`, the outer wall is artificial. It then recedes as the grids get finer, so that
-    the change from one grid to the next includes the error of cutting the tail.
+    An outer end short of `limit` is artificial. It recedes as the grids get finer, so that the
+    change from one grid to the next includes the error of cutting the tail.
     """
 
     first: Grid
-    open_ended: bool = True
+    limit: float
 
     def at(self, resolution: Resolution) -> Grid:
         grid = self.first.resized(resolution)
-        if not self.open_ended or resolution.radial <= self.first.r.size:
+        if grid.r.high >= self.limit or resolution.radial <= self.first.r.size:
             return grid
         growth = math.sqrt(min(resolution.radial / self.first.r.size, 9))
-        return replace(grid, r=replace(grid.r, high=grid.r.high * growth))
+        return replace(grid, r=replace(grid.r, high=min(grid.r.high * growth, self.limit)))
 
 
 def lay_out(
@@ -47,45 +53,56 @@ def lay_out(
     *,
     low: float = 0.0,
     bulk: float | None = None,
-    radial: tuple[Cluster, ...] = (),
-    angular: tuple[Cluster, ...] = (),
+    radial: Clusters = (),
+    angular: Clusters = (),
     time: float = math.inf,
-    blunt: float = _WIDEST_CLUSTER,
+    fourier_width: float = _WIDEST_CLUSTER,
     repelling: bool = False,
+    absorbing: bool = False,
 ) -> Grid:
-    """A grid from `low` to `high` that follows the peaks as they stand after `time`.
+    """A grid from `low` to `high`, or to the wall, that follows the peaks as they are at `time`.
 
     tol: sets the first guess of the size.
     bulk: the radius beyond which the cells grow in proportion to r.
     radial, angular: the question's own clusters.
-    blunt: peaks wider than this in z are left to Fourier modes.
+    fourier_width: peaks wider than this in z are left to Fourier modes.
     repelling: whether to resolve repelling orbits too, where left eigenfunctions peak.
+    absorbing: whether the outer end absorbs, so that no wall acts there.
     """
+    equation = landscape.equation
+    high = min(high, equation.wall.radius)
     orbits = landscape.orbits(low, high, repelling=repelling)
-    # The cell at the home adds an error of its width squared.
-    home = min(0.02, 0.5 * math.sqrt(tol)) * landscape.length
-    radial += (Cluster(0.0, home, 0.5), Cluster(0.0, bulk or 0.08 * high, 1.0))
-    narrowest: dict[float, float] = {}
-    for point in orbits:
-        in_r, in_z = _core_widths(landscape, replace(point, damping=abs(point.damping)), time)
-        share = 1 / sum(math.isclose(other.r, point.r, rel_tol=1e-6) for other in orbits)
-        radial += (Cluster(point.r, in_r, 1.5 * share),)
-        radial += (Cluster(point.r, max(in_r, 0.2 * point.r), 0.5 * share),)
-        narrowest[point.z] = min(in_z, narrowest.get(point.z, math.inf))
-    sharp = {center: width for center, width in narrowest.items() if width < blunt}
+    # The cell at the home, or at a wall, adds an error of its width squared.
+    end_cell = min(0.02, 0.5 * math.sqrt(tol)) * landscape.length
+    bulk = bulk or max(
+        0.08 * high, min(0.5 * high, landscape.length) * _is_bounded(landscape, high)
+    )
+    radial += (Cluster(0.0, end_cell, 0.5), Cluster(0.0, bulk, 1.0))
+    at_peaks, widths = _peaks(landscape, orbits, time)
+    radial += at_peaks
+    at_wall = high == equation.wall.radius and not absorbing
+    if at_wall:
+        at_wall_too, wall_widths = _wall_layer(landscape, end_cell)
+        radial, widths = radial + at_wall_too, wall_widths | widths
+    sharp = {center: width for center, width in widths.items() if width < fourier_width}
     for center, width in sharp.items():
         angular += graded_clusters(center, width)
     for center, width in radial_steps(landscape, low, high, tol):
         radial += (Cluster(center, width, 0.7),)
     for step in angular_steps(landscape, high):
         angular += graded_clusters(step.place, max(step.width, 0.02), 0.4)
+    angular = _with_images(landscape, angular, mirrored=at_wall and equation.wall.mirrors)
     attractors = [point for point in orbits if point.damping >= 0]
-    follow = len(attractors) == 1 and attractors[0].z in sharp
-    shear = ridge_shear(landscape.model, attractors[0], high) if follow else NO_SHEAR
+    # A shear would mix r and z in the diffusion, and spoil the pairs of headings at a wall.
+    upright = equation.diffusion or equation.wall.radius < 3 * high
+    follow = len(attractors) == 1 and attractors[0].z in sharp and not upright
+    shear = ridge_shear(equation, attractors[0], high) if follow else NO_SHEAR
 
     # Heavy tails leave near-steps along the flow, which gain nothing from a high order.
-    rough = landscape.model.alpha < 1.3 and min(sharp.values(), default=1) < 0.03
-    reach = 3 if rough else 4 if angular else 5
+    rough = (
+        all(kicks.alpha < 1.3 for kicks in equation.kicks) and min(sharp.values(), default=1) < 0.03
+    )
+    reach = 3 if rough else 4 if angular and not equation.diffusion else 5
     r = RadialGrid(size=1, low=low, high=high, clusters=radial, reach=reach)
     stretching = 1 + 1.4 * sum(cluster.weight for cluster in angular)
     fineness = min(max((1e-4 / tol) ** (1 / 12), 0.8), 2.0)
@@ -93,23 +110,73 @@ def lay_out(
     return Grid(r, AngularGrid(size=1, clusters=angular), shear).resized(resolution)
 
 
-def graded_clusters(center: float, width: float, weight: float = 0.55) -> tuple[Cluster, ...]:
+def graded_clusters(center: float, width: float, weight: float = 0.55) -> Clusters:
     """Angular clusters that spread nodes evenly over each decade of distance from `center`."""
     clusters = []
-    width = max(width, 1e-8)
+    width = max(width, _NARROWEST_CLUSTER)
     while width < _WIDEST_CLUSTER:
         clusters.append(Cluster(center, width, weight * width**0.1))
         width *= 3
     return tuple(clusters)
 
 
+def _is_bounded(landscape: Landscape, high: float) -> bool:
+    """Whether the density ends at a wall or a trap's edge, and not in a long tail."""
+    return high >= min(landscape.equation.wall.radius, landscape.equation.farthest)
+
+
+def _peaks(
+    landscape: Landscape, orbits: list[FixedPoint], time: float
+) -> tuple[Clusters, dict[float, float]]:
+    """The radial clusters of the orbits, and the narrowest width at each of their headings."""
+    radial: Clusters = ()
+    widths: dict[float, float] = {}
+    for point in orbits:
+        in_r, in_z = _core_widths(landscape, replace(point, damping=abs(point.damping)), time)
+        share = 1 / sum(math.isclose(other.r, point.r, rel_tol=1e-6) for other in orbits)
+        radial += (Cluster(point.r, in_r, 1.5 * share),)
+        radial += (Cluster(point.r, max(in_r, 0.2 * point.r), 0.5 * share),)
+        widths[point.z] = min(in_z, widths.get(point.z, math.inf))
+    return radial, widths
+
+
 def _core_widths(landscape: Landscape, point: FixedPoint, time: float) -> tuple[float, float]:
     """The smallest features of a peak, in r and in z."""
     if not point.stable:
         return point.r, math.inf
-    alpha = landscape.model.alpha
-    in_r, in_z = peak_widths(landscape.model, point)
-    core = min(alpha**2, alpha**3)  # the core of a stable law shrinks fast as alpha falls
+    in_r, in_z = peak_widths(landscape.equation, point)
     unsettled = math.exp(-point.damping * time / 2)
-    in_r = max(0.7 * core * in_r, unsettled * point.r, 1e-8 * point.r)
-    return min(in_r, point.r), max(0.5 * core * in_z, unsettled)
+    in_r = max(0.7 * in_r, unsettled * point.r, _NARROWEST_CLUSTER * point.r)
+    return min(in_r, point.r), max(0.5 * in_z, unsettled)
+
+
+def _wall_layer(landscape: Landscape, end_cell: float) -> tuple[Clusters, dict[float, float]]:
+    """As `_peaks`, for the layer at the wall."""
+    equation = landscape.equation
+    radius, layer = equation.wall.radius, equation.diffusion / equation.speed
+    if equation.wall.mirrors:
+        return (Cluster(radius, end_cell, 0.5),), {}
+    # Searchers pile up in the layer, at the headings that they keep there, and leave it grazing.
+    kept = {z: width for z, width, attracts in steady_headings(equation, radius) if attracts}
+    widths = {z: width for z, width in kept.items() if equation.outward(radius, z) > 0}
+    grazing = 2 * (layer * max(landscape.noise, landscape.rate) / equation.speed) ** (1 / 3)
+    level = float(equation.level_heading(radius))
+    widths |= {side * level: grazing for side in (1, -1)}
+    return (Cluster(radius, min(end_cell, 0.1 * layer), 0.8),), widths
+
+
+def _with_images(landscape: Landscape, angular: Clusters, *, mirrored: bool) -> Clusters:
+    """Reversals copy each peak to z + pi, and a mirror to pi - z."""
+    tumbles = (kicks for kicks in landscape.equation.kicks if isinstance(kicks, Tumbles))
+    if any(kicks.persistence < _SHARP_REVERSAL for kicks in tumbles):
+        angular = _joined(angular, lambda z: z + math.pi)
+    return _joined(angular, lambda z: math.pi - z) if mirrored else angular
+
+
+def _joined(clusters: Clusters, image: Callable[[float], float]) -> Clusters:
+    def is_new(new: Cluster) -> bool:
+        twins = (old for old in clusters if old[1:] == new[1:])
+        return all(abs(wrapped(old.center - new.center)) > 1e-12 for old in twins)
+
+    images = (each._replace(center=image(each.center)) for each in clusters)
+    return (*clusters, *filter(is_new, images))

@@ -6,17 +6,20 @@ import numpy as np
 
 from fpsolver.arrays import Floats
 from fpsolver.discretization.shear import NO_SHEAR, Shear
-from fpsolver.geometry.fixed_points import FixedPoint
-from fpsolver.model import Model, turning_rate
+from fpsolver.geometry.fixed_points import FixedPoint, angular_drift
+from fpsolver.model.terms import Equation
 
 _DEGREE = 6
 # Below this damping ratio the ridge winds around the point, and no shift in z can follow it.
 _LEAST_DAMPING_RATIO = 0.4
+# With more of the damping from a trap, the flow closes in from all sides and leaves no ridge.
+_MOST_PULL = 0.2
 
 
-def ridge_shear(model: Model, point: FixedPoint, reach: float) -> Shear:
+def ridge_shear(equation: Equation, point: FixedPoint, reach: float) -> Shear:
     """The curve z(r) through `point` that the flow crosses least, up to the radius `reach`."""
-    if point.damping < 2 * _LEAST_DAMPING_RATIO * math.sqrt(point.stiffness):
+    winds = point.damping < 2 * _LEAST_DAMPING_RATIO * math.sqrt(point.stiffness)
+    if winds or point.pull > _MOST_PULL * point.damping:
         return NO_SHEAR
     from scipy.optimize import least_squares
 
@@ -28,8 +31,8 @@ def ridge_shear(model: Model, point: FixedPoint, reach: float) -> Shear:
     def crossing(coefficients: Floats) -> Floats:
         shear = Shear(point.r, (0.0, *coefficients))
         z = point.z + shear(r)
-        along = model.v0 * (np.sin(z) / r + shear.slope(r) * np.cos(z))
+        across = angular_drift(equation, r, z) - shear.slope(r) * equation.outward(r, z)
         # The small penalty keeps the curve tame where it matters little.
-        return np.append(importance * (turning_rate(model, r, z) - along), 0.01 * coefficients)
+        return np.append(importance * across, 0.01 * coefficients)
 
     return Shear(point.r, (0.0, *least_squares(crossing, np.zeros(_DEGREE)).x.tolist()))

@@ -7,8 +7,7 @@ import numpy as np
 
 from fpsolver.arrays import Floats
 from fpsolver.geometry.landscape import Landscape
-from fpsolver.geometry.scales import PROBE_ANGLES
-from fpsolver.model import SearchModel, turning_rate
+from fpsolver.geometry.scales import PROBE_ANGLES, user_fields
 
 SAMPLES = 20_000
 _MOST = 6
@@ -27,28 +26,30 @@ def radial_steps(
     landscape: Landscape, low: float, high: float, tol: float
 ) -> list[tuple[float, float]]:
     """The radius of each step in r, and the width to resolve there."""
-    model, low = landscape.model, max(low, 0.01 * landscape.length)
-    if isinstance(model, SearchModel) or low >= high:
+    equation, low = landscape.equation, max(low, 0.01 * landscape.length)
+    if equation.is_sine or low >= high:
         return []
 
-    def steering(r: Floats) -> Floats:
-        return turning_rate(model, r[:, None], PROBE_ANGLES)
+    def fields(r: Floats) -> Floats:
+        return np.hstack(user_fields(equation, r[:, None], PROBE_ANGLES))
 
-    steps = find_steps(steering, np.geomspace(low, high, SAMPLES), landscape.rate)
+    steps = find_steps(fields, np.geomspace(low, high, SAMPLES), landscape.rate)
     # A jump's place within its cell is lost, and the change between two grids may not show that.
     return [
-        (step.place, max(step.width, 0.03 * tol * min(step.place, model.v0 / step.size)))
+        (step.place, max(step.width, 0.03 * tol * min(step.place, equation.speed / step.size)))
         for step in steps
     ]
 
 
 def angular_steps(landscape: Landscape, high: float) -> list[Step]:
-    if isinstance(landscape.model, SearchModel):
+    if landscape.equation.is_sine:
         return []
     radii = np.geomspace(0.3, 3, 4) * min(landscape.length, high / 3)
     angles = np.linspace(-np.pi, np.pi, SAMPLES // 2 + 1) + 0.0123
     return find_steps(
-        lambda z: turning_rate(landscape.model, radii, z[:, None]), angles, landscape.rate
+        lambda z: np.hstack(user_fields(landscape.equation, radii, z[:, None])),
+        angles,
+        landscape.rate,
     )
 
 

@@ -26,7 +26,15 @@ def ring_grid(
     """Polar about the home, with the absorbing wall at r = `wall`, `gap` away from the start."""
     radial, angular = _wall_clusters(landscape, wall, gap, cones=wall == low)
     grid = lay_out(
-        landscape, high, 1e-3, low=low, bulk=bulk, radial=radial, angular=angular, blunt=0.1
+        landscape,
+        high,
+        1e-3,
+        low=low,
+        bulk=bulk,
+        radial=radial,
+        angular=angular,
+        fourier_width=0.1,
+        absorbing=wall == high,
     )
     # A shear would move the grazing angles off the faces between nodes.
     grid = replace(grid, r=replace(grid.r, reach=_REACH), shear=NO_SHEAR)
@@ -50,7 +58,7 @@ def target_grid(landscape: Landscape, distance: float, radius: float, reach: flo
 def _wall_clusters(
     landscape: Landscape, radius: float, gap: float, *, cones: bool
 ) -> tuple[tuple[Cluster, ...], tuple[Cluster, ...]]:
-    layer = min(radius, landscape.length, landscape.model.v0 * landscape.model.tau)
+    layer = min(radius, landscape.length, landscape.equation.speed / landscape.noise)
     # Beside the wall the time goes as a small power of the gap, and the cone is half a turn.
     gap = max(gap, 1e-7 * radius)
     radial = (Cluster(radius, min(2e-3 * layer, 0.03 * gap), 0.7), Cluster(0.0, radius, 1.0))

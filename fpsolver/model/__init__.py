@@ -6,7 +6,6 @@ from fpsolver.model.searchers import (
     SteeredModel,
     checked_model,
     model_from_attrs,
-    turning_rate,
 )
 
 __all__ = [
@@ -15,5 +14,4 @@ __all__ = [
     "SteeredModel",
     "checked_model",
     "model_from_attrs",
-    "turning_rate",
 ]

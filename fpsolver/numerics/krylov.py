@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from fpsolver.arrays import Array
-from fpsolver.discretization.operator import Operator
+from fpsolver.discretization.operator import AnyOperator
 from fpsolver.numerics.resolvent import Resolvent
 
 
@@ -16,7 +16,7 @@ class BalancedResolvent:
     honest.
     """
 
-    def __init__(self, operator: Operator, shift: float) -> None:
+    def __init__(self, operator: AnyOperator, shift: float) -> None:
         self.unit = np.sqrt(operator.grid.weights * operator.grid.r.nodes[:, None]).ravel()
         self._resolvent = Resolvent(operator, shift)
 

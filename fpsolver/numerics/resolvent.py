@@ -5,7 +5,7 @@ from scipy.linalg import get_lapack_funcs
 
 from fpsolver.arrays import Array
 from fpsolver.discretization.grid import Grid
-from fpsolver.discretization.operator import Operator
+from fpsolver.discretization.operator import AnyOperator
 
 
 def resolvent_bytes(grid: Grid, *, count: float = 1, itemsize: int = 8) -> float:
@@ -16,7 +16,9 @@ def resolvent_bytes(grid: Grid, *, count: float = 1, itemsize: int = 8) -> float
 class Resolvent:
     """One factorisation, for many solves. With r as the slow index the operator is banded."""
 
-    def __init__(self, operator: Operator, shift: complex = 0.0, dtype: type | None = None) -> None:
+    def __init__(
+        self, operator: AnyOperator, shift: complex = 0.0, dtype: type | None = None
+    ) -> None:
         matrix = operator.matrix
         size = matrix.shape[1]
         last_rows = np.maximum.reduceat(matrix.indices, matrix.indptr[:-1])

@@ -16,7 +16,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fpsolver.arrays import Floats
-from fpsolver.discretization.operator import Operator
+from fpsolver.discretization.operator import AnyOperator
 from fpsolver.numerics.krylov import BalancedResolvent, KrylovSpace
 
 POLE = 1 / 60  # as a share of the step
@@ -37,7 +37,7 @@ class State(NamedTuple):
 class Stepper:
     """Steps of about one size."""
 
-    def __init__(self, operator: Operator, size: float) -> None:
+    def __init__(self, operator: AnyOperator, size: float) -> None:
         self.size, self.pole = size, POLE * size
         self._resolvent = BalancedResolvent(operator, shift=1 / self.pole)
         self.unit = self._resolvent.unit
@@ -92,7 +92,7 @@ class Step:
 
 
 def march(
-    operator: Operator, mass: Floats, times: Floats, *, first_step: float, tol: float
+    operator: AnyOperator, mass: Floats, times: Floats, *, first_step: float, tol: float
 ) -> Iterator[State]:
     """The state at each of the increasing `times`."""
     stepper: Stepper | None = None

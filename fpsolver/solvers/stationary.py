@@ -1,6 +1,6 @@
 """The stationary density: the null vector of the operator."""
 
-import numpy as np
+import math
 
 from fpsolver import checks
 from fpsolver.discretization.grid import Grid, Resolution
@@ -9,6 +9,7 @@ from fpsolver.geometry.landscape import Landscape, confining_landscape
 from fpsolver.geometry.layout import Layout, lay_out
 from fpsolver.model import Model, checked_model
 from fpsolver.numerics.distance import Masses, density_change
+from fpsolver.numerics.null_vector import null_vector
 from fpsolver.numerics.refinement import (
     MEMORY,
     Progress,
@@ -16,7 +17,7 @@ from fpsolver.numerics.refinement import (
     checked_resolution,
     refine,
 )
-from fpsolver.numerics.resolvent import Resolvent, resolvent_bytes
+from fpsolver.numerics.resolvent import resolvent_bytes
 from fpsolver.numerics.successive import SuccessiveProblem
 from fpsolver.results.density import Density
 
@@ -29,8 +30,13 @@ def stationary(
     resolution: tuple[int, int] | None = None,
     progress: Progress | None = None,
 ) -> Density:
-    """Solve dP/dt = 0 for the density P(r, z).
+    """Where the searcher is found in the long run: the `Density` P(r, z) with dP/dt = 0, for
 
+        dP/dt = -d/dr ((v0 cos z - trap r) P) - d/dz ((b - v0 sin z / r) P) - noise |n|^alpha P
+
+    plus the model's tumbles and diffusion. b is the steering, and n the Fourier mode in z.
+
+    model: a `SearchModel` or a `SteeredModel` that is random and confined.
     tol: the error to reach, the larger of the L1 error of P(r) and the relative error of <r>.
     memory: the budget in bytes. If `tol` needs more, the best result comes with a
         `ToleranceWarning`; if even 1e-2 does, a `ConvergenceError` is raised.
@@ -39,10 +45,15 @@ def stationary(
     """
     settings = Settings(tol, memory, resolution, progress)
     landscape, layout = _prepare(model, settings.tol)
-    easier = "raise noise or alpha" if model.noise < landscape.rate else "lower noise"
+    easier = "raise noise or alpha" if landscape.noise < landscape.rate else "lower noise"
+
+    def solve(grid: Grid) -> Masses:
+        operator, settled = fokker_planck(model, grid), min(0.01 * settings.tol, 1e-7)
+        return null_vector(operator, landscape.slowest_rate(grid.r.high), settled)
+
     problem = SuccessiveProblem(
         layout,
-        solve=lambda grid: _null_vector(landscape, grid, min(0.01 * settings.tol, 1e-7)),
+        solve=solve,
         change=density_change,
         cost=resolvent_bytes,
         remedy=f"{easier}, or use langevin.stationary",
@@ -66,41 +77,15 @@ def discretize(
     needed = 2 * resolvent_bytes(grid, count=0)
     if needed > checks.positive("memory", memory):
         raise ValueError(f"resolution {tuple(sizes)} needs {needed / 1e9:.3g} GB: raise memory")
-    return fokker_planck(model, grid, m=checks.integer("m", m, -1000, 1000))
+    return Operator(fokker_planck(model, grid, m=checks.integer("m", m, -1000, 1000)).matrix, grid)
 
 
 def _prepare(model: Model, tol: float) -> tuple[Landscape, Layout]:
     landscape, reach = confining_landscape(checked_model(model), tol)
-    first = lay_out(landscape, reach, tol)
+    landscape.require_smooth_wall(reach, "use langevin.stationary")
+    first, equation = lay_out(landscape, reach, tol), landscape.equation
+    limit = min(landscape.limit, math.inf if equation.diffusion else equation.farthest)
     # A first grid that is already fine enough saves a third grid, and the probe that aims it.
     more = min(max((1e-4 / tol) ** 0.045, 1), 1.25)
     radial = first.r.size * (more**0.5 if first.z.clusters else 1)
-    return landscape, Layout(first.resized(Resolution.about(radial, more * first.z.size)))
-
-
-def _null_vector(landscape: Landscape, grid: Grid, settled: float) -> Masses:
-    """Single precision halves the time of the factorisation, where it converges."""
-    model, operator = landscape.model, fokker_planck(landscape.model, grid)
-    slow_rate = min(model.noise, (model.v0 / grid.r.high) ** 2 / model.noise, landscape.rate)
-    quick = _inverse_iteration(operator, Resolvent(operator, 1e-4 * slow_rate, np.float32), settled)
-    if quick.defect < settled:
-        return quick
-    return _inverse_iteration(operator, Resolvent(operator, 1e-7 * slow_rate), settled)
-
-
-def _inverse_iteration(operator: Operator, resolvent: Resolvent, settled: float) -> Masses:
-    """Driven by the residual, so that it also corrects the factorisation's round-off.
-
-    Two unlike starts must meet. They do not if the searcher is trapped in separate wells.
-    """
-    grid = operator.grid
-    outer = np.linspace(0, 1, grid.r.size)[:, None] ** 2
-    starts = [(1 - outer) * (1 + np.sin(grid.angles)), outer * (1 - np.sin(grid.angles))]
-    mass = np.stack([start.ravel() / start.sum() for start in starts], axis=1)
-    for _ in range(8):
-        previous, mass = mass, mass + resolvent(operator.matrix @ mass)
-        mass /= mass.sum(axis=0)
-        defect = np.abs(mass - previous).sum() + np.abs(mass[:, 0] - mass[:, 1]).sum()
-        if not defect >= settled:
-            break
-    return Masses(grid, mass[:, 0].reshape(grid.shape), float(defect))
+    return landscape, Layout(first.resized(Resolution.about(radial, more * first.z.size)), limit)

@@ -104,13 +104,20 @@ def _prepare(
     angular = graded_clusters(start.heading, 3 * start.spread)
     bulk = max(start.distance, min(2 * landscape.length, 0.2 * high))
     first = lay_out(
-        landscape, high, tol, bulk=bulk, radial=radial, angular=angular, time=last, blunt=0.2
+        landscape,
+        high,
+        tol,
+        bulk=bulk,
+        radial=radial,
+        angular=angular,
+        time=last,
+        fourier_width=0.2,
     )
     # Fronts cross the whole range of r, and a narrow start needs its own share of modes.
     least = 0 if angular else 7 / start.spread
     more = min(max((1e-4 / tol) ** 0.07, 0.7), 2)
     first = first.resized(Resolution.about(1.6 * more * first.r.size, max(first.z.size, least)))
-    return landscape, Layout(first)
+    return landscape, Layout(first, landscape.limit)
 
 
 def _first_step(landscape: Landscape, start: Start, times: Floats) -> float:

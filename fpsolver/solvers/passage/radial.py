@@ -44,7 +44,7 @@ def return_time(
         landscape.require_length("radius", radius, least=SMALLEST_RADIUS)
         bulk, gap = 0.1 * reach + 0.3 * start, start - radius
         grid = ring_grid(landscape, radius, 2 * start + reach, radius, bulk, gap)
-        problem = _problem(landscape, Layout(grid), starts, "return")
+        problem = _problem(landscape, Layout(grid, landscape.limit), starts, "return")
     return passage_time(model, problem, settings, starts, question="return", radius=radius)
 
 
@@ -73,7 +73,7 @@ def exit_time(
         landscape.require_length("radius", radius)
         landscape.require_noise(f": {simulator_hint('exit')}")
         grid = ring_grid(landscape, 0.0, radius, radius, bulk=0.3 * radius, gap=radius - start)
-        problem = _problem(landscape, Layout(grid, open_ended=False), starts, "exit")
+        problem = _problem(landscape, Layout(grid, limit=radius), starts, "exit")
     return passage_time(model, problem, settings, starts, question="exit", radius=radius)
 
 

@@ -77,7 +77,7 @@ class Search:
         landscape.require_length("start", starts[0])
         landscape.require_length("radius", target.radius, least=SMALLEST_RADIUS)
         first = target_grid(landscape, target.distance, target.radius, starts.max() + reach)
-        return cls(landscape, target, starts, Layout(first), tol)
+        return cls(landscape, target, starts, Layout(first, math.inf), tol)
 
     def rays(self, grid: Grid) -> int:
         """The nodes in phi. An odd number puts the home between two of them."""

@@ -17,10 +17,10 @@ from fpsolver import checks
 from fpsolver.arrays import Floats
 from fpsolver.discretization.angular import wrapped
 from fpsolver.discretization.grid import Grid
+from fpsolver.discretization.kicks import riesz_matrix
 from fpsolver.discretization.operator import Operator, fokker_planck
-from fpsolver.discretization.riesz import riesz_matrix
 from fpsolver.discretization.stencils import interpolation_weights
-from fpsolver.model import Model, turning_rate
+from fpsolver.model import Model
 from fpsolver.numerics.resolvent import Resolvent
 
 ITERATIONS = 250
@@ -52,7 +52,7 @@ def target_times(
     centred = fokker_planck(model, grid, absorb_inner=True, steering=steering.mean(axis=0))
     blurred = sparse.kron(sparse.diags_array(strength), sparse.csc_array(blur), format="csc")
     operator = Operator(centred.matrix + blurred, grid)
-    orbital = model.v0 * np.sin(grid.angles) / grid.r.nodes[:, None]
+    orbital = model.equation.orbital(grid.r.nodes[:, None], grid.angles)
     resolvents = [Resolvent(operator.plus_diagonal(1j * m * orbital)) for m in range(rays // 2 + 1)]
 
     def precondition(source: Floats) -> Floats:
@@ -79,7 +79,7 @@ def _steering_about(model: Model, target: Target, grid: Grid, rays: int) -> Floa
     """
     phi = 2 * np.pi * np.arange(_OVERSAMPLING * rays)[:, None, None] / (_OVERSAMPLING * rays)
     place = target.distance + grid.r.nodes[:, None] * np.exp(1j * phi)
-    steering = turning_rate(model, np.abs(place), wrapped(grid.z.nodes + phi - np.angle(place)))
+    steering = model.equation.turning(np.abs(place), wrapped(grid.z.nodes + phi - np.angle(place)))
     return np.fft.irfft(np.fft.rfft(steering, axis=0), rays, axis=0) / _OVERSAMPLING
 
 

@@ -7,12 +7,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from fpsolver.arrays import Array, Floats
+from fpsolver.discretization.blocks import BlockOperator
 from fpsolver.discretization.grid import Grid
-from fpsolver.discretization.operator import Operator, fokker_planck
 from fpsolver.model import Model
 from fpsolver.numerics.krylov import BalancedResolvent
 from fpsolver.numerics.resolvent import Resolvent
 from fpsolver.solvers.spectrum.arnoldi import BLOCK, Eigenpairs, Window, rightmost, slowest_first
+from fpsolver.solvers.spectrum.weighting import log_weight, weighted_operator
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,12 +29,6 @@ class Modes:
     residuals: Floats
     frontier: float
     dimension: int
-
-
-def weighted_operator(model: Model, grid: Grid, slope: float, m: int) -> Operator:
-    """The operator for exp(slope r) P. A closed outer wall would hold false modes."""
-    operator = fokker_planck(model, grid, m=m, absorb_outer=True)
-    return operator.plus_diagonal(slope * model.v0 * np.cos(grid.angles))
 
 
 def slowest_modes(
@@ -64,7 +59,7 @@ def occupied(
     return [window for window, pairs in found if pairs.values.size or pairs.frontier > window.edge]
 
 
-def _pairs_in(window: Window, operator: Operator, count: int, m: int) -> Eigenpairs:
+def _pairs_in(window: Window, operator: BlockOperator, count: int, m: int) -> Eigenpairs:
     """With cell masses as the vectors."""
     resolvent = BalancedResolvent(operator, window.shift)
     start = np.random.default_rng(0).standard_normal((BLOCK, resolvent.unit.size))
@@ -90,4 +85,4 @@ def observable(model: Model, grid: Grid, slope: float, m: int, eigenvalue: compl
     field = np.random.default_rng(0).standard_normal(math.prod(grid.shape)).astype(complex)
     for _ in range(3):
         field = resolvent(field / np.abs(field).max(), transposed=True)
-    return field.reshape(grid.shape) * np.exp(np.minimum(slope * grid.r.nodes, 300))[:, None]
+    return field.reshape(grid.shape) * np.exp(np.minimum(log_weight(model, grid, slope), 300))

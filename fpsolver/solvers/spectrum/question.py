@@ -31,6 +31,7 @@ from fpsolver.numerics.successive import SuccessiveProblem
 from fpsolver.results.spectrum import Spectrum
 from fpsolver.solvers.spectrum.confirmation import confirm, spectrum_change
 from fpsolver.solvers.spectrum.modes import Modes, krylov_dimension, occupied, slowest_modes
+from fpsolver.solvers.spectrum.weighting import log_weight
 from fpsolver.solvers.spectrum.windows import search_windows
 
 # Each iteration reads the whole factorisation. To bound the wait, the budget is smaller than for
@@ -51,9 +52,16 @@ def spectrum(
 ) -> Spectrum:
     """The k slowest modes P(r, z) exp(i m beta + eigenvalue t), slowest by real part first.
 
+    The `Spectrum` holds the eigenvalues with their errors, the eigenfunctions and the relaxation
+    time. It has fewer than k modes, and a `note`, if no more can be confirmed.
+
+    model: a `SearchModel` or a `SteeredModel` that has a stationary density.
+    k: the number of modes, from 1 to 30.
     m: the angular number about the home. For m = 0 the first mode is the stationary density.
     tol: the error to reach in each eigenvalue, relative to its modulus.
-    The other arguments are those of `stationary`.
+    memory: the budget in bytes, which also bounds the time.
+    resolution: (r nodes, z nodes), to fix the grid instead of refining it.
+    progress: called with the fraction done.
     """
     settings = Settings(tol, memory, resolution, progress)
     k, m = checks.integer("k", k, 1, 30), checks.integer("m", m, -20, 20)
@@ -104,7 +112,7 @@ def spectrum(
         m=m,
         eigenvalues=modes.eigenvalues[:k],
         errors=modes.errors[:k],
-        values=_eigenfunctions(best.fine, continuum.slope)[: min(found, k)],
+        values=_eigenfunctions(model, best.fine, continuum.slope)[: min(found, k)],
         weight=continuum.slope,
         continuum_edge=continuum.edge,
         continuum_edge_error=continuum.error,
@@ -122,27 +130,29 @@ def _layout(
     landscape: Landscape, continuum: Continuum, reach: float, count: int, tol: float
 ) -> Layout:
     # As in the hydrogen atom, the j-th mode below the edge reaches out to about j^2.
-    high = (
-        2 * reach if math.isinf(continuum.edge) else reach + (30 + 6 * count**2) / continuum.slope
-    )
-    first = lay_out(landscape, high, tol, bulk=0.1 * reach, repelling=True, blunt=0.2)
+    equation, farthest_mode = landscape.equation, (30 + 6 * count**2) / continuum.slope
+    high = reach + farthest_mode
+    if math.isinf(continuum.edge) and math.isinf(equation.wall.radius):
+        high = 2 * reach
+    high = min(high, landscape.limit, 2 * max(equation.farthest, reach))
+    landscape.require_smooth_wall(high, "use langevin.correlation")
+    first = lay_out(landscape, high, tol, bulk=0.1 * reach, repelling=True, fourier_width=0.2)
     # Far out, small noise makes a peak in z that no grid resolves. Narrower stencils damp it more.
-    model = landscape.model
-    if math.isinf(continuum.edge) or model.noise < 0.15**model.alpha * landscape.rate:
+    if math.isinf(continuum.edge) or landscape.noise < 0.15**landscape.model.alpha * landscape.rate:
         first = replace(first, z=replace(first.z, reach=6))
     more = 1 + count / 20
     radial, angular = Resolution.about(more * first.r.size, 1.2 * more * first.z.size)
     # Grids that misplace the edge could agree that a mode near it does not exist.
     while angular < 64 and math.isfinite(continuum.edge):
-        if abs(continuum.edge_on(model, first.z.resized(angular)) / continuum.edge - 1) < 1e-3:
+        if abs(continuum.edge_on(equation, first.z.resized(angular)) / continuum.edge - 1) < 1e-3:
             break
         angular += 4
-    return Layout(first.resized((radial, angular)))
+    return Layout(first.resized((radial, angular)), landscape.limit)
 
 
-def _eigenfunctions(modes: Modes, slope: float) -> Array:
+def _eigenfunctions(model: Model, modes: Modes, slope: float) -> Array:
     """P itself, with the integral of |P| equal to 1 and its largest value real and positive."""
-    values = modes.values.astype(complex) * np.exp(-slope * modes.grid.r.nodes)[:, None]
+    values = modes.values.astype(complex) * np.exp(-log_weight(model, modes.grid, slope))
     for field in values:
         field /= field.flat[np.abs(field).argmax()]
         field /= (np.abs(field) * modes.grid.weights).sum()

@@ -10,18 +10,20 @@ import numpy as np
 from fpsolver.geometry.continuum import Continuum
 from fpsolver.geometry.landscape import Landscape
 from fpsolver.geometry.scales import PROBE_ANGLES
-from fpsolver.model import SearchModel, turning_rate
 from fpsolver.solvers.spectrum.arnoldi import Window
+
+_DISC_MODE = 15  # the slowest radial mode of a disc decays at about this diffusivity / radius^2
 
 
 def search_windows(
     landscape: Landscape, continuum: Continuum, reach: float, m: int
 ) -> list[Window]:
     """The window of the usual modes, then any in which a faster oscillation might hide from it."""
-    model, edge = landscape.model, continuum.edge + continuum.error
-    if model.noise <= -2 * edge:
-        frequency, decay = _frequency(landscape, reach, m), min(-2 * edge, landscape.rate)
-        frequency = max(frequency / (1 + 4 * model.noise / frequency), decay)
+    noise, edge = landscape.noise, continuum.edge + continuum.error
+    if noise <= -2 * edge:
+        frequency = _frequency(landscape, reach, m)
+        decay = min(2 * _decay(landscape, continuum, edge), landscape.rate)
+        frequency = max(frequency / (1 + 4 * noise / frequency), decay)
         return [Window(edge, shift=frequency, frequency=frequency)]
     # Oscillation needs modes in z, which this noise damps beyond the edge. What is left is a series
     # as in the hydrogen atom, which starts the nearer to the edge the larger m is.
@@ -34,19 +36,30 @@ def search_windows(
     return [series._replace(band=(0, lows[0])), *faster]
 
 
+def _decay(landscape: Landscape, continuum: Continuum, edge: float) -> float:
+    """The scale of the slow modes' decay rates."""
+    equation = landscape.equation
+    if not equation.pull and math.isinf(equation.wall.radius):
+        return -edge
+    diffusivity = equation.speed**2 / (2 * landscape.noise) + equation.diffusion
+    return max(continuum.decay, equation.pull, _DISC_MODE * diffusivity / equation.wall.radius**2)
+
+
 def _frequency(landscape: Landscape, reach: float, m: int) -> float:
-    """The fastest beat of a circular orbit's own oscillation with its way round the home."""
+    """The fastest beat of an orbit's own oscillation, or a wall's echo, with the way round."""
+    equation = landscape.equation
     rates = [
-        math.sqrt(orbit.stiffness) + abs(m) * landscape.model.v0 / orbit.r
+        math.sqrt(orbit.stiffness) + abs(m * float(equation.orbital(orbit.r, orbit.z)))
         for orbit in landscape.orbits(0, reach, repelling=True)
     ]
-    return max(rates, default=landscape.rate * (1 + abs(m)))
+    echo = (math.pi + abs(m)) * equation.speed / equation.wall.radius
+    return max(echo, max(rates, default=landscape.rate * (1 + abs(m))))
 
 
 def _outruns_noise(landscape: Landscape, reach: float) -> bool:
     """Whether a law may keep an oscillation alive near the home, though not far from it."""
-    if isinstance(landscape.model, SearchModel):
+    if landscape.equation.is_sine:
         return False
     radii = np.geomspace(0.1 * landscape.length, reach, 400)
-    strongest = np.abs(turning_rate(landscape.model, radii[:, None], PROBE_ANGLES)).max()
-    return bool(strongest > landscape.model.noise)
+    strongest = np.abs(landscape.equation.turning(radii[:, None], PROBE_ANGLES)).max()
+    return bool(strongest > landscape.noise)

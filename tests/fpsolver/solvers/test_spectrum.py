@@ -9,7 +9,7 @@ from fpsolver import SearchModel, SteeredModel, theory
 from fpsolver.geometry.continuum import find_continuum
 from fpsolver.geometry.landscape import confining_landscape
 from fpsolver.solvers.spectrum.arnoldi import Window, rightmost
-from fpsolver.solvers.spectrum.modes import weighted_operator
+from fpsolver.solvers.spectrum.weighting import weighted_operator
 from tests.fpsolver.support import MODEL, coupled, label
 from validation.reference import cases, model_of
 
