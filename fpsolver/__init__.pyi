@@ -10,6 +10,7 @@ from .errors import ToleranceWarning as ToleranceWarning
 from .model import SearchModel as SearchModel
 from .model import SteeredModel as SteeredModel
 from .model.starts import Ring as Ring
+from .model.starts import Spot as Spot
 from .results.comparison import Comparison as Comparison
 from .results.density import Density as Density
 from .results.history import History as History

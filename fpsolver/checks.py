@@ -1,13 +1,24 @@
-"""Checks of arguments. Each error names the argument and what is allowed."""
+"""The one door for numbers. Each error names the argument and what is allowed.
+
+A number may come from Python, NumPy, pandas or xarray, and one that is past a limit by round-off
+is put on the limit.
+"""
 
 import math
 from collections.abc import Callable
+from decimal import Decimal
 from numbers import Integral, Real
 from typing import Any
 
 import numpy as np
 
 from fpsolver.arrays import Floats
+from fpsolver.errors import warn
+
+_ROUND_OFF = 1e-13  # relative; what np.arange or a sum of a few hundred steps gathers
+_SINGLE_ROUND_OFF = 5e-7  # four units in the last place of a float32
+_ROUND_OFF_AT_ZERO = 1e-15  # 0.3 - 3 * 0.1 and the like; small, as 0 has no scale of its own
+_LARGEST = 1e100  # its square and cube are still finite
 
 
 def number(
@@ -15,46 +26,114 @@ def number(
     value: object,
     allowed: str = "a finite number",
     accept: Callable[[float], bool] = math.isfinite,
+    *,
+    low: float = -math.inf,
+    high: float = math.inf,
 ) -> float:
-    """Return `value` as a finite float for which `accept` holds."""
-    if isinstance(value, np.ndarray) and value.ndim == 0:
-        value = value.item()
-    if isinstance(value, Real) and not isinstance(value, bool):
+    """Return `value` as a finite float from `low` to `high`, for which `accept` holds.
+
+    allowed: all that in words, for the error.
+    """
+    plain = scalar(value)
+    if isinstance(plain, Real | Decimal) and not isinstance(plain, bool):
         try:
-            converted = float(value)
+            plain = float(plain)
         except OverflowError:
-            converted = math.inf
-        if math.isfinite(converted) and accept(converted):
-            return converted
-        value = converted
-    raise ValueError(f"{name} must be {allowed}, got {value!r}")
+            plain = math.inf
+        least, most = _widened(low, high, value)
+        if math.isfinite(plain) and least <= plain <= most:
+            within = float(min(max(plain, low), high))
+            if accept(within):
+                return within
+    raise ValueError(f"{name} must be {allowed}, got {_shown(plain)}")
 
 
 def positive(name: str, value: object) -> float:
-    return number(name, value, "a finite number > 0, up to 1e100", lambda x: 0 < x <= 1e100)
+    return number(name, value, "a finite number > 0, up to 1e100", lambda x: x > 0, high=_LARGEST)
 
 
 def non_negative(name: str, value: object) -> float:
-    return number(name, value, "a finite number >= 0, up to 1e100", lambda x: 0 <= x <= 1e100)
+    return number(name, value, "a finite number >= 0, up to 1e100", low=0, high=_LARGEST)
 
 
 def integer(name: str, value: object, low: int, high: int) -> int:
-    if isinstance(value, Integral) and not isinstance(value, bool) and low <= int(value) <= high:
-        return int(value)
-    raise ValueError(f"{name} must be an integer from {low} to {high}, got {value!r}")
+    """Return `value`, which may be a whole float such as 1e4, as an int from `low` to `high`."""
+    plain = whole = scalar(value)
+    if isinstance(plain, float) and math.isfinite(plain):
+        least, most = _widened(round(plain), round(plain), value)
+        whole = round(plain) if least <= plain <= most else None
+    if isinstance(whole, Integral) and not isinstance(whole, bool) and low <= int(whole) <= high:
+        return int(whole)
+    raise ValueError(f"{name} must be an integer from {low} to {high}, got {_shown(plain)}")
 
 
-def array(name: str, value: Any, low: float = -math.inf) -> Floats:
-    """Return `value` as an array of finite floats, none below `low`."""
-    allowed = "finite real numbers" + (f" >= {low:g}" if math.isfinite(low) else "")
+def angle(name: str, value: object) -> float:
+    """Return an angle in radians, with a warning if it looks like one in degrees."""
+    radians = number(name, value, "a finite angle in radians")
+    # An angle to which a turn was added is no round number, and is taken as it is.
+    turns, is_round = abs(radians) / (2 * math.pi), radians == round(radians, 1)
+    if turns > 2 + _SINGLE_ROUND_OFF or (turns > 1.01 and is_round):
+        warn(
+            f"{name} = {radians:g} is read as radians; "
+            f"if you mean degrees, pass {math.radians(radians):.6g}"
+        )
+    return radians
+
+
+def array(
+    name: str, value: Any, low: float = -math.inf, high: float = math.inf, *, infinite: bool = False
+) -> Floats:
+    """Return `value` as a new array of floats from `low` to `high`.
+
+    infinite: allow infinities within those limits, such as the last edge of a set of bins.
+    """
+    limits = [f" {sign} {x:g}" for sign, x in ((">=", low), ("<=", high)) if math.isfinite(x)]
+    allowed = ("real numbers" if infinite else "finite real numbers") + " and".join(limits)
     try:
-        values = np.asarray(value).astype(float, casting="same_kind")
+        given = np.asarray(value)
+        if given.dtype == object:
+            given = np.array(given.tolist())
+        values = given.astype(float, casting="same_kind")
     except (TypeError, ValueError):
-        raise ValueError(f"{name} must be {allowed}, got {value!r}") from None
-    bad = ~(np.isfinite(values) & (values >= low))
-    if bad.any():
-        raise ValueError(f"{name} must be {allowed}, got {values[bad].flat[0]}")
-    return values
+        raise ValueError(f"{name} must be {allowed}, got {_shown(value)}") from None
+    least, most = _widened(low, high, given)
+    good = (values >= least) & (values <= most) & (infinite | np.isfinite(values))
+    if not good.all():
+        raise ValueError(f"{name} must be {allowed}, got {values[~good].flat[0]}")
+    return values.clip(low, high, out=values) if limits else values
+
+
+def times(name: str, value: Any) -> Floats:
+    """Return one or more times >= 0 in increasing order, as a flat array. They may repeat."""
+    instants = np.atleast_1d(array(name, value, low=0))
+    if instants.ndim == 1 and instants.size:
+        ordered = np.maximum.accumulate(instants)
+        if (ordered - instants <= _ROUND_OFF * ordered).all():
+            return ordered
+    raise ValueError(f"{name} must be a list of one or more increasing numbers")
+
+
+def scalar(value: object) -> object:
+    """The Python number in a scalar or 0-d array of NumPy, pandas or xarray; else `value`."""
+    kind = getattr(getattr(value, "dtype", None), "kind", None)
+    if getattr(value, "ndim", None) != 0 or kind not in ("b", "i", "u", "f", "O"):
+        return value
+    is_masked = isinstance(value, np.ndarray) and getattr(value, "mask", False)
+    return math.nan if is_masked else np.asarray(value).item()
+
+
+def _widened(low: float, high: float, value: object) -> tuple[float, float]:
+    """The limits, moved apart by the round-off of the value's type."""
+    is_single = getattr(value, "dtype", None) == np.dtype(np.float32)
+    share = _SINGLE_ROUND_OFF if is_single else _ROUND_OFF
+    below, above = (share * abs(x) if x else _ROUND_OFF_AT_ZERO for x in (low, high))
+    return low - below, high + above
+
+
+def _shown(value: object) -> str:
+    """A value in one short line."""
+    text = " ".join(repr(value).split())
+    return text if len(text) <= 80 else text[:77] + "..."
 
 
 def field(name: str, function: Any, r: Any, z: Any, *, finite: bool = True) -> Floats:

@@ -3,6 +3,9 @@
 import sys
 import warnings
 
+# These say something of the machine at that moment, and nothing of the question.
+PASSING_FAULTS = (OSError, ImportError, MemoryError)
+
 
 class ToleranceWarning(UserWarning):
     """The result is usable, but less accurate or less complete than was asked for."""

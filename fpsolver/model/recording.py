@@ -1,17 +1,18 @@
-"""What a result keeps of a user's function: its text, which is never run."""
+"""What a result keeps of a user's function: its text. Only a formula can be computed on again."""
 
+import contextlib
 import inspect
-from collections.abc import Callable
+import warnings
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
+from pathlib import Path
+from types import CodeType, FunctionType
 from typing import Any, NoReturn
+from weakref import WeakKeyDictionary
 
+from fpsolver.model.formula import Formula
 
-def function_text(function: Callable[..., Any]) -> str:
-    """The source of a function where Python has it, or else its name."""
-    try:
-        return inspect.getsource(function).strip()
-    except (OSError, TypeError):
-        return getattr(function, "__qualname__", None) or repr(function)
+_SOURCES: WeakKeyDictionary[FunctionType, str] = WeakKeyDictionary()
 
 
 @dataclass(frozen=True)
@@ -27,3 +28,62 @@ class RecordedFunction:
         raise ValueError(
             "it was loaded from a file as text and is never run; pass the function itself"
         )
+
+
+def function_attrs(name: str, function: Callable[..., Any]) -> dict[str, str]:
+    """A function as attributes of a file. A formula is marked, as source can look like one."""
+    mark = {f"{name}_kind": "formula"} if isinstance(function, Formula) else {}
+    return {name: function_text(function), **mark}
+
+
+def function_from_attrs(name: str, attrs: Mapping[str, Any]) -> Formula | RecordedFunction:
+    """The inverse of `function_attrs`."""
+    if attrs.get(f"{name}_kind") == "formula":
+        return Formula(attrs[name], name)
+    return RecordedFunction(attrs[name])
+
+
+def function_text(function: object) -> str:
+    """The source of a function where Python has it, or else its name. It never raises.
+
+    Take it when the model or result is made: the source is read from a file, which may change.
+    """
+    if isinstance(function, Formula | RecordedFunction):
+        return function.text
+    for describe in (_source, lambda f: f.__qualname__, repr):
+        with contextlib.suppress(Exception):
+            return str(describe(function).encode(errors="backslashreplace").decode())
+    return type(function).__name__
+
+
+def _source(function: Any) -> str:
+    plain = inspect.unwrap(getattr(function, "__func__", function))
+    if not isinstance(plain, FunctionType):
+        return inspect.getsource(function).strip()
+    if plain not in _SOURCES:
+        if _is_edited(plain):
+            return f"{plain.__qualname__} (its file has changed since it was imported)"
+        _SOURCES[plain] = inspect.getsource(plain).strip()
+    return _SOURCES[plain]
+
+
+def _is_edited(function: FunctionType) -> bool:
+    """Whether the function's file no longer holds its code. Nothing is run to find out."""
+    code, path = function.__code__, Path(function.__code__.co_filename)
+    if function.__globals__.get("__file__") != code.co_filename or not path.is_file():
+        return False  # such as a notebook's cell, which Python keeps in memory
+    with warnings.catch_warnings(action="ignore"):
+        module = compile(path.read_bytes(), path, "exec", dont_inherit=True)
+    return _essence(code) not in map(_essence, _nested(module))
+
+
+def _nested(code: CodeType) -> Iterator[CodeType]:
+    yield code
+    for constant in code.co_consts:
+        if isinstance(constant, CodeType):
+            yield from _nested(constant)
+
+
+def _essence(code: CodeType) -> tuple[object, ...]:
+    numbers = [value for value in code.co_consts if isinstance(value, float | int)]
+    return code.co_name, code.co_firstlineno, code.co_code, code.co_names, numbers

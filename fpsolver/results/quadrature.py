@@ -1,37 +1,109 @@
 """The mean of a user's function, which may be rougher than the grid."""
 
-from collections.abc import Callable
-from typing import Any
-
 import numpy as np
 
-from fpsolver import checks
-from fpsolver.arrays import Floats
-from fpsolver.discretization.angular import wrapped
+from fpsolver.arrays import Array, Floats
 from fpsolver.discretization.grid import Grid
+from fpsolver.model import functions, periodicity
+from fpsolver.model.calling import Function
+
+_NO_PROBABILITY = 1e-20  # far below the round-off of the solve
+_NEGATIVE_SHARE = 0.1  # a tail with this much negative probability is numerical noise
+_LEAST_ERROR = 3e-6  # the accuracy of the finer grid's correction itself
+_FINEST = (4001, 1004)  # places a jump to about 1e-3
+_RADII_FOR_PERIODICITY = 48
 
 
-def expectation(
-    function: Callable[[Any, Any], Any], grid: Grid, values: Floats, error: float | Floats
-) -> Floats:
+def expectation(function: Function, grid: Grid, values: Floats, error: float | Floats) -> Floats:
     """The sum over the nodes, plus the mean of the function's distance from its interpolant.
 
     values: one density, or a stack of them with an `error` each.
     """
-
-    def times_r2(on: Grid) -> Floats:
-        """Interpolation divides by r once. The other factor keeps 1 / r smooth too."""
-        r = on.r.nodes[:, None]
-        return r**2 * checks.field("function", function, r, wrapped(on.angles))
-
-    sampled = times_r2(grid)
+    tolerance = np.maximum(error, _LEAST_ERROR)
+    values = without_tail_noise(grid, values, error)
+    observable = _Observable(function, grid, values, float(tolerance.min()))
+    sampled, is_filled = observable.times_r2(grid)
     terms = sampled * values * grid.weights / grid.r.nodes[:, None] ** 2
     plain, size = terms.sum(axis=(-2, -1)), np.abs(terms).sum(axis=(-2, -1))
-    for sizes in ((4 * grid.r.size + 401, max(2 * grid.z.size, 252)), (4001, 1004)):
+    if (np.abs(terms * is_filled).sum(axis=(-2, -1)) > tolerance * size).any():
+        observable.require(grid, observable.asked)  # it grows so fast that the tail does count
+    observable.warn_if_cut()
+    for sizes in ((4 * grid.r.size + 401, max(2 * grid.z.size, 252)), _FINEST):
         fine, interpolant = grid.resample(sampled, sizes)
-        missed = (times_r2(fine) - interpolant) * fine.weights / fine.r.nodes[:, None] ** 2
+        missed = observable.times_r2(fine)[0] - interpolant
+        missed *= fine.weights / fine.r.nodes[:, None] ** 2
         correction = np.tensordot(values, grid.gather(missed, fine))
-        smooth = np.abs(correction) < np.maximum(error, 3e-6) * size
+        smooth = np.abs(correction) < tolerance * size
         if smooth.all():
             break
     return np.where(smooth, plain, plain + correction)
+
+
+def without_tail_noise(grid: Grid, values: Floats, error: float | Floats) -> Floats:
+    """Densities with 0 in the far tail from where it has no definite sign, and the same total.
+
+    That noise is within the error, but a high power of r would magnify it.
+    """
+    radial = values @ grid.z.weights * grid.r.weights
+    beyond, negative = (
+        np.cumsum(part[..., ::-1], axis=-1)[..., ::-1]
+        for part in (np.abs(radial), np.maximum(-radial, 0))
+    )
+    is_noise = (negative > _NEGATIVE_SHARE * beyond) & (beyond < np.asarray(error)[..., None])
+    kept = ~np.logical_or.accumulate(is_noise | (beyond < _NO_PROBABILITY), axis=-1)
+    kept |= beyond > 0.5  # however large the error
+    scale = radial.sum(axis=-1, keepdims=True) / (radial * kept).sum(axis=-1, keepdims=True)
+    return values * (kept * scale)[..., None]
+
+
+class _Observable:
+    """A function that is asked only where there is probability, and needed only where it counts."""
+
+    def __init__(self, function: Function, grid: Grid, values: Floats, tolerance: float) -> None:
+        self.function, self.grid, self.tolerance = function, grid, tolerance
+        self.density = np.abs(values).reshape(-1, *grid.shape).max(axis=0)
+        self.asked, self.needed = self._range(_NO_PROBABILITY), self._range(tolerance / 2)
+
+    def _range(self, left_out: float) -> tuple[float, float]:
+        """The radii within and beyond which there is less probability than `left_out`."""
+        radial = (self.density * self.grid.weights).sum(axis=1)
+        nodes, least = self.grid.r.nodes, np.sqrt(min(left_out, 0.1 * radial.sum()))
+        edges = np.r_[self.grid.r.low, (nodes[1:] + nodes[:-1]) / 2, self.grid.r.high]
+        # Near the home the probability grows as r^2, so its root is what to interpolate.
+        low, high = (
+            float(np.interp(least, np.sqrt(np.r_[0, np.cumsum(radial[::way])]), edges[::way]))
+            for way in (1, -1)
+        )
+        return low, high
+
+    def times_r2(self, on: Grid) -> tuple[Floats, Floats]:
+        """r^2 times the function, and the rows that it did not fill, which repeat a neighbour.
+
+        Interpolation divides by r once. The other factor keeps 1 / r smooth too.
+        """
+        r, rows = on.r.nodes[:, None], _within(on, self.asked)
+        values = functions.probe("function", self.function, r[rows], on.angles[rows])
+        whole = ~np.isnan(values).any(axis=1)
+        if not np.isin(_within(on, self.needed), rows[whole]).all():
+            self.require(on, self.needed)
+        nearest = np.searchsorted(rows[whole], np.arange(r.size)).clip(max=whole.sum() - 1)
+        is_filled = rows[whole][nearest] != np.arange(r.size)
+        return r**2 * values[whole][nearest], is_filled[:, None].astype(float)
+
+    def require(self, on: Grid, radii: tuple[float, float]) -> None:
+        rows = _within(on, radii)
+        functions.evaluate("function", self.function, on.r.nodes[rows, None], on.angles[rows])
+
+    def warn_if_cut(self) -> None:
+        grid, rows = self.grid, _within(self.grid, self.needed)
+        rows = rows[:: 1 + rows.size // _RADII_FOR_PERIODICITY]
+        r = grid.r.nodes[rows]
+        density = np.abs(grid.interpolate(self.density, r[:, None], periodicity.ANGLES))
+        weights = density * grid.r.weights[rows, None]
+        periodicity.warn_if_cut(
+            "function", self.function, r, weights, tol=max(self.tolerance, 1e-4)
+        )
+
+
+def _within(grid: Grid, radii: tuple[float, float]) -> Array:
+    return np.flatnonzero((grid.r.nodes >= radii[0]) & (grid.r.nodes <= radii[1]))

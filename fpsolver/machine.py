@@ -1,0 +1,58 @@
+"""What this process may use of the machine, under the limits of a container or a batch job."""
+
+import contextlib
+import math
+import os
+from collections.abc import Iterator
+from pathlib import Path
+
+_OWN_GROUPS = Path("/proc/self/cgroup")
+_GROUPS = Path("/sys/fs/cgroup")
+_MEBIBYTE = 2**20  # SLURM's unit
+
+
+def usable_memory() -> float:
+    """The bytes that this process may use in all; infinite if the system does not say."""
+    return min([_physical_memory(), *_group_limits(), *_job_limits()])
+
+
+def usable_cores() -> int:
+    """The cores that affinity, a container's quota and a SLURM job leave to this process."""
+    from loky import cpu_count
+
+    granted = _job_setting("SLURM_CPUS_PER_TASK") or _job_setting("SLURM_CPUS_ON_NODE")
+    return int(min(cpu_count(), granted or math.inf))
+
+
+def _physical_memory() -> float:
+    with contextlib.suppress(AttributeError, ValueError, OSError):
+        return float(os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES"))
+    with contextlib.suppress(ImportError):
+        import psutil
+
+        return float(psutil.virtual_memory().total)
+    return math.inf
+
+
+def _group_limits() -> Iterator[float]:
+    """Those of the process's control group and of each one above it, in versions 1 and 2."""
+    own = ["/"]
+    with contextlib.suppress(OSError):
+        lines = [line.split(":", 2) for line in _OWN_GROUPS.read_text().splitlines()]
+        own += [line[2] for line in lines if len(line) == 3 and line[1] in ("", "memory")]
+    for group in {level for path in map(Path, own) for level in (path, *path.parents)}:
+        for folder, name in (("", "memory.max"), ("memory", "memory.limit_in_bytes")):
+            with contextlib.suppress(OSError, ValueError):  # no such file, or "max"
+                yield float((_GROUPS / folder / str(group).lstrip("/") / name).read_text())
+
+
+def _job_limits() -> Iterator[float]:
+    cores = _job_setting("SLURM_CPUS_ON_NODE") or _job_setting("SLURM_CPUS_PER_TASK") or 1
+    for limit in (_job_setting("SLURM_MEM_PER_NODE"), cores * _job_setting("SLURM_MEM_PER_CPU")):
+        if limit:
+            yield float(limit * _MEBIBYTE)
+
+
+def _job_setting(name: str) -> int:
+    text = os.environ.get(name, "")
+    return int(text) if text.isdecimal() else 0
