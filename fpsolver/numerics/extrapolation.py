@@ -36,17 +36,17 @@ def richardson(grids: list[Grid], solutions: list[Numbers]) -> Floats:
 class ExtrapolatedProblem(Problem[Numbers]):
     """Three grids give two extrapolated values, so that no chance agreement of two is trusted.
 
-    doubt: the share of the extrapolation's own correction that counts as error.
+    correction_share: the share of the extrapolation's own correction that counts as error.
     """
 
-    doubt: float = field(default=0.5, kw_only=True)
+    correction_share: float = field(default=0.5, kw_only=True)
     levels: ClassVar[int] = 3
 
     def estimate(self, grids: list[Grid], solutions: list[Numbers]) -> Refined[Numbers]:
         earlier, extrapolated = richardson(grids, solutions)
         # These weights cover the error that is left even if the order is only 1.
         correction = np.abs(extrapolated - solutions[-1].values)
-        errors = 2 * np.abs(extrapolated - earlier) + self.doubt * correction
+        errors = 2 * np.abs(extrapolated - earlier) + self.correction_share * correction
         # So does this bound, which is the smaller where the values have all but stopped moving.
         steps = np.abs(np.diff([solution.values for solution in solutions], axis=0))
         errors = np.minimum(errors, 2.5 * np.maximum(steps[1], steps[0] / 1.5))

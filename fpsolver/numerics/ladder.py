@@ -1,4 +1,4 @@
-"""The grids that refinement climbs, all within a memory budget."""
+"""The grids that refinement climbs, all within a budget of memory and of work."""
 
 import math
 from collections.abc import Callable
@@ -6,18 +6,47 @@ from dataclasses import dataclass
 
 from fpsolver.discretization.grid import Grid, Resolution
 from fpsolver.geometry.layout import Layout
+from fpsolver.machine import usable_memory
 
 GROWTH = 1.3
 LEAST_GROWTH = 1.15
 # Much coarser grids than the first guess could agree with each other and miss the answer.
 _LEAST_START = 0.5
+# One argument sets both budgets: each byte of `memory` also buys one solve this many seconds.
+SECONDS_PER_BYTE = 1e-8
+# Coarser first grids would be useless, so rather than be refused they may take this much longer.
+_FIRST_OVERTIME = 2.0
+_SHARE_OF_MACHINE = 0.7  # the rest is for Python, its libraries and the user's own data
+
+
+def largest_budget() -> float:
+    """The bytes that the machine, a container or a cluster's job leaves for a solve."""
+    return _SHARE_OF_MACHINE * usable_memory()
+
+
+def limit_note(memory: float) -> str:
+    """What to add to the advice to raise `memory`, where the system allows no more."""
+    if memory < largest_budget():
+        return ""
+    return f" (the system gives this process only {usable_memory() / 1e9:.3g} GB)"
 
 
 @dataclass(frozen=True)
 class Ladder:
+    """cost: the bytes that a solve on a grid needs.
+
+    work: the seconds that it takes on a typical core. They are counted from the sizes and the
+        iterations, never timed, so that every machine gives the same result.
+    """
+
     layout: Layout
     cost: Callable[[Grid], float]
     memory: float
+    work: Callable[[Grid], float] | None = None
+
+    def share(self, grid: Grid) -> float:
+        """How much of the budget a solve takes: of the memory or of the work, whichever is more."""
+        return max(self.cost(grid) / self.memory, self._share_of_work(grid))
 
     def start(self, levels: int, resolution: tuple[int, int] | None) -> list[Grid]:
         """The first grids: those that end at a fixed `resolution`, or begin at the layout's own."""
@@ -27,11 +56,14 @@ class Ladder:
             base = self.layout.first
             first = max(min(1.0, self.room(base) / GROWTH ** (levels - 1)), _LEAST_START)
         grids = [self._scaled(base, first * GROWTH**level) for level in range(levels)]
-        if (needed := self.cost(grids[-1])) > self.memory:
+        needed = self.cost(grids[-1])
+        if not resolution:
+            needed = max(needed, self._share_of_work(grids[-1]) * self.memory / _FIRST_OVERTIME)
+        if needed > self.memory:
             which = "the resolution" if resolution else "the coarsest useful grid"
             raise ValueError(
                 f"memory is {self.memory / 1e9:.3g} GB, but {which}, {tuple(grids[-1].shape)}, "
-                f"needs {needed / 1e9:.3g} GB: raise memory, or ask for less"
+                f"needs {needed / 1e9:.3g} GB: raise memory, or ask for less{limit_note(self.memory)}"
             )
         return grids
 
@@ -47,9 +79,12 @@ class Ladder:
         low, high = 0.1, 30.0
         while high > 1.01 * low:
             middle = math.sqrt(low * high)
-            fits = self.cost(self._scaled(grid, middle, powers)) <= self.memory
+            fits = self.share(self._scaled(grid, middle, powers)) <= 1
             low, high = (middle, high) if fits else (low, middle)
         return low
+
+    def _share_of_work(self, grid: Grid) -> float:
+        return self.work(grid) / (SECONDS_PER_BYTE * self.memory) if self.work else 0.0
 
     def _scaled(self, grid: Grid, factor: float, powers: tuple[float, float] = (1, 1)) -> Grid:
         radial, angular = grid.r.size * factor ** powers[0], grid.z.size * factor ** powers[1]

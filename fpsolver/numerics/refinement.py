@@ -3,25 +3,24 @@
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable
-from contextlib import AbstractContextManager
 from dataclasses import dataclass, field
-from functools import cache
 from typing import Any, ClassVar, Generic, TypeVar
-
-from threadpoolctl import ThreadpoolController
 
 from fpsolver import checks
 from fpsolver.discretization.grid import Grid, Resolution
 from fpsolver.errors import ConvergenceError, ToleranceWarning, warn
 from fpsolver.geometry.layout import Layout
-from fpsolver.numerics.ladder import LEAST_GROWTH, Ladder
+from fpsolver.numerics.isolation import isolated
+from fpsolver.numerics.isolation import one_blas_thread as one_blas_thread
+from fpsolver.numerics.ladder import LEAST_GROWTH, Ladder, largest_budget, limit_note
+from fpsolver.numerics.progress import Progress as Progress
+from fpsolver.numerics.progress import advance, reporting, stage
 
 Solution = TypeVar("Solution")
-Progress = Callable[[float], None]
 
 MEMORY = 1.6e9
 USABLE_ERROR = 1e-2
-_BEST_ORDER = 8
+_BEST_ORDER = 8  # no error falls faster with the size of the grid
 
 
 @dataclass(frozen=True)
@@ -36,9 +35,10 @@ class Settings:
 
     def __post_init__(self) -> None:
         allowed = f"from 1e-12 to {self.loosest:g}"
-        tol = checks.number("tol", self.tol, allowed, lambda x: 1e-12 <= x <= self.loosest)
+        tol = checks.number("tol", self.tol, allowed, low=1e-12, high=self.loosest)
         object.__setattr__(self, "tol", tol)
-        checks.positive("memory", self.memory)
+        memory = min(checks.positive("memory", self.memory), largest_budget())
+        object.__setattr__(self, "memory", memory)
         if self.resolution is not None:
             object.__setattr__(self, "resolution", checked_resolution(self.resolution))
         if self.progress is not None and not callable(self.progress):
@@ -75,6 +75,7 @@ class Problem(ABC, Generic[Solution]):
     cost: the bytes that a solve needs.
     remedy: what else the user can change when the error stays large.
     usable: the error above which there is no result.
+    work: the seconds that a solve takes (see `Ladder`), where the memory does not bound them.
     """
 
     layout: Layout
@@ -82,6 +83,7 @@ class Problem(ABC, Generic[Solution]):
     cost: Callable[[Grid], float]
     remedy: str
     usable: float = field(default=USABLE_ERROR, kw_only=True)
+    work: Callable[[Grid], float] | None = field(default=None, kw_only=True)
     levels: ClassVar[int]
 
     @abstractmethod
@@ -100,6 +102,7 @@ def refine(problem: Problem[Solution], settings: Settings) -> Refined[Solution]:
         raise ConvergenceError(
             f"even an error of {problem.usable:g} is out of reach in {settings.memory / 1e9:.3g} "
             f"GB (the estimate is {best.error:.2g}): raise memory, or {problem.remedy}"
+            + limit_note(settings.memory)
         )
     warn_if_missed(best.error, settings)
     return best
@@ -112,33 +115,35 @@ def warn_if_missed(error: float, settings: Settings, note: str = "") -> None:
         reasons.append(f"the error is {error:.2g}, above tol = {settings.tol:g}")
     if reasons:
         limit = "resolution" if settings.resolution else f"memory from {settings.memory / 1e9:g} GB"
-        warn(f"{'; '.join(reasons)}: raise tol, or {limit}", ToleranceWarning)
+        advice = f"raise tol, or {limit}{limit_note(settings.memory)}"
+        warn(f"{'; '.join(reasons)}: {advice}", ToleranceWarning)
 
 
+@isolated
 def best_effort(problem: Problem[Solution], settings: Settings) -> Refined[Solution]:
-    with one_blas_thread():
-        ladder = Ladder(problem.layout, problem.cost, settings.memory)
-        grids = ladder.start(problem.levels, settings.resolution)
-        solutions = [problem.solve(grid) for grid in grids]
+    """Refine until the tolerance is met, the budget is spent, or no grid within it could do."""
+    ladder = Ladder(problem.layout, problem.cost, settings.memory, problem.work)
+    grids, done = ladder.start(problem.levels, settings.resolution), 0.0
+
+    def solve(grid: Grid) -> Solution:
+        nonlocal done
+        # Nobody knows which grid will be the last, so each takes a part of what is left.
+        before, done = done, done + (1 - done) * min(math.sqrt(ladder.share(grid)), 0.6)
+        with stage(before, done):
+            return problem.solve(grid)
+
+    with reporting(settings.progress):
+        solutions = [solve(grid) for grid in grids]
         while True:
-            best, room = problem.estimate(grids, solutions), ladder.room(grids[-1])
-            hopeless = math.inf > best.error > max(problem.usable, settings.tol) * room**_BEST_ORDER
-            if settings.resolution or best.error <= settings.tol or room < LEAST_GROWTH or hopeless:
+            best = problem.estimate(grids, solutions)
+            if settings.resolution or best.error <= settings.tol:
                 break
-            if settings.progress:
-                settings.progress(problem.cost(grids[-1]) / settings.memory)
-            grids = [*grids[1:], ladder.next(grids[-1], problem.aim(grids, solutions))]
-            solutions = [*solutions[1:], problem.solve(grids[-1])]
-    if settings.progress:
-        settings.progress(1.0)
+            room, useful = ladder.room(grids[-1]), max(problem.usable, settings.tol)
+            if room < LEAST_GROWTH or math.inf > best.error > useful * room**_BEST_ORDER:
+                break
+            with stage(done, done):
+                powers = problem.aim(grids, solutions)
+            grids = [*grids[1:], ladder.next(grids[-1], powers)]
+            solutions = [*solutions[1:], solve(grids[-1])]
+        advance(1.0)
     return best
-
-
-def one_blas_thread() -> AbstractContextManager[Any]:
-    """Blocks this small gain nothing from threads, and one thread gives repeatable bits."""
-    return _thread_pools().limit(limits=1, user_api="blas")
-
-
-@cache
-def _thread_pools() -> ThreadpoolController:
-    return ThreadpoolController()

@@ -37,7 +37,9 @@ class Resolvent:
         band = storage[:-height].reshape(size, height).T
         band[2 * width] += shift / self._unit
         factorise, self._solve = get_lapack_funcs(("gbtrf", "gbtrs"), (band,))
-        self._pivots = factorise(band, width, width, overwrite_ab=True)[1]
+        factors, self._pivots, _ = factorise(band, width, width, overwrite_ab=True)
+        if not np.may_share_memory(factors, band):  # overwriting is allowed, not promised
+            band[...] = factors
         # Pivots come from nearby rows, so most diagonals kept for them stay 0. Solves skip those.
         self._fill = int((self._pivots - columns).max())
         self._factors = storage[width - self._fill :][: band.size].reshape(size, height).T

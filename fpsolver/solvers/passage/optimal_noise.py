@@ -57,7 +57,9 @@ def optimal_noise(
         return Numbers(means, solved[0].resolution, max(numbers.defect for numbers in solved))
 
     remedy = "sweep the noise with the simulator (--method mc)"
-    problem = _Minimum(search.layout, solve, search.cost, remedy, noises, usable=0.5, doubt=DOUBT)
+    problem = _Minimum(
+        search.layout, solve, search.cost, remedy, noises, usable=0.5, correction_share=DOUBT
+    )
     best = refine(problem, settings).fine
     errors = np.asarray(best.errors)
     return OptimalNoise(

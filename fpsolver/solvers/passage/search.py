@@ -10,7 +10,8 @@ from fpsolver.arrays import Floats
 from fpsolver.discretization.grid import Grid
 from fpsolver.geometry.landscape import Landscape
 from fpsolver.geometry.layout import Layout
-from fpsolver.geometry.walls import SMALLEST_RADIUS, target_grid
+from fpsolver.geometry.target import target_grid
+from fpsolver.geometry.walls import SMALLEST_RADIUS
 from fpsolver.model import Model, checked_model
 from fpsolver.numerics.extrapolation import ExtrapolatedProblem, Numbers
 from fpsolver.numerics.refinement import MEMORY, Progress, Settings
@@ -50,7 +51,11 @@ def search_time(
     if target.distance + start > target.radius:
         search = Search.prepare(model, target, starts, settings.tol)
         problem = ExtrapolatedProblem(
-            search.layout, lambda grid: search.solve(model, grid), search.cost, REMEDY, doubt=DOUBT
+            search.layout,
+            lambda grid: search.solve(model, grid),
+            search.cost,
+            REMEDY,
+            correction_share=DOUBT,
         )
     return passage_time(model, problem, settings, starts, question="search", **vars(target))
 
@@ -67,6 +72,14 @@ class Search:
 
     @classmethod
     def prepare(cls, model: Model, target: Target, starts: Floats, tol: float) -> "Search":
+        equation = model.equation
+        if (
+            equation.pull
+            or equation.wall.radius < math.inf
+            or equation.diffusion
+            or any(callable(kicks.rate) for kicks in equation.kicks)
+        ):
+            raise ValueError(f"the PDE cannot search with these terms: {simulator_hint('search')}")
         if target.distance <= target.radius:
             raise ValueError(
                 "distance must exceed radius for the PDE, which cannot treat a target that covers "

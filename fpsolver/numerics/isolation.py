@@ -1,0 +1,55 @@
+"""Keeps a solve independent of the caller's settings of NumPy and BLAS, and leaves them alone."""
+
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
+from functools import cache, wraps
+from typing import ParamSpec, TypeVar
+
+import numpy as np
+import scipy.linalg  # noqa: F401  (its BLAS must be loaded before the thread pools are listed)
+from threadpoolctl import ThreadpoolController
+
+Arguments = ParamSpec("Arguments")
+Answer = TypeVar("Answer")
+
+_lock, _limit, _running = threading.Lock(), ExitStack(), 0
+
+
+def isolated(question: Callable[Arguments, Answer]) -> Callable[Arguments, Answer]:
+    """Run `question` on one BLAS thread, with NumPy's default handling of floating-point errors.
+
+    Tails underflow as a matter of course, which a user's np.errstate(all="raise") would stop.
+    """
+
+    @wraps(question)
+    def run(*args: Arguments.args, **kwargs: Arguments.kwargs) -> Answer:
+        with np.errstate(all="warn", under="ignore"), one_blas_thread():
+            return question(*args, **kwargs)
+
+    return run
+
+
+@contextmanager
+def one_blas_thread() -> Iterator[None]:
+    """Blocks this small gain nothing from threads, and one thread gives repeatable bits.
+
+    The limit holds for the whole process, so of overlapping solves the last to end lifts it.
+    """
+    global _running
+    with _lock:
+        if not _running:
+            _limit.enter_context(_thread_pools().limit(limits=1, user_api="blas"))
+        _running += 1
+    try:
+        yield
+    finally:
+        with _lock:
+            _running -= 1
+            if not _running:
+                _limit.close()
+
+
+@cache
+def _thread_pools() -> ThreadpoolController:
+    return ThreadpoolController()
