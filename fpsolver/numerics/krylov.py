@@ -13,15 +13,17 @@ class BalancedResolvent:
     """(shift - operator)^-1 on columns of cell masses divided by `unit`.
 
     Their norm is that of P^2 / r, in which the flow is nearly a rotation. That keeps Ritz values
-    honest.
+    honest. The transpose acts on expectations, which have the inverse unit.
     """
 
-    def __init__(self, operator: AnyOperator, shift: float) -> None:
-        self.unit = np.sqrt(operator.grid.weights * operator.grid.r.nodes[:, None]).ravel()
+    def __init__(self, operator: AnyOperator, shift: float, *, transposed: bool = False) -> None:
+        unit = np.sqrt(operator.grid.weights * operator.grid.r.nodes[:, None]).ravel()
+        self.unit, self._transposed = 1 / unit if transposed else unit, transposed
         self._resolvent = Resolvent(operator, shift)
 
     def __call__(self, columns: Array) -> Array:
-        return self._resolvent(columns * self.unit[:, None]) / self.unit[:, None]
+        unit = self.unit[:, None]
+        return self._resolvent(columns * unit, transposed=self._transposed) / unit
 
 
 class KrylovSpace:

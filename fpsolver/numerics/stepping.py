@@ -1,35 +1,45 @@
 """Stiff time stepping in Krylov spaces of one resolvent, with one factorisation for each step size.
 
-With S = (1 - pole A)^-1, the change of the masses y in the time t is
+With S = (1 - pole A)^-1, the change of a vector y in the time t is
 
     (exp(t A) - 1) y = g(S) (S - 1) y,  where g(s) = (exp(t (s - 1) / (pole s)) - 1) / (s - 1).
 
-A step evaluates g on the Krylov space of S that starts from (S - 1) y. No vector in that space has
-a net mass, so probability is conserved. A space of n vectors gives a step of order n, and the
-solution anywhere within it.
+A step evaluates g on the Krylov space of S that starts from (S - 1) y. If A conserves probability,
+no vector in that space has a net mass, so the step conserves it too. A space of n vectors gives a
+step of order n, and the solution anywhere within it.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from itertools import chain, takewhile
 from typing import NamedTuple
 
 import numpy as np
 
-from fpsolver.arrays import Floats
+from fpsolver.arrays import Array, Floats
 from fpsolver.discretization.operator import AnyOperator
 from fpsolver.numerics.krylov import BalancedResolvent, KrylovSpace
+
+Norm = Callable[[Array], float]
 
 POLE = 1 / 60  # as a share of the step
 DIMENSIONS = (6, 9, 13, 18, 24, 30, 37, 45, 54, 64, 76, 90, 107, 128)
 # Spaces that are too small damp an oscillation too fast. Two of them can then agree at the end of
 # a step and both be wrong, so they must also agree on the way there.
 _CHECKPOINTS = np.array([1 / 8, 1 / 4, 3 / 8, 1 / 2, 3 / 4, 1])
+_SHORTEST_STEP = 1e-9  # as a share of the time gone by; a step this short makes no progress
+_ROUND_OFF = 1e-12  # no step is asked to be more accurate
+_LEAST_GROWTH, _MOST_GROWTH = 2, 10  # a smaller gain does not repay a new factorisation
+_MOST_SHRINKING = 0.2
+
+
+def l1_norm(vector: Array) -> float:
+    return float(np.abs(vector).sum())
 
 
 class State(NamedTuple):
-    """The cell masses, with the summed L1 errors and the solves of the steps that led to them."""
+    """The evolving vector, with the summed errors and the solves of the steps that led to it."""
 
-    mass: Floats
+    values: Array
     error: float = 0.0
     solves: int = 0
 
@@ -37,25 +47,25 @@ class State(NamedTuple):
 class Stepper:
     """Steps of about one size."""
 
-    def __init__(self, operator: AnyOperator, size: float) -> None:
+    def __init__(self, operator: AnyOperator, size: float, *, transposed: bool = False) -> None:
         self.size, self.pole = size, POLE * size
-        self._resolvent = BalancedResolvent(operator, shift=1 / self.pole)
+        self._resolvent = BalancedResolvent(operator, 1 / self.pole, transposed=transposed)
         self.unit = self._resolvent.unit
 
-    def __call__(self, columns: Floats) -> Floats:
-        """S, for masses in `unit`."""
+    def __call__(self, columns: Array) -> Array:
+        """S, for vectors in `unit`."""
         return self._resolvent(columns) / self.pole
 
 
 class Step:
     """The solution from `start` on, which each call of `refine` makes more accurate."""
 
-    def __init__(self, stepper: Stepper, start: State) -> None:
-        self._start, self._pole, self._unit = start, stepper.pole, stepper.unit
-        scaled = (start.mass / self._unit)[:, None]
+    def __init__(self, stepper: Stepper, start: State, norm: Norm = l1_norm) -> None:
+        self._start, self._pole, self._unit, self._norm = start, stepper.pole, stepper.unit, norm
+        scaled = (start.values / self._unit)[:, None]
         first = (stepper(scaled) - scaled).T
         self._space = KrylovSpace(stepper, first, DIMENSIONS[-1])
-        self._length = float(first[0] @ self._space.basis[0])
+        self._length = np.vdot(self._space.basis[0], first[0])
         self._fine = self._coarse = np.empty(0), np.empty((0, 0))
 
     @property
@@ -68,53 +78,77 @@ class Step:
         shares = np.linalg.solve(vectors, self._length * np.eye(dimension)[0])
         self._coarse, self._fine = self._fine, (values, vectors * shares)
 
-    def change(self, time: float) -> Floats:
+    def change(self, time: float) -> Array:
         return self._combined(self._mix(time, *self._fine))
 
     def error(self, time: float) -> float:
-        """The L1 distance from the solution before the last refinement."""
+        """The distance from the solution before the last refinement."""
         with np.errstate(all="ignore"):  # a small space may hold a false growing mode
             mix, before = self._mix(time, *self._fine), self._mix(time, *self._coarse)
             mix[: before.size] -= before
-            return float(np.nan_to_num(np.abs(self._combined(mix)).sum(), nan=np.inf))
+            return float(np.nan_to_num(self._norm(self._combined(mix)), nan=np.inf))
 
     def state(self, time: float) -> State:
-        # Long steps amplify the round-off in the operator's column sums.
-        mass, solves = self._start.mass + self.change(time), self._start.solves + self.dimension + 1
-        return State(mass / mass.sum(), self._start.error + self.error(time), solves)
+        values, error, solves = self._start
+        return State(
+            values + self.change(time), error + self.error(time), solves + self.dimension + 1
+        )
 
-    def _mix(self, time: float, values: Floats, vectors: Floats) -> Floats:
+    def _mix(self, time: float, values: Array, vectors: Array) -> Array:
         gap = np.where(values == 1, 1e-16, values - 1)
-        return (vectors @ (np.expm1(time * gap / (self._pole * values)) / gap)).real
+        mix = vectors @ (np.expm1(time * gap / (self._pole * values)) / gap)
+        return mix if np.iscomplexobj(self._length) else mix.real
 
-    def _combined(self, mix: Floats) -> Floats:
+    def _combined(self, mix: Array) -> Array:
         return mix @ self._space.basis[:-1] * self._unit
 
 
 def march(
-    operator: AnyOperator, mass: Floats, times: Floats, *, first_step: float, tol: float
+    operator: AnyOperator,
+    start: Array,
+    times: Floats,
+    *,
+    first_step: float,
+    tol: float,
+    transposed: bool = False,
+    normalised: bool = False,
+    norm: Norm = l1_norm,
 ) -> Iterator[State]:
-    """The state at each of the increasing `times`."""
+    """Solve dy/dt = operator y from y(0) = `start`, and yield the state at each of `times`.
+
+    start: a flat vector, which may be complex only if the operator is.
+    times: increasing, from 0 or later. The states come one by one, so a caller may stop early.
+    first_step: the size to try first. Later steps grow or shrink as the solution allows.
+    tol: the bound on the sum of all the steps' errors, in `norm`. A state that no step could reach
+        has an infinite error.
+    transposed: use the operator's transpose, which evolves expectations instead of masses.
+    normalised: keep the sum of y at 1, for an operator that conserves it. Long steps would
+        otherwise amplify the round-off in its column sums.
+    """
+
+    def kept(state: State) -> State:
+        return state._replace(values=state.values / state.values.sum()) if normalised else state
+
     stepper: Stepper | None = None
-    size, now, state = first_step, 0.0, State(mass / mass.sum())
+    size, now, state = first_step, 0.0, kept(State(start))
     steps = done = 0
     if times[0] == 0:
         yield state
         done = 1
     while (ahead := times[done:] - now).size:
-        if not size > 1e-9 * max(first_step, now):
+        if not size > _SHORTEST_STEP * max(first_step, now):
             yield from (state._replace(error=np.inf) for _ in ahead)
             return
         if stepper is None or stepper.size != size:
             stepper = step = None  # frees the old factors first
-            stepper = Stepper(operator, size)
+            stepper = Stepper(operator, size, transposed=transposed)
         # Each step may spend a share of what is left, so the sum stays below tol.
-        allowed = max((tol - state.error) / (2 + steps / 2), 1e-12)
-        step, goal = Step(stepper, state), min(size, ahead[-1])
+        allowed = max((tol - state.error) / (2 + steps / 2), _ROUND_OFF)
+        step, goal = Step(stepper, state, norm), min(size, ahead[-1])
         reached = _reach(step, goal, ahead[ahead <= goal], allowed)
         due = ahead[ahead <= reached]
-        yield from map(step.state, due)
-        state = step.state(reached) if reached else state
+        yield from map(kept, map(step.state, due))
+        state = kept(step.state(reached)) if reached else state
         now, steps, done = now + reached, steps + 1, done + due.size
         size *= _growth(reached / goal, step.dimension)
 
@@ -133,6 +167,6 @@ def _reach(step: Step, goal: float, outputs: Floats, allowed: float) -> float:
 def _growth(share: float, dimension: int) -> float:
     """The factor for the next step's size, after this share of a step took so many vectors."""
     if share < 1:
-        return max(share, 0.2)
+        return max(share, _MOST_SHRINKING)
     factor = (0.9 * DIMENSIONS[-1] / dimension) ** 2
-    return min(factor, 10) if factor > 2 else 1  # a smaller gain does not repay a factorisation
+    return min(factor, _MOST_GROWTH) if factor > _LEAST_GROWTH else 1

@@ -158,9 +158,13 @@ class _Run:
         tol = max(0.3 * self.settings.tol, 0.02 * self.last_change)
         operator = fokker_planck(self.landscape.model, grid)
         first_step = _first_step(self.landscape, self.start, self.times)
-        states = list(march(operator, mass.ravel(), self.times, first_step=first_step, tol=tol))
+        states = list(
+            march(
+                operator, mass.ravel(), self.times, first_step=first_step, tol=tol, normalised=True
+            )
+        )
         self.solves = states[-1].solves
-        snapshots = [Masses(grid, s.mass.reshape(grid.shape), s.error + missed) for s in states]
+        snapshots = [Masses(grid, s.values.reshape(grid.shape), s.error + missed) for s in states]
         if self.times[0] == 0:
             snapshots[0] = snapshots[0]._replace(defect=self._unresolved(grid, mass))
         return snapshots
