@@ -12,6 +12,8 @@ class PassageTime(Result):
     """The mean time to the goal, with an absolute `error`. `tol` is relative.
 
     question: "return", "exit" or "search". `distance` is that of the target, in a search.
+    std, std_error: the standard deviation of the time, and its absolute error. They are None in a
+        file saved by version 0.1.
     starts, means: the mean time from other starting radii, at the same resolution.
     resolution: the nodes in r, in z and, in a search, around the target. Empty if the searcher
         starts at its goal.
@@ -23,6 +25,8 @@ class PassageTime(Result):
     distance: float | None = None
     mean: float
     error: float
+    std: float | None = None
+    std_error: float | None = None
     tol: float
     resolution: tuple[int, ...]
     starts: Floats
@@ -35,7 +39,8 @@ class PassageTime(Result):
         return bool(self.error <= self.tol * self.mean)
 
     def summary(self) -> dict[str, Scalar]:
-        return {"mean": self.mean, "error": self.error, "converged": self.converged}
+        names = ("mean", "error", "std", "std_error", "converged")
+        return {name: value for name in names if (value := getattr(self, name)) is not None}
 
     def table(self) -> dict[str, Array]:
         return {"starts": self.starts, "means": self.means}
@@ -48,4 +53,7 @@ class PassageTime(Result):
         if not self.resolution:
             return [title, "0: the searcher starts at its goal"]
         accuracy = accuracy_line(self.error / self.mean, self.tol, self.resolution)
-        return [title, with_error(self.mean, self.error), f"relative {accuracy}"]
+        lines = [title, with_error(self.mean, self.error)]
+        if self.std is not None and self.std_error is not None:
+            lines.append(f"standard deviation {with_error(self.std, self.std_error)}")
+        return [*lines, f"relative {accuracy}"]

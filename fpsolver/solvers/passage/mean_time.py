@@ -1,7 +1,7 @@
 """What the first-passage questions share.
 
 The mean time T to an absorbing wall, as a function of the starting point, obeys the transposed
-equation: operator^T T = -1.
+equation: operator^T T = -1. Its mean square obeys operator^T T2 = -2 T.
 """
 
 import math
@@ -12,14 +12,16 @@ import numpy as np
 from fpsolver.arrays import Floats
 from fpsolver.geometry.landscape import Landscape, confining_landscape
 from fpsolver.model import Model
-from fpsolver.numerics.extrapolation import ExtrapolatedProblem
+from fpsolver.numerics.extrapolation import ExtrapolatedProblem, Numbers
 from fpsolver.numerics.refinement import Settings, refine
 from fpsolver.results.passage import PassageTime
+
+_LEAK = 1e-13  # what round-off leaves of a column's sum, in units of the landscape's rate
 
 
 def round_off(landscape: Landscape, times: Floats) -> float:
     """The relative error from the leak that round-off opens in the operator."""
-    return 1e-13 * landscape.rate * float(np.abs(times).max()) if times.max() > 0 else math.inf
+    return _LEAK * landscape.rate * float(np.abs(times).max()) if times.max() > 0 else math.inf
 
 
 def simulator_hint(question: str) -> str:
@@ -34,6 +36,11 @@ def confined(model: Model, question: str, tol: float) -> tuple[Landscape, float]
         raise ValueError(f"{error}; or {simulator_hint(question)}") from None
 
 
+def with_std(means: Floats, mean_square: float) -> Floats:
+    """The values to refine: the mean time from each start, then the first one's deviation."""
+    return np.append(means, math.sqrt(max(mean_square - means[0] ** 2, 0)))
+
+
 def passage_time(
     model: Model,
     problem: ExtrapolatedProblem | None,
@@ -43,13 +50,16 @@ def passage_time(
 ) -> PassageTime:
     """The refined times from `starts`, of which the first is the one asked for.
 
-    No `problem` stands for a start that is already at the goal.
+    problem: refines the values that `with_std` gives. None stands for a start at the goal.
     """
     if problem is None:
-        starts, means, error, resolution = starts[:1], np.zeros(1), 0.0, tuple[int, ...]()
+        starts, best, error = starts[:1], Numbers(np.zeros(2), (), 0.0), 0.0
     else:
-        best = refine(problem, settings)
-        means, error, resolution = best.fine.values, best.error, best.fine.resolution
+        refined = refine(problem, settings)
+        best, error = refined.fine, refined.error
+    means, errors = best.values[: starts.size], np.broadcast_to(best.errors, best.values.shape)
+    if best.values.size > starts.size:
+        asked |= {"std": max(float(best.values[-1]), 0.0), "std_error": float(errors[-1])}
     distinct, where = np.unique(starts, return_index=True)
     return PassageTime(
         model=model,
@@ -57,7 +67,7 @@ def passage_time(
         mean=float(means[0]),
         error=float(error * abs(means[0])),
         tol=settings.tol,
-        resolution=tuple(resolution),
+        resolution=tuple(best.resolution),
         starts=distinct,
         means=means[where],
         **asked,

@@ -17,7 +17,13 @@ from fpsolver.numerics.extrapolation import ExtrapolatedProblem, Numbers
 from fpsolver.numerics.refinement import MEMORY, Progress, Settings
 from fpsolver.numerics.resolvent import Resolvent, resolvent_bytes
 from fpsolver.results.passage import PassageTime
-from fpsolver.solvers.passage.mean_time import confined, passage_time, round_off, simulator_hint
+from fpsolver.solvers.passage.mean_time import (
+    confined,
+    passage_time,
+    round_off,
+    simulator_hint,
+    with_std,
+)
 
 
 def return_time(
@@ -87,9 +93,10 @@ def _problem(
         times = resolvent(np.ones(math.prod(grid.shape)), transposed=True)
         correction = resolvent(1 + operator.matrix.T @ times, transposed=True)
         defect = np.abs(correction).max() / np.abs(times).max() + round_off(landscape, times)
-        by_radius = times.reshape(grid.shape) @ grid.z.weights / grid.z.weights.sum()
-        means = grid.r.interpolate(by_radius, np.clip(starts, *grid.r.nodes[[0, -1]]))
-        return Numbers(means, grid.shape, float(defect))
+        moments = np.reshape([times, resolvent(2 * times, transposed=True)], (2, *grid.shape))
+        by_radius = moments @ grid.z.weights / grid.z.weights.sum()
+        means, squares = grid.r.interpolate(by_radius.T, np.clip(starts, *grid.r.nodes[[0, -1]])).T
+        return Numbers(with_std(means, squares[0]), grid.shape, float(defect))
 
     remedy = f"raise noise, or {simulator_hint(question)}"
     return ExtrapolatedProblem(layout, solve, resolvent_bytes, remedy)
