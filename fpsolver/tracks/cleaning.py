@@ -1,6 +1,7 @@
 """From labelled points in any order to valid points, sorted by track and time."""
 
 import re
+import unicodedata
 from collections.abc import Iterable
 from typing import Any, NamedTuple
 
@@ -50,7 +51,7 @@ def label_text(label: Any) -> str:
     """A column of whole numbers with a gap is held as floats, but track 7 is not track 7.0."""
     if isinstance(label, bytes):
         label = label.decode(errors="replace")
-    return re.sub(r"^(\d+)[.,]0+$", r"\1", str(label).strip())
+    return re.sub(r"^(\d+)[.,]00?$", r"\1", unicodedata.normalize("NFC", str(label)).strip())
 
 
 def numbered(labels: Any) -> tuple[Array, list[str]]:

@@ -12,7 +12,7 @@ from fpsolver.tracks.cleaning import Points, cleaned, counted, listed, numbered,
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-_DIRECTION_OF_Y = (
+DIRECTION_OF_Y = (
     "The direction of y sets the sign of gamma. It is taken to point up, as on a map; in a "
     "video it mostly points down, and flip_y=True turns it over."
 )
@@ -70,10 +70,10 @@ class Tracks:
             raise ValueError(
                 f"track must label each of the {t.size} points, got the shape {np.shape(track)}"
             )
-        self._hold(cleaned(Points(t, x, y, codes, names, [])), _DIRECTION_OF_Y)
+        self._hold(cleaned(Points(t, x, y, codes, names, [])), DIRECTION_OF_Y)
 
     @classmethod
-    def _of(cls, points: Points, direction: str = _DIRECTION_OF_Y) -> Self:
+    def _of(cls, points: Points, direction: str = DIRECTION_OF_Y) -> Self:
         """From points that are already clean."""
         tracks = cls.__new__(cls)
         tracks._hold(points, direction)
@@ -175,7 +175,7 @@ def _flat(name: str, given: Any) -> Floats:
         raise ValueError(f"{name} must be a flat array, got the shape {values.shape}")
     require_room(values.size)
     if name == "t" and values.dtype.kind in "MmO":
-        from fpsolver.tracks.times import seconds_of_objects
+        from fpsolver.tracks.columns.dates import seconds_of_objects
 
         values = seconds_of_objects(values)
     try:

@@ -1,0 +1,1 @@
+"""Text files, workbooks, arrays and data frames, each as a `Table`."""
