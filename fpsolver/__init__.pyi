@@ -29,5 +29,8 @@ from .storage.files import load as load
 from .storage.files import save as save
 from .sweeps.plot import plot_sweep as plot_sweep
 from .sweeps.running import sweep as sweep
+from .tracks.reading import read_tracks as read_tracks
+from .tracks.tracks import Track as Track
+from .tracks.tracks import Tracks as Tracks
 
 __version__: str
