@@ -63,7 +63,8 @@ class Ladder:
             which = "the resolution" if resolution else "the coarsest useful grid"
             raise ValueError(
                 f"memory is {self.memory / 1e9:.3g} GB, but {which}, {tuple(grids[-1].shape)}, "
-                f"needs {needed / 1e9:.3g} GB: raise memory, or ask for less{limit_note(self.memory)}"
+                f"needs {needed / 1e9:.3g} GB: raise memory, or ask for less"
+                + limit_note(self.memory)
             )
         return grids
 
