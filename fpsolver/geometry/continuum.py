@@ -12,7 +12,7 @@ from fpsolver.geometry.fixed_points import steady_headings
 from fpsolver.geometry.landscape import Landscape
 from fpsolver.geometry.layout import graded_clusters
 from fpsolver.geometry.scales import PROBE_ANGLES, user_fields
-from fpsolver.model.terms import Equation
+from fpsolver.model.terms import Equation, Tumbles
 
 _FAR = np.array([1.0, 1.37e7, 1e10])  # in reaches of the density
 _DISTANT_WALL = 30  # in reaches; modes that feel a wall beyond it lie within 0.1% of the edge
@@ -23,7 +23,7 @@ class Continuum:
     """The edge with its error, and the k of the weight exp(k r) that tames the operator.
 
     radius: where the equation stands for its far limit.
-    decay: the rate at which the density there forgets its shape; minus the edge, if there is one.
+    decay: the rate at which the density there forgets its shape.
     """
 
     edge: float
@@ -32,12 +32,31 @@ class Continuum:
     radius: float
     decay: float
 
+    @property
+    def is_far(self) -> bool:
+        """Whether the edge is that of the far field, towards which long-reaching modes crowd."""
+        return self.edge == -self.decay
+
     def edge_on(self, equation: Equation, grid: AngularGrid) -> float:
         """The edge as this grid sees it."""
         return _top_eigenvalue(equation, self.radius, grid)(self.slope)
 
 
 def find_continuum(landscape: Landscape, reach: float) -> Continuum:
+    """Where tumbles are the only kicks, those who never tumble make a continuum of their own."""
+    far, equation = _far_continuum(landscape, reach), landscape.equation
+    if not all(isinstance(kicks, Tumbles) for kicks in equation.kicks):
+        return far
+    r = reach * np.geomspace(1e-3, 1, 100)[:, None]
+    untumbled = -float(np.min(sum(equation.rates(r, PROBE_ANGLES))))
+    if untumbled == 0:
+        raise ValueError(
+            "noise or diffusion must be > 0 for the spectrum, where tumble_rate falls to 0"
+        )
+    return replace(far, edge=untumbled, error=0.0) if untumbled > far.edge else far
+
+
+def _far_continuum(landscape: Landscape, reach: float) -> Continuum:
     """A trap, a wall or steering that grows without bound leaves none: the edge is -infinity."""
     equation = landscape.equation
     if not equation.pull and equation.wall.radius > _DISTANT_WALL * reach:

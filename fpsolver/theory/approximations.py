@@ -16,7 +16,7 @@ from fpsolver.geometry.fixed_points import FixedPoint
 from fpsolver.model import Model, SearchModel
 from fpsolver.theory.exact import radial_density
 from fpsolver.theory.orbits import fixed_points
-from fpsolver.theory.scope import length
+from fpsolver.theory.scope import length, other_terms
 
 
 def large_noise_density(model: SearchModel, r: ArrayLike) -> Any:
@@ -67,10 +67,12 @@ def inertial_density(model: SearchModel, r: ArrayLike) -> Any:
 
 def best_approximation(model: Model) -> tuple[str, Callable[[Any, ArrayLike], Any]] | None:
     """The name of the closed form for P(r) that holds for this model and the function, if any."""
-    if not isinstance(model, SearchModel) or model.kappa == 0 or model.noise == 0:
+    if not isinstance(model, SearchModel) or model.kappa == 0 or not model.equation.kicks:
         return None
-    if model.gamma == 0:
+    if model.gamma == 0 and not other_terms(model, "tumble_rate"):
         return "exact law", radial_density
+    if other_terms(model):
+        return None
     if model.noise >= model.kappa:
         return "large-noise law", large_noise_density
     if model.alpha >= 0.1 and model.noise <= 0.1 * model.kappa * abs(math.sin(model.gamma)):

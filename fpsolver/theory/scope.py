@@ -1,21 +1,36 @@
 """Refusals for models that a formula does not describe."""
 
 from fpsolver.geometry.scales import turning_length
-from fpsolver.model import SearchModel
+from fpsolver.model import Model, SearchModel
+
+# The other optional arguments of a model have no effect without these.
+_TERMS = ("diffusion", "trap", "tumble_rate", "arena")
 
 
-def length(model: SearchModel) -> float:
-    """v0 / kappa."""
+def other_terms(model: Model, *allowed: str) -> list[str]:
+    """The terms beyond steering and stable noise that the model has, apart from those allowed."""
+    return [name for name in _TERMS if name not in allowed and getattr(model, name)]
+
+
+def require_plain(model: Model, *allowed: str) -> None:
+    for name in other_terms(model, *allowed):
+        absent = None if name == "arena" else 0
+        raise ValueError(f"{name} must be {absent} for this formula, got {getattr(model, name)}")
+
+
+def length(model: SearchModel, *allowed: str) -> float:
+    """v0 / kappa, for a formula that holds with the `allowed` terms and no others."""
     if not isinstance(model, SearchModel):
         raise ValueError(f"model must be a SearchModel for a closed form, got {model!r}")
+    require_plain(model, *allowed)
     if (found := turning_length(model)) is None:
         raise ValueError("kappa must be > 0 for this formula")
     return found
 
 
-def unshifted_length(model: SearchModel) -> float:
-    """v0 / kappa, for a formula that needs gamma = 0."""
-    found = length(model)
+def unshifted_length(model: SearchModel, *allowed: str) -> float:
+    """The same, for a formula that needs gamma = 0."""
+    found = length(model, *allowed)
     if model.gamma:
         raise ValueError(f"gamma must be 0 for this formula, got {model.gamma:g}")
     return found

@@ -132,7 +132,7 @@ def _layout(
     # As in the hydrogen atom, the j-th mode below the edge reaches out to about j^2.
     equation, farthest_mode = landscape.equation, (30 + 6 * count**2) / continuum.slope
     high = reach + farthest_mode
-    if math.isinf(continuum.edge) and math.isinf(equation.wall.radius):
+    if not continuum.is_far and math.isinf(equation.wall.radius):
         high = 2 * reach
     high = min(high, landscape.limit, 2 * max(equation.farthest, reach))
     landscape.require_smooth_wall(high, "use langevin.correlation")
@@ -143,7 +143,7 @@ def _layout(
     more = 1 + count / 20
     radial, angular = Resolution.about(more * first.r.size, 1.2 * more * first.z.size)
     # Grids that misplace the edge could agree that a mode near it does not exist.
-    while angular < 64 and math.isfinite(continuum.edge):
+    while angular < 64 and continuum.is_far:
         if abs(continuum.edge_on(equation, first.z.resized(angular)) / continuum.edge - 1) < 1e-3:
             break
         angular += 4
