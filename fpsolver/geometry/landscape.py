@@ -9,7 +9,6 @@ import numpy as np
 from fpsolver.geometry.fixed_points import FixedPoint, fixed_points
 from fpsolver.geometry.scales import (
     PROBE_ANGLES,
-    check_periodic,
     kick_rate,
     natural_length,
     user_fields,
@@ -29,10 +28,6 @@ class Landscape:
 
     model: Model
     length: float
-
-    def __post_init__(self) -> None:
-        if not self.equation.is_sine:
-            check_periodic(self.equation, self.length)
 
     @cached_property
     def equation(self) -> Equation:

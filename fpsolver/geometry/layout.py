@@ -24,6 +24,9 @@ Clusters = tuple[Cluster, ...]
 # Fourier modes serve a peak that is wider than this, in radians.
 _WIDEST_CLUSTER = 0.55
 _SHARP_REVERSAL = -0.75  # tumbles with a higher mean cosine blur a peak enough for any grid
+_MODES_FOR_TUMBLES = (
+    1.6  # times the usual number, since tumbles damp high modes no more than low ones
+)
 _NARROWEST_CLUSTER = 1e-8  # round-off in the maps would blur the nodes of a narrower one
 
 
@@ -105,6 +108,8 @@ def lay_out(
     reach = 3 if rough else 4 if angular and not equation.diffusion else 5
     r = RadialGrid(size=1, low=low, high=high, clusters=radial, reach=reach)
     stretching = 1 + 1.4 * sum(cluster.weight for cluster in angular)
+    if any(isinstance(kicks, Tumbles) for kicks in equation.kicks) and not angular:
+        stretching = _MODES_FOR_TUMBLES
     fineness = min(max((1e-4 / tol) ** (1 / 12), 0.8), 2.0)
     resolution = Resolution.about(2.4 * fineness * r.span, 17 * fineness * stretching)
     return Grid(r, AngularGrid(size=1, clusters=angular), shear).resized(resolution)

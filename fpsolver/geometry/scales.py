@@ -6,13 +6,15 @@ import numpy as np
 
 from fpsolver.arrays import Floats
 from fpsolver.model import Model, SearchModel
+from fpsolver.model.periodicity import is_periodic
 from fpsolver.model.terms import Equation
 
 PROBE_ANGLES = np.linspace(-np.pi, np.pi, 24, endpoint=False) + 0.0123  # off any likely jump
 _DECADES = 30
 # Diffusion wipes out what the steering does on lengths far below diffusion / speed.
 _FINEST_DIFFUSIVE = 0.01
-_PERIODIC = 1e-5  # a mismatch that single precision stays within
+_SEAM = (1e-6 - np.pi, np.pi - 1e-6)
+_JUMP = 0.02  # a table that lacks its last row leaves a smaller step at the seam
 
 
 def natural_length(model: Model) -> float | None:
@@ -45,7 +47,7 @@ def turning_length(model: Model) -> float | None:
                 user_fields(equation, 1.0, PROBE_ANGLES)  # names the cause
             return None
         radii = np.geomspace(radii[onsets[0]], radii[onsets[0] + 1], 65)
-    check_periodic(equation, radii[-1])
+    _check_periodic(equation, radii[-1])
     return float(radii[-1])
 
 
@@ -74,13 +76,18 @@ def kick_rate(equation: Equation, r: float, n: int) -> float:
     )
 
 
-def check_periodic(equation: Equation, length: float) -> None:
-    r = length * np.geomspace(0.01, 10, 7)[:, None]
-    angles = PROBE_ANGLES, PROBE_ANGLES + 2 * np.pi
-    pairs = zip(*(user_fields(equation, r, z, finite=False) for z in angles), strict=True)
-    for name, (here, turned) in zip(("steering", "tumble_rate"), pairs, strict=False):
-        if (np.abs(turned - here) > _PERIODIC * np.nan_to_num(np.abs(here)).max()).any():
-            raise ValueError(f"{name} must be periodic in z: {name}(r, z + 2 pi) = {name}(r, z)")
+def _check_periodic(equation: Equation, length: float) -> None:
+    """A law that is meant for z from 0 to 2 pi, or for any z, would silently be cut at pi."""
+    r = length * np.geomspace(0.01, 10, 7)
+    laws = [equation.steering, *(kicks.rate for kicks in equation.kicks if callable(kicks.rate))]
+    seams = user_fields(equation, r[:, None], np.append(PROBE_ANGLES, _SEAM), finite=False)
+    for name, law, values in zip(("steering", "tumble_rate"), laws, seams, strict=False):
+        jumps = np.abs(values[:, -1] - values[:, -2]) > _JUMP * np.abs(values).max(axis=1)
+        if jumps.any() and not is_periodic(name, law, r):
+            raise ValueError(
+                f"{name} must be periodic in z, which runs from -pi to pi: write it with sin and "
+                f"cos, so that {name}(r, z + 2 pi) = {name}(r, z)"
+            )
 
 
 def _trap_radius(equation: Equation) -> float:

@@ -15,7 +15,8 @@ from typing import Any, Self
 import numpy as np
 
 from fpsolver import checks
-from fpsolver.model.recording import RecordedFunction, function_text
+from fpsolver.model.formula import Formula
+from fpsolver.model.recording import function_attrs, function_from_attrs, function_text
 from fpsolver.model.terms import (
     BearingDiffusion,
     Equation,
@@ -26,13 +27,16 @@ from fpsolver.model.terms import (
     Wall,
 )
 
+_FUNCTIONS = ("steering", "tumble_rate")  # in a SteeredModel
 WALLS = ("reflect", "slide")
 # Files, JSON and the repr name these only where they differ from their defaults.
 OPTIONAL_TERMS = ("diffusion", "trap", "tumble_rate", "tumble_persistence", "arena", "wall")
 
 
 def _checked_alpha(alpha: object) -> float:
-    return checks.number("alpha", alpha, "in the range 0 < alpha <= 2", lambda x: 1e-100 < x <= 2)
+    return checks.number(
+        "alpha", alpha, "in the range 0 < alpha <= 2", lambda x: x > 1e-100, high=2
+    )
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -42,7 +46,7 @@ class _Searcher:
     v0: float = 1.0
     diffusion: float = 0.0
     trap: float = 0.0
-    tumble_rate: float | Field = 0.0
+    tumble_rate: float = 0.0
     tumble_persistence: float = 0.0
     arena: float | None = None
     wall: str = "reflect"
@@ -54,7 +58,7 @@ class _Searcher:
             self._set(name, checks.non_negative(name, getattr(self, name)))
         allowed = "a mean cosine, with -1 <= tumble_persistence < 1"
         persistence = checks.number(
-            "tumble_persistence", self.tumble_persistence, allowed, lambda x: -1 <= x < 1
+            "tumble_persistence", self.tumble_persistence, allowed, lambda x: x < 1, low=-1
         )
         self._set("tumble_persistence", persistence)
         if self.arena is not None:
@@ -83,8 +87,10 @@ class _Searcher:
     def to_attrs(self) -> dict[str, float | str]:
         """The parameters as plain numbers and text, for files."""
         kind = "SearchModel" if isinstance(self, SearchModel) else "SteeredModel"
-        stated = self._stated().items()
-        return {"model": kind, **{k: function_text(v) if callable(v) else v for k, v in stated}}
+        attrs: dict[str, float | str] = {"model": kind}
+        for name, value in self._stated().items():
+            attrs.update(function_attrs(name, value) if callable(value) else {name: value})
+        return attrs
 
     def __repr__(self) -> str:
         arguments = ", ".join(f"{name}={value!r}" for name, value in self._stated().items())
@@ -170,17 +176,27 @@ class SteeredModel(_Searcher):
     """A searcher that turns at any rate b = steering(r, z).
 
     steering: a function of the distance r, in your unit of length, and of the heading z from the
-        outward direction, in radians from -pi to pi. It must be 2 pi-periodic in z.
-    tumble_rate: a number, or a function of (r, z) like the steering.
+        outward direction, in radians from -pi to pi. It must be 2 pi-periodic in z. Text such
+        as "tanh(r) * sin(z + 0.3)" is read as a formula, which files keep.
+    tumble_rate: a number, or a function or a formula like the steering.
     The equations and the other arguments are those of `SearchModel`, without gamma and kappa.
     """
 
-    steering: Field
+    steering: Any  # takes text too, and always holds a function
+    tumble_rate: Any = 0.0
 
     def __post_init__(self) -> None:
         super().__post_init__()
+        for name in _FUNCTIONS:
+            if isinstance(value := getattr(self, name), str):
+                self._set(name, Formula(value, name))
+            elif callable(value):
+                function_text(value)  # remembered now, since its file may change before a save
         if not callable(self.steering):
-            raise ValueError(f"steering must be a function of (r, z), got {self.steering!r}")
+            raise ValueError(
+                "steering must be a function of (r, z), or a formula such as 'tanh(r) * sin(z)', "
+                f"got {self.steering!r}"
+            )
         if not callable(self.tumble_rate):
             self._set("tumble_rate", checks.non_negative("tumble_rate", self.tumble_rate))
 
@@ -204,7 +220,7 @@ def model_from_attrs(attrs: Mapping[str, Any]) -> Model:
     shared = {name: attrs[name] for name in ("alpha", "noise", "v0")}
     shared |= {name: attrs[name] for name in OPTIONAL_TERMS if name in attrs}
     if attrs["model"] == "SteeredModel":
-        if isinstance(shared.get("tumble_rate"), str):
-            shared["tumble_rate"] = RecordedFunction(shared["tumble_rate"])
-        return SteeredModel(steering=RecordedFunction(attrs["steering"]), **shared)
+        texts = [name for name in _FUNCTIONS if isinstance(attrs.get(name), str)]
+        shared |= {name: function_from_attrs(name, attrs) for name in texts}
+        return SteeredModel(**shared)
     return SearchModel(gamma=attrs["gamma"], kappa=attrs["kappa"], **shared)

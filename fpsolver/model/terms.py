@@ -17,8 +17,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from fpsolver import checks
 from fpsolver.arrays import Floats
+from fpsolver.model.functions import SINGLE_PRECISION, evaluate, probe
 
 Field = Callable[[Any, Any], Any]
 
@@ -40,10 +40,10 @@ class Kicks(ABC):
     def rate_at(self, r: Any, z: Any, *, finite: bool = True) -> Floats | float:
         if not callable(self.rate):
             return self.rate
-        rates = checks.field("tumble_rate", self.rate, r, z, finite=finite)
-        if finite and rates.min(initial=0) < 0:
+        rates = (evaluate if finite else probe)("tumble_rate", self.rate, r, z)
+        if finite and rates.min(initial=0) < -SINGLE_PRECISION * rates.max(initial=0):
             raise ValueError(f"tumble_rate must not be negative, but reaches {rates.min():.3g}")
-        return rates
+        return np.maximum(rates, 0)
 
 
 @dataclass(frozen=True)
@@ -109,8 +109,8 @@ class Equation:
         return self.speed * np.sin(z) / r
 
     def turning(self, r: Any, z: Any, *, finite: bool = True) -> Floats:
-        """d(theta)/dt, at the broadcast points. Unless `finite`, it may be NaN or infinite."""
-        return checks.field("steering", self.steering, r, z, finite=finite)
+        """d(theta)/dt, at the broadcast points. Unless `finite`, it is NaN where undefined."""
+        return (evaluate if finite else probe)("steering", self.steering, r, z)
 
     def rates(self, r: Any, z: Any, *, finite: bool = True) -> list[Floats | float]:
         """The rate of each of the kicks."""

@@ -46,3 +46,30 @@ def test_a_recorded_steering_keeps_its_text_and_never_runs():
     assert "np.sin(3 * z)" in loaded.to_attrs()["steering"]
     with pytest.raises(ValueError, match="never run"):
         loaded.steering(1.0, 1.0)
+
+
+@pytest.mark.parametrize(
+    ("name", "value"),
+    [
+        *[(name, bad) for name in ("diffusion", "trap", "tumble_rate") for bad in (-1, math.nan)],
+        *[("tumble_persistence", bad) for bad in (1, -1.01)],
+        *[("arena", bad) for bad in (0, math.inf)],
+        ("tumble_rate", "cos(z)"),
+        ("wall", "sticky"),
+    ],
+)
+def test_bad_terms_are_named(name, value):
+    with pytest.raises(ValueError, match=f"^{name} must be"):
+        SearchModel(alpha=2, noise=1, **{name: value})
+
+
+def test_only_the_terms_in_use_are_listed():
+    plain = "SearchModel(alpha=2.0, noise=1.0, v0=1.0, gamma=0.0, kappa=1.0"
+    assert repr(SearchModel(alpha=2, noise=1)) == f"{plain})"
+    assert repr(SearchModel(alpha=2, noise=1, arena=3)) == f"{plain}, arena=3.0)"
+
+
+def test_formulas_and_terms_come_back_from_their_attributes():
+    terms = {"tumble_rate": "1 + cos(z)", "arena": 3, "wall": "slide", "diffusion": 0.1}
+    model = SteeredModel(steering="tanh(r) * sin(z)", alpha=2, noise=1, **terms)
+    assert model_from_attrs(model.to_attrs()) == model

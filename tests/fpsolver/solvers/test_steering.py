@@ -2,6 +2,7 @@ import math
 
 import numpy as np
 import pytest
+from scipy.interpolate import RegularGridInterpolator
 
 import fpsolver
 from fpsolver import ConvergenceError, SearchModel, SteeredModel
@@ -81,3 +82,24 @@ def test_wells_that_never_mix_are_refused():
     model = SteeredModel(steering=lambda r, z: np.sin(z) + np.sin(2 * z), alpha=2, noise=0.003)
     with pytest.raises(ConvergenceError):
         fpsolver.stationary(model, memory=1e8)
+
+
+def table_up_to(last):
+    r, z = np.linspace(0, last, 40), np.linspace(-np.pi, np.pi, 201)
+    table = RegularGridInterpolator((r, z), np.sin(z) + 0 * r[:, None])
+    return SteeredModel(steering=lambda r, z: table((r, z)), alpha=2, noise=1)
+
+
+def test_a_table_needs_to_cover_only_the_density():
+    assert fpsolver.stationary(table_up_to(20)).mean_r == pytest.approx(2, rel=3e-4)
+    with pytest.raises(ValueError, match="steering has no value at r"):
+        fpsolver.stationary(table_up_to(6))
+
+
+def test_steering_as_text_and_as_plain_python():
+    def dead_zone(r, z):
+        return 0 if r < 0.5 else 1.5 * math.sin(z)
+
+    for steering in ("where(r < 0.5, 0, 1.5 * sin(z))", dead_zone):
+        density = fpsolver.stationary(SteeredModel(steering=steering, alpha=2, noise=1))
+        assert density.mean_r == pytest.approx(1.37949, rel=1e-4)

@@ -111,3 +111,25 @@ def test_formulas_refuse_models_that_they_do_not_describe():
     ]:
         with pytest.raises(ValueError, match=words):
             call()
+
+
+@pytest.mark.parametrize("term", ["diffusion", "trap", "arena"])
+@pytest.mark.parametrize("name", ["radial_density", "mean_chord_time", "large_noise_density"])
+def test_a_term_that_a_formula_lacks_is_refused(name, term):
+    model = SearchModel(alpha=2, noise=1, **{term: 2})
+    assert theory.best_approximation(model) is None
+    with pytest.raises(ValueError, match=f"{term} must be (0|None) for this formula"):
+        getattr(theory, name)(model, 1)
+
+
+def test_tumbles_keep_the_exact_law_but_not_its_eigenvalue():
+    model = SearchModel(alpha=2, noise=0, tumble_rate=1)
+    assert theory.best_approximation(model)[1](model, 1) == pytest.approx(1 / np.e)
+    with pytest.raises(ValueError, match="tumble_rate must be 0"):
+        theory.tau(model)
+
+
+def test_free_spreading_with_tumbles_and_diffusion():
+    terms = {"tumble_rate": 1, "tumble_persistence": 0.4, "diffusion": 0.1}
+    model = SearchModel(alpha=2, noise=0.4, kappa=0, **terms)
+    assert theory.free_mean_squared_displacement(model, 1) == pytest.approx(2 / np.e + 0.4)
