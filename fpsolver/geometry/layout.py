@@ -94,7 +94,7 @@ def lay_out(
         radial += (Cluster(center, width, 0.7),)
     for step in angular_steps(landscape, high):
         angular += graded_clusters(step.place, max(step.width, 0.02), 0.4)
-    angular = _with_images(landscape, angular, mirrored=at_wall and equation.wall.mirrors)
+    angular = with_images(landscape, angular, mirrored=at_wall and equation.wall.mirrors)
     attractors = [point for point in orbits if point.damping >= 0]
     # A shear would mix r and z in the diffusion, and spoil the pairs of headings at a wall.
     upright = equation.diffusion or equation.wall.radius < 3 * high
@@ -170,7 +170,7 @@ def _wall_layer(landscape: Landscape, end_cell: float) -> tuple[Clusters, dict[f
     return (Cluster(radius, min(end_cell, 0.1 * layer), 0.8),), widths
 
 
-def _with_images(landscape: Landscape, angular: Clusters, *, mirrored: bool) -> Clusters:
+def with_images(landscape: Landscape, angular: Clusters, *, mirrored: bool) -> Clusters:
     """Reversals copy each peak to z + pi, and a mirror to pi - z."""
     tumbles = (kicks for kicks in landscape.equation.kicks if isinstance(kicks, Tumbles))
     if any(kicks.persistence < _SHARP_REVERSAL for kicks in tumbles):

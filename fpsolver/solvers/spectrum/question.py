@@ -19,11 +19,12 @@ from fpsolver.geometry.continuum import Continuum, find_continuum
 from fpsolver.geometry.landscape import Landscape, confining_landscape
 from fpsolver.geometry.layout import Layout, lay_out
 from fpsolver.model import Model, checked_model
+from fpsolver.numerics.isolation import isolated
+from fpsolver.numerics.ladder import SECONDS_PER_BYTE
 from fpsolver.numerics.refinement import (
     Progress,
     Settings,
     best_effort,
-    one_blas_thread,
     warn_if_missed,
 )
 from fpsolver.numerics.resolvent import resolvent_bytes
@@ -34,12 +35,14 @@ from fpsolver.solvers.spectrum.modes import Modes, krylov_dimension, occupied, s
 from fpsolver.solvers.spectrum.weighting import log_weight
 from fpsolver.solvers.spectrum.windows import search_windows
 
-# Each iteration reads the whole factorisation. To bound the wait, the budget is smaller than for
-# one solve, and a Krylov space of more than _DIMENSION vectors counts as that much larger.
+# Each Krylov vector reads the factors and the basis. A budget below the usual one bounds the wait.
 MEMORY = 4e8
-_DIMENSION = 200
+_SECONDS_PER_BYTE_READ = 5e-11
+# Modes right of the tumblers' edge have smooth observables, so a singular peak needs few nodes.
+_TRAP_TIMES = 1.5
 
 
+@isolated
 def spectrum(
     model: Model,
     *,
@@ -67,8 +70,7 @@ def spectrum(
     k, m = checks.integer("k", k, 1, 30), checks.integer("m", m, -20, 20)
     count = max(k, 1 + (m == 0))  # the relaxation time needs one decaying mode
     landscape, reach = confining_landscape(checked_model(model), 1e-6)
-    with one_blas_thread():
-        continuum = find_continuum(landscape, reach)
+    continuum = find_continuum(landscape, reach)
     window, *faster = windows = search_windows(landscape, continuum, reach, m)
     itemsize = 16 if m else 8
 
@@ -84,10 +86,13 @@ def spectrum(
 
     def cost(grid: Grid) -> float:
         basis = krylov_dimension(count) * math.prod(grid.shape) * itemsize
-        return (resolvent_bytes(grid, itemsize=itemsize) + basis) * max(1, dimension / _DIMENSION)
+        return resolvent_bytes(grid, itemsize=itemsize) + basis
+
+    def work(grid: Grid) -> float:
+        return _SECONDS_PER_BYTE_READ * cost(grid) * dimension
 
     def change(coarse: Modes, fine: Modes) -> float:
-        patient = cost(fine.grid) < settings.memory / 5
+        patient = max(cost(fine.grid), work(fine.grid) / SECONDS_PER_BYTE) < settings.memory / 5
         return spectrum_change(coarse, fine, window, count, m, tol=settings.tol, patient=patient)
 
     problem = SuccessiveProblem(
@@ -95,6 +100,7 @@ def spectrum(
         solve=solve,
         change=change,
         cost=cost,
+        work=work,
         remedy="raise noise or alpha, or use evolve",
     )
     best = best_effort(problem, settings)
@@ -136,7 +142,10 @@ def _layout(
         high = 2 * reach
     high = min(high, landscape.limit, 2 * max(equation.farthest, reach))
     landscape.require_smooth_wall(high, "use langevin.correlation")
-    first = lay_out(landscape, high, tol, bulk=0.1 * reach, repelling=True, fourier_width=0.2)
+    time = _TRAP_TIMES / equation.pull if equation.pull and continuum.edge > -math.inf else math.inf
+    first = lay_out(
+        landscape, high, tol, bulk=0.1 * reach, time=time, repelling=True, fourier_width=0.2
+    )
     # Far out, small noise makes a peak in z that no grid resolves. Narrower stencils damp it more.
     if math.isinf(continuum.edge) or landscape.noise < 0.15**landscape.model.alpha * landscape.rate:
         first = replace(first, z=replace(first.z, reach=6))

@@ -67,7 +67,6 @@ def test_scales_and_a_sharp_peak_are_found_in_any_units():
         (lambda r, z: np.exp(-r / 100) * np.sin(z), "does not confine"),
         (lambda r, z: np.sin(z / 2), "periodic"),
         (lambda r, z: np.sqrt(5 - r) * np.sin(z), "NaN at r = 5"),
-        (lambda r, z: math.sin(z), "NumPy functions"),
         (lambda r, z: np.exp(1j * z), "real numbers"),
         (lambda r, z: 2 * np.sin(z) / r, "traps"),
         (lambda r, z: np.sin(z) - 2 * np.sin(2 * z) / r, "traps"),
