@@ -1,8 +1,10 @@
 """Numbers as they are printed: with the digits that their errors support, and no more."""
 
 import math
+from collections.abc import Mapping
 
 _MOST_DIGITS = 7
+_LONGEST_TEXT = 48  # fits the narrowest figure
 _PLAIN = range(-4, 7)  # the powers of ten that read well without an exponent
 
 
@@ -24,3 +26,15 @@ def with_error(value: float, error: float) -> str:
 
 def _power(value: float) -> int:
     return int(f"{value:e}".partition("e")[2])
+
+
+def parameter_text(parameters: Mapping[str, object], digits: int = 6) -> str:
+    """Parameters in one line, as in "alpha = 2, wall = slide". A long text is cut short."""
+    texts = {
+        name: f"{value:.{digits}g}" if isinstance(value, float) else " ".join(str(value).split())
+        for name, value in parameters.items()
+    }
+    return ", ".join(
+        f"{name} = {text if len(text) <= _LONGEST_TEXT else text[: _LONGEST_TEXT - 3] + '...'}"
+        for name, text in texts.items()
+    )

@@ -77,7 +77,7 @@ def test_the_solvers_use_neither_closed_forms_nor_the_simulator():
         assert links(f"fpsolver.{layer}", "langevin") == []
 
 
-@pytest.mark.parametrize("package", ["fpsolver"])
+@pytest.mark.parametrize("package", ["fpsolver", "langevin"])
 def test_folders_stay_small(package):
     for marker in (ROOT / package).rglob("__init__.py"):
         assert len(list(marker.parent.glob("[!_]*.py"))) <= MOST_MODULES, marker.parent

@@ -6,21 +6,28 @@ from typing import Any
 
 import fpsolver
 from fpsolver.cli.outputs import Outputs
-from fpsolver.cli.parameters import flag
+from fpsolver.cli.parameters import NO_ARENA
+from fpsolver.cli.spelling import flag
+from fpsolver.cli.saved_model import saved_options
 from fpsolver.cli.terminal import complain, progress_bar
 from fpsolver.questions.asking import ask
 from fpsolver.questions.catalog import QUESTIONS
 from fpsolver.questions.verdict import GOOD, verdict
+from fpsolver.results.comparison import Inconclusive
 from fpsolver.storage.tables import is_sweep
 
 _SEED = 1
 
 
 def answer(name: str, threads: int | None, scheduler: str | None, **given: Any) -> int:
-    outputs = Outputs.take(given, animated=name == "evolve")
+    outputs = Outputs.take(given, QUESTIONS[name].animated)
     name, method, options = _request(name, given, threads=threads, scheduler=scheduler)
-    with _placement(threads, scheduler) as placement, progress_bar(name) as progress:
-        result = ask(QUESTIONS[name], method, options, progress, **placement)
+    try:
+        with _placement(threads, scheduler) as placement, progress_bar(name) as progress:
+            result = ask(QUESTIONS[name], method, options, progress, **placement)
+    except Inconclusive as error:
+        complain("error", f"the PDE's result could not be checked: {error}")
+        return outputs.deliver(error.solution) or 1
     status, reason = verdict(result)
     if status == "lower_bound":
         complain("warning", reason)
@@ -50,15 +57,22 @@ def _request(name: str, given: dict[str, Any], **placement: Any) -> tuple[str, s
     """The question, the method and the settled options."""
     name = "optimal_noise" if given.pop("optimize", False) else name
     question = QUESTIONS[name]
-    by_check = "check" in given
-    method = "both" if given.pop("check", False) else given.pop("method", None)
-    method = method or question.methods[0]
+    check, method = given.pop("check", False), given.pop("method", None)
+    if check and method not in (None, "both"):
+        raise ValueError(f"give either --check or --method {method}, not both")
+    method = "both" if check else method or question.methods[0]
+    by_check = "mc" not in question.methods
     if method == "pde":
         for option, value in (placement | given).items():
             if value is not None and (option in placement or (by_check and option in question.mc)):
                 remedy = "--check" if by_check else "--method mc or both"
                 raise ValueError(f"{flag(option)} is for the simulator, which needs {remedy}")
-    options = question.settle(method, given, flag)
+    model = saved_options(file) if (file := given.pop("model")) is not None else {}
+    if given["arena"] == NO_ARENA:
+        given["arena"] = model["arena"] = model["wall"] = None
+    options = question.settle(method, given, model, flag)
+    if lacking := [value for value in options.values() if isinstance(value, ValueError)]:
+        raise lacking[0]
     return (
         name,
         method,

@@ -7,6 +7,7 @@ from typing import Any
 import click
 
 from fpsolver.cli import parameters
+from fpsolver.cli.terminal import failure
 from fpsolver.questions.catalog import QUESTIONS
 from fpsolver.version import __version__
 
@@ -38,7 +39,10 @@ class _Group(click.Group):
 
 
 def _act(action: str, *arguments: Any, **given: Any) -> int:
-    return getattr(import_module("fpsolver.cli.actions"), action)(*arguments, **given)
+    try:
+        return getattr(import_module("fpsolver.cli.actions"), action)(*arguments, **given)
+    except Exception as error:  # here, while the command's flags are known
+        return failure(error)
 
 
 def _question_commands(swept: bool) -> list[click.Command]:
@@ -49,7 +53,7 @@ def _question_commands(swept: bool) -> list[click.Command]:
             params=[
                 *parameters.question_options(question, swept),
                 *parameters.placement_options(question, swept),
-                *parameters.output_options(animated=name == "evolve" and not swept, swept=swept),
+                *parameters.output_options(animated=question.animated and not swept, swept=swept),
             ],
             help=f"{question.help}\n\n{_VALUES}" if swept else question.help,
             short_help=question.help,

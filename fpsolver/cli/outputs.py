@@ -4,7 +4,7 @@ from pathlib import Path
 from typing import Any, NamedTuple, Self
 
 from fpsolver.cli import report
-from fpsolver.cli.terminal import complain, describe, say
+from fpsolver.cli.terminal import failure, say
 from fpsolver.storage.atomic import replacing, writable_path
 from fpsolver.storage.files import SUFFIXES, save
 from fpsolver.storage.tables import is_sweep
@@ -37,8 +37,7 @@ class Outputs(NamedTuple):
             try:
                 output(result)
             except Exception as error:
-                complain("error", describe(error))
-                status = 2
+                status = failure(error)
         return status
 
     def _print(self, result: Any) -> None:
@@ -54,6 +53,6 @@ class Outputs(NamedTuple):
 
             with replacing(self.plot) as draft:
                 if is_sweep(result):
-                    plot_sweep(result, self.variable).savefig(draft, dpi=110)
+                    plot_sweep(result, self.variable).savefig(draft, dpi=plots.style.DPI)
                 else:
                     plots.write(result, draft)

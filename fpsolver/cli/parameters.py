@@ -7,29 +7,29 @@ from typing import Any
 import click
 
 from fpsolver.cli import values
-from fpsolver.questions.catalog import Question
-from fpsolver.questions.options import OPTIONS, SCHEMES
+from fpsolver.cli.spelling import flag
+from fpsolver.questions.catalog import QUESTIONS
+from fpsolver.questions.options import OPTIONS
+from fpsolver.questions.question import Question
 
-_RING_DISTANCE = "Radius of the starting ring.  [default: 2 v0 / kappa]"
-
-
-def flag(name: str) -> str:
-    return "--" + name.replace("_", "-")
+NO_ARENA = "none"  # takes the wall out of a saved model
+_MODEL_FILE = "Take the model from a saved result. Other model options override its values."
 
 
 def question_options(question: Question, swept: bool) -> list[click.Parameter]:
     """None has a default of its own, so that a command sees just what the user gave."""
     defaults = {k: v for method in question.methods for k, v in question.defaults(method).items()}
     names = [name for name in OPTIONS if name in defaults and OPTIONS[name].kind is not object]
-    options = [_option(name, defaults[name], swept, "width" in defaults) for name in names]
-    return [*options, *_method_options(question)]
+    options = [_option(name, defaults[name], swept, question) for name in names]
+    model = click.Option(["--model"], metavar="FILE", help=_MODEL_FILE)
+    return [model, *options, *_method_options(question)]
 
 
 def placement_options(question: Question, swept: bool) -> list[click.Parameter]:
     if swept:
-        local = _count("--workers", "Local processes.  [default: one for each core]")
+        local = _count("workers", "Local processes.  [default: one for each core]")
     elif question.mc:
-        local = _count("--threads", "Monte Carlo: threads.  [default: one for each core]")
+        local = _count("threads", "Monte Carlo: threads.  [default: one for each core]")
     else:
         return []
     remote = "Run the points on Dask." if swept else "Monte Carlo: split the particles over Dask."
@@ -49,39 +49,49 @@ def output_options(animated: bool, swept: bool) -> list[click.Parameter]:
     ]
 
 
-def _option(name: str, default: Any, swept: bool, has_ring: bool) -> click.Option:
-    kind, text, is_list = OPTIONS[name]
-    text = _RING_DISTANCE if name == "distance" and has_ring else text
+def parsed_option(name: str, parse: Callable[[str], Any], metavar: str, text: str, multiple: bool = False) -> click.Option:
+    return click.Option([flag(name)], type=_Parsed(parse), metavar=metavar, help=text, multiple=multiple)
+
+
+def _option(name: str, default: Any, swept: bool, question: Question) -> click.Option:
+    option, kind = OPTIONS[name], OPTIONS[name].kind
+    text = question.meanings.get(name, option.help)
     if kind is bool:
         return click.Option([flag(name)], is_flag=True, default=None, help=text)
+    if option.choices:
+        return click.Option([flag(name)], type=click.Choice(option.choices), help=text)
     if kind is str:
-        return click.Option([flag(name)], type=click.Choice(SCHEMES), help=text)
-    parse = values.numbers if is_list else values.number_or_numbers if swept else values.number
-    return click.Option(
-        [flag(name)],
-        type=_Parsed(partial(parse, kind=kind)),
-        metavar="LIST" if is_list else "VALUES" if swept else "N" if kind is int else "X",
-        help=text if default is None else f"{text}  [default: {default:g}]",
+        return click.Option([flag(name)], metavar="FORMULA", help=text)
+    read = (
+        values.numbers if option.is_list else values.number_or_numbers if swept else values.number
+    )
+    parse: Callable[[str], Any] = partial(read, kind=kind)
+    if option.is_law:
+        parse = partial(values.formula_or, parse)
+    if name == "arena":
+        parse = partial(values.word_or, NO_ARENA, parse)
+    metavar = "LIST" if option.is_list else "VALUES" if swept else "N" if kind is int else "X"
+    return parsed_option(
+        name, parse, metavar, text if default is None else f"{text}  [default: {default:g}]"
     )
 
 
 def _method_options(question: Question) -> list[click.Parameter]:
     options: list[click.Parameter] = []
-    if len(question.methods) == 3:
-        text = "The PDE, Monte Carlo, or each checked by the other.  [default: pde]"
+    if len(question.methods) > 1:
+        text = "The engine; `both` checks one by the other.  [default: pde]"
         options.append(click.Option(["--method"], type=click.Choice(question.methods), help=text))
-    if len(question.methods) == 2:
-        text = "Run the simulator beside the PDE."
+        text = "Run the simulator beside the PDE: short for --method both."
         options.append(click.Option(["--check"], is_flag=True, help=text))
     if question.function == "search_time":
-        text = "Find the best noise, to a --tol of 0.05 by default. It needs no --noise."
+        tol = QUESTIONS["optimal_noise"].pde["tol"]
+        text = f"Find the best noise, to a --tol of {tol:g} by default. It needs no --noise."
         options.append(click.Option(["--optimize"], is_flag=True, help=text))
     return options
 
 
 def _count(name: str, text: str) -> click.Option:
-    parse = partial(values.number, kind=int)
-    return click.Option([name], type=_Parsed(parse), metavar="N", help=text)
+    return parsed_option(name, partial(values.number, kind=int), "N", text)
 
 
 class _Parsed(click.ParamType):

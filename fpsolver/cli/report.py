@@ -12,7 +12,7 @@ from fpsolver.arrays import Array
 from fpsolver.results.base import table_lines
 from fpsolver.results.density import MOMENTS
 from fpsolver.storage.tables import is_sweep, table_of
-from fpsolver.sweeps.variables import error_of, headline, parameters_of
+from fpsolver.sweeps.variables import error_of, headline, title_of
 
 _MOST_ROWS = 60
 _MOST_REASONS = 5
@@ -66,11 +66,14 @@ def _sweep_record(sweep: Any) -> dict[str, Any]:
 
 def _sweep_lines(sweep: Any) -> list[str]:
     table, main = table_of(sweep), headline(sweep)
-    shown = [*sweep.coords, main, error_of(sweep, main) or "error", "p_value", "status"]
+    errors = {}
+    if main and (error := error_of(sweep, main)) is not None:
+        table["error"] = errors[main] = error.transpose(*sweep["status"].dims).values.ravel()
+    shown = [*sweep.coords, main, "error", "p_value", "status"]
     counts = ", ".join(f"{count} {status}" for status, count in Counter(table["status"]).items())
     return [
-        f"Sweep of {sweep.attrs['question']} ({sweep.attrs['method']}), {parameters_of(sweep)}",
-        *table_lines({name: table[name] for name in shown if name in table}, most=_MOST_ROWS),
+        f"Sweep of {title_of(sweep)}",
+        *table_lines({name: table[name] for name in shown if name in table}, _MOST_ROWS, errors),
         *_reason_lines(table, list(sweep.coords)),
         f"{table['status'].size} points: {counts}",
     ]

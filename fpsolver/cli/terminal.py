@@ -9,18 +9,17 @@ from contextlib import contextmanager, suppress
 
 import click
 
+from fpsolver.cli.spelling import with_flags
+from fpsolver.errors import ConvergenceError
+
 _BAR_DELAY = 0.5  # seconds; quicker work shows no bar
-_COMMANDS_FOR_CALLS = {
-    r"langevin\.simulate": "fpsolver simulate",
-    r"langevin\.(stationary|\w+_time)( \(--method mc\))?": "--method mc",
-    r"\bmax_time(?=$| from)": "--max-time",
-}
 
 
 def say(text: str) -> None:
     """Print to standard output. A reader that has left is no error, and the files still follow."""
+    encoding = getattr(sys.stdout, "encoding", None) or "utf-8"
     try:
-        click.echo(text)
+        click.echo(text.encode(encoding, "backslashreplace").decode(encoding))
     except OSError as error:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # for the flush at exit
         if not isinstance(error, BrokenPipeError):
@@ -28,13 +27,24 @@ def say(text: str) -> None:
 
 
 def complain(label: str, message: str) -> None:
-    for call, command in _COMMANDS_FOR_CALLS.items():
-        message = re.sub(call, command, message)
+    """One line on standard error."""
     with suppress(OSError):
-        click.echo(f"{label}: {' '.join(message.split())}", file=sys.stderr)
+        click.echo(f"{label}: {respelled(' '.join(message.split()))}", file=sys.stderr)
 
 
-def describe(error: Exception) -> str:
+def respelled(message: str) -> str:
+    """With the flags of the running command in place of Python's keywords."""
+    context = click.get_current_context(silent=True)
+    return with_flags(message, context.params if context else ())
+
+
+def failure(error: Exception) -> int:
+    """Report an error, and return the exit status that it calls for."""
+    complain("error", _describe(error))
+    return 1 if isinstance(error, ConvergenceError) else 2
+
+
+def _describe(error: Exception) -> str:
     if isinstance(error, click.ClickException):
         return error.format_message()
     if isinstance(error, MemoryError):

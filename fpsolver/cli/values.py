@@ -1,6 +1,9 @@
 """Numbers, lists and ranges as they are typed."""
 
+import re
+from collections.abc import Callable
 from decimal import Decimal
+from typing import Any
 
 from fpsolver.questions.options import MOST_VALUES
 
@@ -29,6 +32,31 @@ def numbers(text: str, kind: type = float) -> list[float]:
 
 def number_or_numbers(text: str, kind: type = float) -> float | list[float]:
     return numbers(text, kind) if "," in text or ":" in text else number(text, kind)
+
+
+def point(form: str, text: str) -> tuple[float, ...]:
+    """As many numbers as a `form` such as "X,Y" has."""
+    parts = text.strip("()[] ").split(",")
+    if len(parts) != form.count(",") + 1:
+        raise ValueError(f"{text!r} is not of the form {form}")
+    return tuple(map(number, parts))
+
+
+def assignments(text: str) -> dict[str, float]:
+    """NAME=X, or several of them separated by commas."""
+    pairs = [item.split("=") for item in text.split(",")]
+    if any(len(pair) != 2 for pair in pairs):
+        raise ValueError(f"{text!r} is not of the form NAME=X, as in alpha=2")
+    return {name.strip().replace("-", "_"): number(value) for name, value in pairs}
+
+
+def formula_or(parse: Callable[[str], Any], text: str) -> Any:
+    """Text that names r or z stays as it is, for the model to read."""
+    return text if re.search(r"\b[rz]\b", text) else parse(text)
+
+
+def word_or(word: str, parse: Callable[[str], Any], text: str) -> Any:
+    return word if text.lower() == word else parse(text)
 
 
 def _range(text: str, kind: type, room: int) -> list[float]:

@@ -15,8 +15,9 @@ from typing import Any
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from fpsolver.digits import parameter_text
 from fpsolver.kinds import kind_of, module_for
-from fpsolver.plots.style import DPI, Panel, Picture, axes, shorten_ticks
+from fpsolver.plots.style import DPI, Panel, Picture, axes, entitle, shorten_ticks
 from fpsolver.results.comparison import Comparison
 from fpsolver.storage.atomic import checked_path
 
@@ -41,11 +42,10 @@ def figure(result: Any) -> Figure:
         panel(drawn.add_subplot(places[number]))
     for ax in drawn.axes:
         shorten_ticks(ax)
-    numbers = [
-        f"{k} = {v:.4g}" for k, v in result.model.to_attrs().items() if not isinstance(v, str)
-    ]
+    attrs = result.model.to_attrs()
+    stated = {k: v for k, v in attrs.items() if k != "model" and not k.endswith("_kind")}
     verdict = ": agree" if getattr(result, "agrees", None) else ": DISAGREE"
-    drawn.suptitle(", ".join(numbers) + verdict * isinstance(result, Comparison))
+    entitle(drawn, parameter_text(stated, digits=4) + verdict * isinstance(result, Comparison))
     return drawn
 
 

@@ -23,7 +23,8 @@ MOMENT_LABELS = {
 }
 DISTANCE = "distance from the home, r"
 DPI = 110
-_LEAST_SPAN = 20  # in errors: a wiggle of one error then takes a twentieth of the axis
+_LETTERS_PER_INCH = 10  # of a title, with room to spare
+LEAST_SPAN = 20  # in errors: a wiggle of one error then takes a twentieth of the axis
 
 
 class Picture(Figure):
@@ -58,10 +59,22 @@ def span_errors(ax: Axes, errors: ArrayLike) -> None:
     """Widen the y axis, if need be, so that differences below the errors do not pass for signal."""
     errors = np.asarray(errors, dtype=float)
     low, high = ax.get_ylim()
-    lacking = _LEAST_SPAN * errors[np.isfinite(errors)].max(initial=0) - (high - low)
+    lacking = LEAST_SPAN * errors[np.isfinite(errors)].max(initial=0) - (high - low)
     if lacking > 0 and ax.get_yscale() == "linear":
         ax.update_datalim([(0, low - lacking / 2), (0, high + lacking / 2)], updatex=False)
         ax.autoscale(axis="y")  # so that what is drawn later still fits
+
+
+def entitle(figure: Figure, text: str) -> None:
+    """A title, broken after commas to fit the figure. It is never read as mathematics."""
+    room = figure.get_figwidth() * _LETTERS_PER_INCH
+    lines: list[str] = []
+    for part in text.split(", "):
+        if lines and len(lines[-1]) + len(part) < room:
+            lines[-1] += f", {part}"
+        else:
+            lines.append(part)
+    figure.suptitle(",\n".join(lines), parse_math=False)
 
 
 def legend_above(ax: Axes, columns: int = 3) -> None:

@@ -5,10 +5,15 @@ from importlib import import_module
 from typing import Any
 
 import fpsolver
-from fpsolver.model import Model, SearchModel, SteeredModel
-from fpsolver.model.starts import Ring
-from fpsolver.questions.catalog import Question
-from fpsolver.questions.options import MODEL, RING
+from fpsolver.model import Model
+from fpsolver.questions.models import build_model
+from fpsolver.questions.options import RING, SPOT
+from fpsolver.questions.question import Options, Question
+
+# The defaults of a start and of the times, in the units of `_turning_rate`.
+_DISTANCE, _WIDTH, _LAST_TIME = 2, 0.3, 10
+_SNAPSHOTS, _LAGS = 10, 40  # a correlation is cheap at each time, and may oscillate
+_ARENA = 2 * _DISTANCE  # the least radius of an arena, so that the ring is at most half-way out
 
 
 def ask(
@@ -19,35 +24,42 @@ def ask(
     **placement: Any,
 ) -> Any:
     """The result for settled `options`. `placement` is the simulator's threads or executor."""
-    model = build_model(options)
-    problem = _picked(options, question.problem)
-    if "times" in question.problem:
-        problem = _course(model, problem, ring_by_default=method != "mc")
-    sampling: dict[str, Any] = _picked(options, question.mc) | placement | {"progress": progress}
+    model, problem = build_model(options), _picked(options, question.problem)
+    if "initial" in question.problem:
+        start = _start(model, problem, ring_by_default=method != "mc")
+        problem = {"times": problem.get("times", _times(model, _SNAPSHOTS)), "initial": start}
+    elif "times" in question.problem:
+        problem.setdefault("times", _times(model, _LAGS))
+    sampling: Options = _picked(options, question.mc) | placement | {"progress": progress}
     sampling["method"] = sampling.pop("scheme", None)
     if method == "mc":
+        problem.pop("distribution", None)  # a sample always has it
         return getattr(import_module("langevin"), question.function)(model, **problem, **sampling)
     solve = getattr(fpsolver, question.function)
     solution = solve(model, **problem, **_picked(options, question.pde), progress=progress)
     return solution if method == "pde" else fpsolver.check(solution, **sampling)
 
 
-def build_model(options: Mapping[str, Any]) -> Model:
-    parameters = _picked(options, MODEL)
-    kind = SteeredModel if "steering" in parameters else SearchModel
-    if "sigma" in parameters:
-        return kind.from_sigma(**parameters)
-    return kind(**{"noise": 0.0, **parameters})  # `optimal_noise` is given none
-
-
-def _picked(options: Mapping[str, Any], names: Any) -> dict[str, Any]:
+def _picked(options: Mapping[str, Any], names: Any) -> Options:
     return {name: options[name] for name in names if name in options}
 
 
-def _course(model: Model, given: dict[str, Any], ring_by_default: bool) -> dict[str, Any]:
-    """The times and the start, with defaults in the model's own units."""
-    rate = getattr(model, "kappa", 1.0) or model.noise or 1.0
-    length, ring, initial = model.v0 / rate, _picked(given, RING), given.get("initial")
-    if initial is None and (ring or ring_by_default):
-        initial = Ring(**{"distance": 2 * length, "width": 0.3 * length, **ring})
-    return {"times": given.get("times", [step / rate for step in range(11)]), "initial": initial}
+def _start(model: Model, given: Options, ring_by_default: bool) -> Any:
+    length, ring, spot = model.v0 / _turning_rate(model), _picked(given, RING), _picked(given, SPOT)
+    if spot.keys() - RING:
+        return fpsolver.Spot(**{"x": 0.0, "y": 0.0, "width": _WIDTH * length, **spot})
+    if "initial" not in given and (ring or ring_by_default):
+        return fpsolver.Ring(**{"distance": _DISTANCE * length, "width": _WIDTH * length, **ring})
+    return given.get("initial")
+
+
+def _times(model: Model, steps: int) -> list[float]:
+    return [step * _LAST_TIME / steps / _turning_rate(model) for step in range(steps + 1)]
+
+
+def _turning_rate(model: Model) -> float:
+    """How fast the searcher is turned round: by steering or at random, by a trap, or by a wall."""
+    tumbling = 0 if callable(model.tumble_rate) else model.tumble_rate
+    turning = getattr(model, "kappa", 1.0) or model.noise + tumbling
+    confining = max(model.trap, _ARENA * model.v0 / model.arena if model.arena else 0)
+    return max(turning, confining) or 1.0

@@ -1,83 +1,22 @@
-"""Which questions there are, which engines answer them, and which options each way takes."""
+"""The questions. An entry here gives a function of both packages its command and its sweeps."""
 
-from collections.abc import Callable, Mapping
-from typing import Any, NamedTuple
+from fpsolver.questions.options import RING, SPOT
+from fpsolver.questions.question import RESET, Options, Question
 
-from fpsolver.questions.options import MODEL, RING
-
-Defaults = dict[str, Any]  # None leaves the choice to the engine
-
-_MODEL = dict.fromkeys(MODEL) | {"gamma": 0.0, "v0": 1.0, "kappa": 1.0}
 _SAMPLING = {"seed": None, "n": None, "dt": None, "scheme": "splitting"}
 _STREAMING = _SAMPLING | dict.fromkeys(("duration", "burn_in"))
-_RESET = {"reset": False, "home_radius": None}
-_PASSAGE = _SAMPLING | {"max_time": None} | _RESET
-_COURSE = dict.fromkeys(("times", "initial", *RING))
+_RUNS = _SAMPLING | {"max_time": None}
+_RELEASE = dict.fromkeys(("times", "initial", *RING, *SPOT))
 _TARGET = {"distance": 1.0, "radius": 0.1, "start": 0.1}
+_CROSSING = {"heading": None, "distribution": None}
 _EITHER = ("pde", "mc", "both")
-_NEEDS = {"home_radius": "reset", "heading": "spread"}
-_EXCLUDES = {"sigma": ("noise",), "steering": ("gamma", "kappa"), "initial": RING}
+_OF_A_RING = {
+    "distance": "Radius of the starting ring.  [default: 2 v0 / kappa]",
+    "heading": "Likeliest z on the ring, in radians; 0 is outward. Needs --spread.",
+}
 
 
-class Question(NamedTuple):
-    """`function` is its name in either package, and the first of `methods` is the default.
-
-    The options are those of the `problem` itself, of the `pde`, and of the Monte Carlo (`mc`).
-    """
-
-    function: str
-    help: str
-    methods: tuple[str, ...]
-    problem: Defaults
-    pde: Defaults
-    mc: Defaults
-
-    def defaults(self, method: str) -> Defaults:
-        """Every option that this method takes. The PDE has no reset, so a check has none either."""
-        checkable = {name: value for name, value in self.mc.items() if name not in _RESET}
-        engines = {"pde": self.pde, "mc": self.mc, "both": self.pde | checkable}
-        return _MODEL | self.problem | engines[method]
-
-    @property
-    def needs_noise(self) -> bool:
-        return self.function != "optimal_noise"
-
-    def settle(
-        self, method: str, given: Mapping[str, Any], spell: Callable[[str], str] = str
-    ) -> dict[str, Any]:
-        """The given options and the defaults. One that would have no effect is refused.
-
-        spell: how the user writes an option's name.
-        """
-        if method not in self.methods:
-            allowed = " or ".join(self.methods)
-            raise ValueError(f"{spell('method')} must be {allowed} here, got {method!r}")
-        given = {name: value for name, value in given.items() if value is not None}
-        for name in given:
-            self._require_effect(name, method, given, spell)
-        if "alpha" not in given:
-            raise ValueError(f"{spell('alpha')} is required")
-        if self.needs_noise and not {"noise", "sigma"} & given.keys():
-            raise ValueError(f"one of {spell('noise')} and {spell('sigma')} is required")
-        taken = {*given, *(other for name in given for other in _EXCLUDES.get(name, ()))}
-        defaults = self.defaults(method).items()
-        return given | {k: value for k, value in defaults if k not in taken and value is not None}
-
-    def _require_effect(
-        self, name: str, method: str, given: Mapping[str, Any], spell: Callable[[str], str]
-    ) -> None:
-        if name not in self.defaults(method):
-            if others := [other for other in self.methods if name in self.defaults(other)]:
-                raise ValueError(f"{spell(name)} needs {spell('method')} {' or '.join(others)}")
-            raise ValueError(f"{spell(name)} is not an option of {self.function}")
-        if name in _NEEDS and given.get(_NEEDS[name], False) is False:
-            raise ValueError(f"{spell(name)} has no effect without {spell(_NEEDS[name])}")
-        for other in _EXCLUDES.get(name, ()):
-            if other in given:
-                raise ValueError(f"give either {spell(other)} or {spell(name)}, not both")
-
-
-def _solver(tol: float) -> Defaults:
+def _solver(tol: float) -> Options:
     return {"tol": tol, "memory": None, "resolution": None}
 
 
@@ -85,6 +24,7 @@ QUESTIONS = {
     "compare": Question(
         "stationary",
         "Solve the stationary density and check it by Monte Carlo.",
+        "mean_r",
         ("both",),
         problem={},
         pde=_solver(1e-4),
@@ -93,6 +33,7 @@ QUESTIONS = {
     "stationary": Question(
         "stationary",
         "The stationary density P(r, z).",
+        "mean_r",
         _EITHER,
         problem={},
         pde=_solver(1e-4),
@@ -100,15 +41,19 @@ QUESTIONS = {
     ),
     "evolve": Question(
         "evolve",
-        "The density P(r, z, t), from a ring about the home.",
+        "The density against time, from a ring or a spot.",
+        "mean_r",
         ("pde", "both"),
-        problem=_COURSE,
+        problem=_RELEASE,
         pde=_solver(1e-4),
         mc=_SAMPLING,
+        meanings=_OF_A_RING,
+        animated=True,
     ),
     "spectrum": Question(
         "spectrum",
         "The slowest modes and the relaxation time.",
+        "relaxation_time",
         ("pde", "both"),
         problem={"k": 4, "m": 0},
         pde=_solver(1e-4),
@@ -116,39 +61,45 @@ QUESTIONS = {
     ),
     "simulate": Question(
         "simulate",
-        "Paths by Monte Carlo, from the circle r = 0.1 or from a ring.",
+        "Paths by Monte Carlo, from r = 0.1, a ring or a spot.",
+        "mean_r",
         ("mc",),
-        problem=_COURSE,
+        problem=_RELEASE,
         pde={},
-        mc=_SAMPLING | _RESET,
+        mc=_SAMPLING | RESET,
+        meanings=_OF_A_RING,
     ),
     "search_time": Question(
         "search_time",
         "The mean time to find a target.",
+        "mean",
         _EITHER,
         problem=_TARGET,
         pde=_solver(5e-3),
-        mc=_PASSAGE,
+        mc=_RUNS | RESET,
     ),
     "return_time": Question(
         "return_time",
-        "The mean time to come back to the home.",
+        "The time to come back to the home.",
+        "mean",
         _EITHER,
-        problem={"start": 1.0, "radius": 0.1},
+        problem={"start": 1.0, "radius": 0.1, **_CROSSING},
         pde=_solver(1e-3),
-        mc=_PASSAGE,
+        mc=_RUNS | RESET,
     ),
     "exit_time": Question(
         "exit_time",
-        "The mean time to leave a circle about the home.",
+        "The time to leave a circle about the home.",
+        "mean",
         _EITHER,
-        problem={"start": 1.0, "radius": 3.0},
+        problem={"start": 1.0, "radius": 3.0, **_CROSSING},
         pde=_solver(1e-3),
-        mc=_PASSAGE,
+        mc=_RUNS | RESET,
     ),
     "optimal_noise": Question(
         "optimal_noise",
         "The noise that minimises the search time.",
+        "optimal_noise",
         ("pde",),
         problem=_TARGET,
         pde={"tol": 0.25, "memory": None},

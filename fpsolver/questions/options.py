@@ -4,21 +4,37 @@ from typing import NamedTuple
 
 
 class Option(NamedTuple):
-    """`kind` is the type of one value, or `object` for what only Python can pass."""
+    """An option of the commands and the sweeps.
+
+    kind: the type of one value, or `object` for what only Python can pass.
+    choices: the words that it may be.
+    is_law: whether it may be a formula or a function of (r, z).
+    """
 
     kind: type
     help: str = ""
     is_list: bool = False
+    choices: tuple[str, ...] = ()
+    is_law: bool = False
 
     @property
     def sweepable(self) -> bool:
-        return self.kind in (int, float, bool, str) and not self.is_list
+        return self.kind is not object and not self.is_list
 
 
 MOST_VALUES = 10**6  # in a list, or points in a sweep
-SCHEMES = ("splitting", "euler")
-MODEL = ("alpha", "noise", "sigma", "gamma", "v0", "kappa", "steering")
+# A term at this value is as good as absent, and leaves a sweep's settings and seeds as they are.
+_ABSENT_TERMS = {
+    "diffusion": 0.0,
+    "trap": 0.0,
+    "tumble_rate": 0.0,
+    "tumble_persistence": 0.0,
+    "arena": None,
+    "wall": "reflect",
+}
+MODEL = ("alpha", "noise", "sigma", "gamma", "v0", "kappa", "steering", *_ABSENT_TERMS)
 RING = ("distance", "width", "heading", "spread")
+SPOT = ("x", "y", "width", "theta", "spread")
 
 OPTIONS = {
     "alpha": Option(float, "Stability index of the noise: 2 is Gaussian, 1 is Cauchy. Required."),
@@ -27,7 +43,19 @@ OPTIONS = {
     "gamma": Option(float, "Error in the home's bearing, in radians."),
     "v0": Option(float, "Speed."),
     "kappa": Option(float, "Coupling to the home, a rate."),
-    "steering": Option(object),
+    "steering": Option(
+        str, 'Turning rate in place of kappa sin(z + gamma), as in "tanh(r) * sin(z)".', is_law=True
+    ),
+    "diffusion": Option(float, "Translational diffusion constant.  [default: 0]"),
+    "trap": Option(float, "Stiffness of a harmonic trap at the home, a rate.  [default: 0]"),
+    "tumble_rate": Option(
+        float, "Rate of sudden turns; with --steering also a formula.  [default: 0]", is_law=True
+    ),
+    "tumble_persistence": Option(float, "Mean cosine of a tumble's angle.  [default: 0]"),
+    "arena": Option(float, "Radius of a round wall about the home.  [default: none]"),
+    "wall": Option(
+        str, "Mirror the heading, or leave it.  [default: reflect]", choices=("reflect", "slide")
+    ),
     "k": Option(int, "Number of modes."),
     "m": Option(int, "Angular number about the home."),
     "times": Option(
@@ -35,21 +63,37 @@ OPTIONS = {
     ),
     "initial": Option(object),
     "distance": Option(float, "Distance of the target from the home."),
-    "width": Option(float, "Width of the starting ring.  [default: 0.3 v0 / kappa]"),
-    "heading": Option(float, "Likeliest z on the ring, in radians; 0 is outward. Needs --spread."),
-    "spread": Option(float, "Spread of z on the ring, in radians.  [default: uniform]"),
+    "x": Option(float, "Start from a spot at this x, in place of a ring."),
+    "y": Option(float, "Start from a spot at this y. If only one is given, the other is 0."),
+    "width": Option(float, "Width of the ring or the spot.  [default: 0.3 v0 / kappa]"),
+    "heading": Option(float, "z at the start, in radians; 0 is outward.  [default: uniform]"),
+    "theta": Option(float, "Likeliest direction in the spot, in radians from +x. Needs --spread."),
+    "spread": Option(float, "Spread of --heading or --theta, in radians.  [default: uniform]"),
     "radius": Option(float, "Radius of the goal."),
     "start": Option(float, "Distance from the home at the start."),
+    "inner": Option(float, "Radius of the inner circle."),
+    "outer": Option(float, "Radius of the outer circle."),
+    "distribution": Option(bool, "Also give the survival curve and the quantiles."),
     "tol": Option(float, "PDE: the error to reach."),
     "memory": Option(float, "PDE: the budget in bytes."),
     "resolution": Option(int, "PDE: fix the nodes in r and z, as in 200,32.", is_list=True),
     "seed": Option(int, "Monte Carlo: the seed.  [default: 1]"),
     "n": Option(int, "Monte Carlo: number of particles."),
     "dt": Option(float, "Monte Carlo: the step.  [default: suits the model]"),
-    "scheme": Option(str, "Monte Carlo: the second-order splitting, or the paper's Euler scheme."),
+    "scheme": Option(
+        str,
+        "Monte Carlo: the second-order splitting, or the paper's Euler scheme.",
+        choices=("splitting", "euler"),
+    ),
     "duration": Option(float, "Monte Carlo: how long each particle is sampled."),
     "burn_in": Option(float, "Monte Carlo: the time before sampling starts."),
     "max_time": Option(float, "Monte Carlo: when a run counts as unfinished."),
     "reset": Option(bool, "Monte Carlo: redraw the heading on each return to the home."),
     "home_radius": Option(float, "Monte Carlo: where --reset acts.  [default: 0.1]"),
 }
+
+
+def is_absent(name: str, value: object) -> bool:
+    """Whether an option is a term of the model that is switched off."""
+    is_plain = value is None or isinstance(value, str | int | float)
+    return is_plain and name in _ABSENT_TERMS and value == _ABSENT_TERMS[name]

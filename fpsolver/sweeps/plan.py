@@ -11,12 +11,13 @@ from typing import Any, Self
 import numpy as np
 
 from fpsolver import checks
-from fpsolver.model import SearchModel, SteeredModel, checked_model
-from fpsolver.questions.asking import build_model
+from fpsolver.model.formula import Formula
 from fpsolver.questions.catalog import QUESTIONS
-from fpsolver.questions.options import MODEL, MOST_VALUES, OPTIONS, SCHEMES
+from fpsolver.questions.models import build_model, model_options
+from fpsolver.questions.options import MODEL, MOST_VALUES, OPTIONS, is_absent
 
 _LARGEST_INTEGER = 2**63 - 1  # what a NetCDF coordinate holds
+_NOT_IN_SEEDS = ("memory", "distribution")  # they leave the simulation as it is
 
 
 @dataclass(frozen=True)
@@ -32,7 +33,9 @@ class Plan:
     def of(cls, question: Any, model: Any, method: str | None, given: Mapping[str, Any]) -> Self:
         name, method = _question_and_method(question, method)
         given = {option: value for option, value in given.items() if value is not None}
-        options = QUESTIONS[name].settle(method, _with_model(model, given))
+        options = QUESTIONS[name].settle(
+            method, given, {} if model is None else model_options(model)
+        )
         swept = [option for option in given if _is_axis(option, given[option])]
         if not QUESTIONS[name].needs_noise:
             if {"noise", "sigma"} & {*swept}:
@@ -41,7 +44,8 @@ class Plan:
         if not swept:
             raise ValueError("a sweep needs a list or a range of values for at least one option")
         axes = {option: _axis(option, options.pop(option)) for option in swept}
-        plan = cls(name, method, {k: _value(k, value) for k, value in options.items()}, axes)
+        fixed = {option: _value(option, value) for option, value in options.items()}
+        plan = cls(name, method, {k: v for k, v in fixed.items() if not is_absent(k, v)}, axes)
         if plan.size > MOST_VALUES:
             raise ValueError(f"a sweep may have {MOST_VALUES} points at most, got {plan.size:.3g}")
         plan._require_valid_models()
@@ -76,7 +80,12 @@ class Plan:
 
 def _point_seed(options: Mapping[str, Any]) -> int:
     """From the run's seed and the values alone, so a point is the same on any grid."""
-    values = {k: v for k, v in options.items() if OPTIONS[k].sweepable and k != "memory"}
+    values = {
+        name: value
+        for name, value in options.items()
+        if OPTIONS[name].sweepable and name not in _NOT_IN_SEEDS
+        if not callable(value) and not is_absent(name, value)
+    }
     digest = hashlib.sha256(json.dumps(values, sort_keys=True).encode()).digest()
     return int.from_bytes(digest[:8], "big") >> 1
 
@@ -93,17 +102,9 @@ def _question_and_method(question: Any, method: str | None) -> tuple[str, str]:
     return name, default if method is None else method
 
 
-def _with_model(model: Any, given: dict[str, Any]) -> dict[str, Any]:
-    """The model's parameters, wherever no option replaces them."""
-    if model is None:
-        return given
-    if type(checked_model(model)) not in (SearchModel, SteeredModel):
-        raise ValueError("model must be a SearchModel or a SteeredModel itself, not a subclass")
-    return {k: v for k, v in vars(model).items() if k != "noise" or "sigma" not in given} | given
-
-
 def _is_axis(name: str, value: Any) -> bool:
     is_many = isinstance(value, Iterable) and not isinstance(value, str | bytes | Mapping)
+    is_many = is_many and not callable(value)
     return OPTIONS[name].sweepable and is_many and getattr(value, "ndim", 1) > 0
 
 
@@ -113,6 +114,8 @@ def _axis(name: str, given: Iterable[Any]) -> list[Any]:
     values = [] if too_long else [_value(name, each) for each in islice(given, MOST_VALUES + 1)]
     if not 0 < len(values) <= MOST_VALUES:
         raise ValueError(f"{name} must have from 1 to {MOST_VALUES} values")
+    if any(map(callable, values)) or len({type(value) for value in values}) > 1:
+        raise ValueError(f"{name} can be swept over numbers or over formulas, not over functions")
     if len(set(values)) < len(values):
         raise ValueError(f"{name} must not have the same value twice")
     return values
@@ -120,20 +123,27 @@ def _axis(name: str, given: Iterable[Any]) -> list[Any]:
 
 def _value(name: str, value: Any) -> Any:
     """In one plain type, so that 2 and 2.0 give the same seed and the same settings."""
-    kind, _, is_list = OPTIONS[name]
-    value = value[()] if isinstance(value, np.ndarray) else value
-    if is_list:
-        values = np.atleast_1d(checks.array(name, value))
-        return (values if kind is float else np.asarray(value)).tolist()
+    option, kind = OPTIONS[name], OPTIONS[name].kind
+    if kind is object or (option.is_law and callable(value)):
+        return value.text if option.is_law and isinstance(value, Formula) else value
+    if option.is_list:
+        values = np.atleast_1d(checks.array(name, value)).tolist()
+        return values if kind is float else [_integer(name, each) for each in values]
+    if getattr(value, "ndim", None) == 0 and value.dtype.kind in "bUO":
+        value = value.item()
+    if option.is_law and (kind is str or isinstance(value, str)):
+        return Formula(value, name).text
+    if name in ("heading", "theta"):  # here, since a worker's warning of degrees would be lost
+        checks.angle(name, value)
     if kind is float:
         return checks.number(name, value) + 0.0  # -0.0 becomes 0.0
     if kind is int:
-        return checks.integer(
-            name, value, -_LARGEST_INTEGER if name == "m" else 0, _LARGEST_INTEGER
-        )
-    if kind is object:
-        return value
-    allowed: tuple[Any, ...] = SCHEMES if kind is str else (False, True)
-    if not isinstance(value, kind | np.generic) or value not in allowed:
+        return _integer(name, value)
+    allowed: tuple[Any, ...] = option.choices or (False, True)  # a file holds a flag as 0 or 1
+    if not isinstance(value, str | int | np.integer) or value not in allowed:
         raise ValueError(f"{name} must be {allowed[0]!r} or {allowed[1]!r}, got {value!r}")
     return kind(value)
+
+
+def _integer(name: str, value: Any) -> int:
+    return checks.integer(name, value, -_LARGEST_INTEGER if name == "m" else 0, _LARGEST_INTEGER)

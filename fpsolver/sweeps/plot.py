@@ -10,12 +10,20 @@ from matplotlib.colors import LogNorm, Normalize
 from matplotlib.figure import Figure
 
 from fpsolver.arrays import Array
-from fpsolver.plots.style import MOMENT_LABELS, shorten_ticks
+from fpsolver.digits import parameter_text
+from fpsolver.plots.style import (
+    LEAST_SPAN,
+    MOMENT_LABELS,
+    Picture,
+    entitle,
+    shorten_ticks,
+    span_errors,
+)
 from fpsolver.storage.tables import is_sweep
-from fpsolver.sweeps.variables import error_of, headline, parameters_of
+from fpsolver.sweeps.variables import error_of, headline, numeric_variables, title_of
 
 if TYPE_CHECKING:
-    from xarray import Dataset
+    from xarray import DataArray, Dataset
 
 # Okabe and Ito's colours. With more curves than these, a map is clearer.
 _COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9")
@@ -24,21 +32,25 @@ _MOST_PANELS = 24
 _LABELS = {**MOMENT_LABELS, "mean": "mean time"}
 
 
-def plot_sweep(sweep: "Dataset", variable: str | None = None) -> Figure:
-    """Draw one variable, by default the main answer. The figure does not belong to pyplot.
+def plot_sweep(sweep: "Dataset | DataArray", variable: str | None = None) -> Figure:
+    """Draw one variable of a sweep, and return the figure, which does not belong to pyplot.
+
+    sweep: what `sweep` returned, or a selection of its points or variables.
+    variable: by default the main answer.
 
     The longest dimension runs along x. The next gives up to six curves, or else a heat map, and
     any others give panels. A cross marks a value whose status is not ok.
     """
+    sweep = _checked_sweep(sweep)
     name = _checked_variable(sweep, variable)
     dims = sorted(map(str, sweep[name].dims), key=lambda dim: _rank(sweep, dim))
     panels = _panels(sweep, dims[2:])
     columns = min(len(panels), max(3, math.ceil(len(panels) ** 0.5)))
     rows = -(-len(panels) // columns)
-    figure = Figure((2.8 + 4 * columns, 1 + 3.6 * rows), layout="constrained")
+    figure = Picture((2.8 + 4 * columns, 1 + 3.6 * rows), layout="constrained")
     axes = [figure.add_subplot(rows, columns, number + 1) for number in range(len(panels))]
     as_map = len(dims) > 1 and sweep.sizes[dims[1]] > len(_COLOURS)
-    norm = _norm(sweep[name].values.astype(float))
+    norm = _norm(sweep[name].values.astype(float), error_of(sweep, name))
     for ax, panel in zip(axes, panels, strict=True):
         if as_map:
             _draw_map(panel, name, dims[:2], norm, ax)
@@ -49,17 +61,22 @@ def plot_sweep(sweep: "Dataset", variable: str | None = None) -> Figure:
     if as_map:
         figure.colorbar(axes[0].collections[0], ax=axes, label=_label(name))
     _add_legend(figure, axes)
-    title = f"{_label(sweep.attrs['question'])} ({sweep.attrs['method']}): {parameters_of(sweep)}"
-    figure.suptitle(title, fontsize="medium", wrap=True)
+    entitle(figure, title_of(sweep))
     return figure
 
 
-def _checked_variable(sweep: "Dataset", variable: str | None) -> str:
+def _checked_sweep(sweep: Any) -> "Dataset":
+    if hasattr(sweep, "to_dataset") and sweep.dims:
+        return sweep.to_dataset(name=sweep.name or "value")
     if not is_sweep(sweep) or not sweep.sizes or 0 in sweep.sizes.values():
         raise ValueError("sweep must come from fpsolver.sweep, and keep a dimension to draw along")
+    return sweep
+
+
+def _checked_variable(sweep: "Dataset", variable: str | None) -> str:
     if (main := headline(sweep)) is None:
         raise ValueError("the sweep has no finished point to draw")
-    names = [str(name) for name, values in sweep.items() if values.dtype.kind in "bf"]
+    names = numeric_variables(sweep)
     if variable is not None and variable not in names:
         raise ValueError(f"variable must be one of {', '.join(names)}, got {variable!r}")
     return variable or main
@@ -78,19 +95,21 @@ def _panels(sweep: "Dataset", dims: list[str]) -> list["Dataset"]:
 
 
 def _draw_curves(panel: "Dataset", name: str, dims: list[str], norm: Normalize, ax: Axes) -> None:
-    x, error = panel[dims[0]].values, error_of(panel, name)
+    x = panel[dims[0]].values
     curves = [panel.isel({dim: i}) for dim in dims[1:] for i in range(panel.sizes[dim])] or [panel]
     for curve, colour, marker in zip(curves, _COLOURS, _MARKERS, strict=False):
-        y = _finite(curve[name].values)
-        bars = _finite(curve[error].values) if error else None
+        y, error = _finite(curve[name].values), error_of(curve, name)
+        bars = None if error is None else _finite(error.values)
         label = _coordinates(curve, dims[1:])
         ax.errorbar(x, y, bars, color=colour, marker=marker, markersize=4, label=label)
-        _mark_doubtful(ax, x, y, curve["status"].values)
+        _mark_doubtful(ax, x, y, curve)
     ax.set(xlabel=dims[0], ylabel=_label(name))
     if _is_geometric(x):
         ax.set_xscale("log")
     if isinstance(norm, LogNorm):
         ax.set_yscale("log")
+    elif (error := error_of(panel, name)) is not None:
+        span_errors(ax, _typical(error.values))
 
 
 def _draw_map(panel: "Dataset", name: str, dims: list[str], norm: Normalize, ax: Axes) -> None:
@@ -98,13 +117,13 @@ def _draw_map(panel: "Dataset", name: str, dims: list[str], norm: Normalize, ax:
     x, y, values = panel[dims[0]].values, panel[dims[1]].values, _finite(panel[name].values)
     ax.pcolormesh(_edges(x), _edges(y), values, norm=norm)
     across, up = np.meshgrid(x, y)
-    _mark_doubtful(ax, across, np.where(np.isnan(values), np.nan, up), panel["status"].values)
+    _mark_doubtful(ax, across, np.where(np.isnan(values), np.nan, up), panel)
     scales = ["log" if _is_geometric(points) else "linear" for points in (x, y)]
     ax.set(xlabel=dims[0], ylabel=dims[1], xscale=scales[0], yscale=scales[1])
 
 
-def _mark_doubtful(ax: Axes, x: Array, y: Array, status: Array) -> None:
-    doubtful = (status != "ok") & np.isfinite(y)
+def _mark_doubtful(ax: Axes, x: Array, y: Array, part: "Dataset") -> None:
+    doubtful = np.isfinite(y) & ("status" in part and part["status"].values != "ok")
     if doubtful.any():
         style: dict[str, Any] = {"markerfacecolor": "white", "markersize": 9, "zorder": 3}
         ax.plot(x[doubtful], y[doubtful], "kX", label="status not ok", **style)
@@ -120,10 +139,20 @@ def _finite(values: Array) -> Array:
     return np.where(np.isfinite(values), values, np.nan)
 
 
-def _norm(values: Array) -> Normalize:
+def _typical(errors: Array) -> float:
+    finite = errors[np.isfinite(errors)]
+    return float(np.median(finite)) if finite.size else 0.0
+
+
+def _norm(values: Array, errors: Any) -> Normalize:
+    """Logarithmic over a wide range, and never so narrow that the errors fill it."""
     finite = values[np.isfinite(values)]
     low, high = (finite.min(), finite.max()) if finite.size else (0, 1)
-    return LogNorm(low, high) if 0 < 20 * low < high else Normalize(low, high)
+    error = 0 if errors is None else _typical(errors.values)
+    if 0 < 20 * low < high and high > LEAST_SPAN * error:
+        return LogNorm(low, high)
+    lacking = max(LEAST_SPAN * error - (high - low), 0)
+    return Normalize(low - lacking / 2, high + lacking / 2)
 
 
 def _is_geometric(points: Array) -> bool:
@@ -142,11 +171,7 @@ def _edges(points: Array) -> Array:
 
 
 def _coordinates(part: "Dataset", names: Any) -> str:
-    values = {name: part[name].item() for name in sorted(names)}
-    return ", ".join(
-        f"{name} = {value:.6g}" if isinstance(value, float) else f"{name} = {value}"
-        for name, value in values.items()
-    )
+    return parameter_text({name: part[name].item() for name in sorted(names)})
 
 
 def _label(name: str) -> str:

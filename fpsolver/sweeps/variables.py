@@ -1,38 +1,46 @@
 """Which variables of a sweep to show first, and what goes with them."""
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
-from fpsolver.questions.options import MODEL, RING
+from fpsolver.digits import parameter_text
+from fpsolver.questions.catalog import QUESTIONS
+from fpsolver.questions.options import MODEL
 
 if TYPE_CHECKING:
     from xarray import Dataset
 
-_HEADLINES = ("optimal_noise", "relaxation_time", "mean_r", "mean")
-_PARAMETERS = (*MODEL, *RING, "radius", "start", "m", "seed")
+_UNSTATED = ("times", "initial", "distribution")
+# The PDE's one `error` is relative for these moments of a density, and absolute for the others.
+_MOMENT_ERRORS = {"mean_r": 1, "mean_r2": 2, "mean_cos_z": 0, "mean_sin_z": 0}
+
+
+def numeric_variables(sweep: "Dataset") -> list[str]:
+    return [str(name) for name, values in sweep.items() if values.dtype.kind in "bf"]
 
 
 def headline(sweep: "Dataset") -> str | None:
-    """The main answer, or None if no point has one yet."""
-    return next((name for name in _HEADLINES if name in sweep.data_vars), None)
+    """The main answer, or else the first that was selected. None if no point has one yet."""
+    question, names = QUESTIONS.get(sweep.attrs.get("question", "")), numeric_variables(sweep)
+    return question.headline if question and question.headline in names else next(iter(names), None)
 
 
-def error_of(sweep: "Dataset", name: str | None) -> str | None:
-    """The variable that holds the absolute error of another, if there is one."""
+def error_of(sweep: "Dataset", name: str | None) -> Any:
+    """The absolute error of a variable at each point, or None if the sweep does not hold it."""
     if f"{name}_error" in sweep.data_vars:
-        return f"{name}_error"
-    return "error" if name in ("mean", "optimal_noise") and "error" in sweep.data_vars else None
+        return sweep[f"{name}_error"]
+    if name is None or "error" not in sweep.data_vars:
+        return None
+    if name in _MOMENT_ERRORS:
+        return sweep["error"] * (_MOMENT_ERRORS[name] * sweep[name] if _MOMENT_ERRORS[name] else 1)
+    question = QUESTIONS.get(sweep.attrs.get("question", ""))
+    return sweep["error"] if question and name == question.headline else None
 
 
-def parameters_of(sweep: "Dataset") -> str:
-    """What is fixed of the model and the problem, as text."""
-    fixed = {name: sweep.attrs[name] for name in _PARAMETERS if name in sweep.attrs}
-    texts = [
-        f"{name} = {value:g}" if isinstance(value, float) else f"{name} = {value}"
-        for name, value in fixed.items()
-        if name != "steering"
-    ]
-    return ", ".join(
-        texts
-        + ["own steering"] * ("steering" in fixed)
-        + ["reset"] * bool(sweep.attrs.get("reset"))
-    )
+def title_of(sweep: "Dataset") -> str:
+    """The question, and what is fixed of the model and the problem."""
+    if (question := QUESTIONS.get(sweep.attrs.get("question", ""))) is None:
+        return ""
+    names = [name for name in (*MODEL, *question.problem, "seed") if name not in _UNSTATED]
+    fixed = {name: sweep.attrs[name] for name in names if name in sweep.attrs}
+    parameters = parameter_text(fixed) + ", reset" * bool(sweep.attrs.get("reset"))
+    return f"{sweep.attrs['question']} ({sweep.attrs['method']}), {parameters}"

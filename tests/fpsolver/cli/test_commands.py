@@ -1,4 +1,5 @@
 import csv
+import inspect
 from dataclasses import replace
 from pathlib import Path
 
@@ -120,6 +121,24 @@ def test_a_disagreement_exits_1(run):
 def test_unfinished_runs_are_announced(run):
     done = run(f"search-time {MODEL} --method mc --n 50 --max-time 2")
     assert done.status == 0 and ">=" in done.out and "raise --max-time" in done.err
+
+
+def test_unfinished_runs_leave_the_result_of_the_pde(run):
+    done = run(f"exit-time {MODEL} --check --n 50 --max-time 3 --json --out a.nc")
+    assert done.status == 1 and "could not be checked" in done.err and "--max-time" in done.err
+    assert (
+        done.record["mean"] == fpsolver.load("a.nc").mean == fpsolver.exit_time(PYTHON_MODEL).mean
+    )
+
+
+def test_a_heading_in_degrees_gets_a_warning(run):
+    done = run(f"simulate {MODEL} --times 0 --n 2 --heading 180 --spread 0.3")
+    assert done.status == 0 and "radians" in done.err and done.err.count("\n") == 1
+
+
+def test_help_quotes_the_tolerance_of_the_optimum(run):
+    tol = inspect.signature(fpsolver.optimal_noise).parameters["tol"].default
+    assert f"--tol of {tol:g} by" in " ".join(run("search-time --help").out.split())
 
 
 def test_a_failing_plot_loses_nothing(run, monkeypatch):

@@ -6,8 +6,10 @@ import subprocess
 import sys
 from pathlib import Path
 
+import numpy as np
 import pytest
 
+import fpsolver
 from tests.fpsolver.storage.test_format import FOLDER
 from tests.fpsolver.sweeps.support import wait_for
 
@@ -32,6 +34,19 @@ def test_a_command_loads_only_what_it_needs(line, absent, tmp_path):
     words = [sys.executable, "-c", script, *line.split()]
     modules = subprocess.check_output(words, cwd=tmp_path, text=True).splitlines()[-1].split()
     assert "fpsolver.cli" in modules and not absent & {*modules}
+
+
+def test_a_windows_terminal_under_a_notebooks_backend(tmp_path):
+    def steering(r, z):  # κ = 1
+        return np.sin(z)
+
+    model = fpsolver.SteeredModel(steering=steering, alpha=2, noise=1)
+    fpsolver.save(fpsolver.exit_time(model, tol=1e-2), tmp_path / "a.nc")
+    settings = {"PYTHONIOENCODING": "cp1252", "MPLBACKEND": "a_notebooks_own"}
+    words = [*COMMAND, "show", "a.nc", "--plot", "a.png"]
+    done = subprocess.run(words, cwd=tmp_path, env=os.environ | settings, capture_output=True)
+    assert (done.returncode, done.stderr) == (0, b"") and b"exit time" in done.stdout
+    assert (tmp_path / "a.png").exists()
 
 
 def test_a_closed_pipe_is_quiet_and_the_file_is_written(tmp_path):

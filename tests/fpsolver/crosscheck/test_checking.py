@@ -39,6 +39,17 @@ def test_a_fault_in_one_engine_is_caught(check, fault):
     assert fpsolver.check(check.solution, simulated=wrong, seed=1, n=n).agrees == mirrored
 
 
+@pytest.mark.parametrize("column", ["pde", "pde_error", "mc", "mc_error"])
+@pytest.mark.parametrize("value", [np.nan, np.inf])
+def test_only_finite_evidence_agrees(check, column, value):
+    assert not dataclasses.replace(check, **{column: np.full(check.pde.size, value)}).agrees
+
+
+def test_one_particle_gives_no_verdict(check):
+    with pytest.raises(ValueError, match="n must be"):
+        fpsolver.check(check.solution, n=1, seed=1)
+
+
 def test_figures_show_both_engines_on_labelled_axes(check):
     for result in (check, check.solution):
         assert all(ax.get_ylabel() for ax in plots.figure(result).axes)

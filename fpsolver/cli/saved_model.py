@@ -1,0 +1,45 @@
+"""--model FILE: the model of a saved result, as options."""
+
+import json
+from typing import Any
+
+import fpsolver
+from fpsolver import checks
+from fpsolver.cli.spelling import flag
+from fpsolver.model.recording import RecordedFunction
+from fpsolver.questions.models import model_options
+from fpsolver.questions.options import MODEL
+from fpsolver.questions.question import Options
+from fpsolver.storage.tables import is_sweep
+
+
+def saved_options(file: str) -> Options:
+    """What the file cannot supply is a ValueError, to be raised unless an option replaces it."""
+    saved = fpsolver.load(file)
+    options = _of_sweep(saved, file) if is_sweep(saved) else model_options(saved.model)
+    for name, value in options.items():
+        if isinstance(value, RecordedFunction):
+            options[name] = ValueError(
+                f"{file} records its {name} as a Python function, which is never run from a file: "
+                f"give it as a formula with {flag(name)}"
+            )
+    return options
+
+
+def _of_sweep(sweep: Any, file: str) -> Options:
+    options: Options = {}
+    settings = json.loads(sweep.attrs.get("settings", "{}"))
+    for name in MODEL:
+        if name in sweep.coords and sweep[name].size > 1:
+            options[name] = ValueError(
+                f"{file} is a sweep over {sweep[name].size} values of {name}: "
+                f"choose with {flag(name)}"
+            )
+        elif name in sweep.coords:
+            options[name] = sweep[name].item()
+        elif name in sweep.attrs:
+            # The settings hold a formula itself, but only a fingerprint of a function.
+            value = sweep.attrs[name]
+            is_function = isinstance(value, str) and settings.get(name) != value
+            options[name] = RecordedFunction(value) if is_function else checks.scalar(value)
+    return options
