@@ -2,7 +2,18 @@ import pytest
 
 from fpsolver.cli.spelling import with_flags
 
-KEYWORDS = ["x", "y", "fps", "flip_y", "day_first", "home", "fixed", "keypoint", "max_time", "width"]
+KEYWORDS = [
+    "x",
+    "y",
+    "fps",
+    "flip_y",
+    "day_first",
+    "home",
+    "fixed",
+    "keypoint",
+    "max_time",
+    "width",
+]
 
 
 @pytest.mark.parametrize(

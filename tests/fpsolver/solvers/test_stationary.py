@@ -4,8 +4,8 @@ import pytest
 import fpsolver
 from fpsolver import ConvergenceError, SearchModel, ToleranceWarning
 from tests.fpsolver.support import MODEL, label, order
-from validation import survey
 from validation.reference import cases, model_of
+from validation.survey.trials import TRIALS, identity_defect
 
 
 @pytest.mark.parametrize("case", cases("stationary"), ids=label)
@@ -16,7 +16,7 @@ def test_reference_values(case):
         assert density.moments[name] == pytest.approx(case[name], abs=1e-6)
     assert density.radial([0.2, 1, 2, 5]) == pytest.approx(case["radial"], abs=1e-6)
     assert abs(density.mean_r / case["mean_r"] - 1) < 3 * density.error
-    assert survey.identity_error(density, density.model) < 1e-6
+    assert identity_defect(density, density.model) < 1e-6
 
 
 @pytest.mark.filterwarnings("ignore::fpsolver.ToleranceWarning")
@@ -39,9 +39,14 @@ def test_without_a_shift_the_noise_does_not_matter(alpha, noise):
     assert density.cartesian(0, 0) == pytest.approx(1 / (2 * np.pi), rel=1e-4)
 
 
-def test_a_sample_of_random_models():
-    outcomes = [survey.examine(model) for model in survey.random_models(8, seed=1)]
-    assert [claim for claim, holds in survey.verdicts(outcomes).items() if not holds] == []
+@pytest.mark.filterwarnings("ignore::fpsolver.ToleranceWarning")  # from the finer solve
+@pytest.mark.parametrize("kind", ["plain", "stationary"])
+@pytest.mark.parametrize("number", range(4))
+def test_a_sample_of_random_models(kind, number):
+    request = TRIALS[kind].draw(np.random.default_rng([1, number]))
+    density = request()
+    assert density.converged
+    assert TRIALS[kind].excess(request, density) < 3
 
 
 @pytest.mark.filterwarnings("ignore::fpsolver.ToleranceWarning")

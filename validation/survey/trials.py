@@ -1,0 +1,148 @@
+"""For each question: a random request, and the true error of its answer over the estimate."""
+
+import math
+from collections.abc import Callable
+from functools import partial
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.random import Generator
+
+import fpsolver
+from fpsolver import Density, History, SearchModel
+from validation.survey.models import log_uniform, mixed_model, plain_model, room
+
+Request = partial[Any]
+_TIGHTER = 8  # a reference solve aims at an error this many times below the estimate
+_LARGE_BUDGET = 3e9
+
+
+class Trial(NamedTuple):
+    """excess: the true error over the estimate, for a request and its answer."""
+
+    draw: Callable[[Generator], Request]
+    excess: Callable[[Request, Any], float]
+    models: int = 100
+
+
+def _distance(density: Density, finer: Density) -> float:
+    nodes = finer.table()
+    l1 = np.abs(density.radial(nodes["r"]) - nodes["radial"]) @ nodes["dr"]
+    return max(l1, abs(density.mean_r / finer.mean_r - 1))
+
+
+def identity_defect(density: Density, model: SearchModel) -> float:
+    """The largest relative defect of the paper's model in its three exact moment identities."""
+    steer = model.steering
+    defects = [
+        density.expect(lambda r, z: np.cos(z)),
+        density.expect(lambda r, z: r * np.sin(z) * steer(r, z) - 1) / density.mean_r,
+        density.expect(lambda r, z: r * np.cos(z) * steer(r, z) - model.noise * r * np.sin(z))
+        / (density.mean_r * (1 + model.noise)),
+    ]
+    return max(map(abs, defects))
+
+
+def _density_excess(request: Request, density: Density) -> float:
+    radial, angular = density.resolution
+    sizes = round(1.4 * radial), 4 * math.ceil(1.4 * angular / 4)
+    # The lower tolerance changes the layout too, so the two solves share no nodes.
+    return _distance(density, request(tol=1e-6, resolution=sizes, memory=8e9)) / density.error
+
+
+def _plain_excess(request: Request, density: Density) -> float:
+    defect = identity_defect(density, request.args[0])
+    return max(_density_excess(request, density), defect / density.error)
+
+
+def _history_excess(request: Request, history: History) -> float:
+    finer = request(tol=history.error / _TIGHTER)
+    return max(_distance(*pair) for pair in zip(history, finer, strict=True)) / history.error
+
+
+def _against_finer(read: Callable[[Any], list[tuple[Any, Any]]]) -> Callable[[Request, Any], float]:
+    """read: the pairs (values, absolute errors) of a result."""
+
+    def excess(request: Request, result: Any) -> float:
+        finer = request(tol=result.tol / _TIGHTER, memory=_LARGE_BUDGET)
+        ratios = [0.0]
+        for (values, errors), (better, _) in zip(read(result), read(finer), strict=True):
+            rows = zip(
+                *map(np.atleast_1d, (*np.broadcast_arrays(values, errors), better)), strict=False
+            )
+            ratios += [abs(value - truth) / error for value, error, truth in rows if value != truth]
+        return max(ratios)
+
+    return excess
+
+
+def _named(*names: str) -> Callable[[Request, Any], float]:
+    """For results whose first number has the error `error`, and the others `NAME_error`."""
+
+    def read(result: Any) -> list[tuple[Any, Any]]:
+        errors = (getattr(result, f"{name}_error", None) for name in names)
+        pairs = zip(names, errors, strict=True)
+        return [(getattr(result, name), result.error if e is None else e) for name, e in pairs]
+
+    return _against_finer(read)
+
+
+def _heading(rng: Generator) -> float | None:
+    return rng.uniform(-math.pi, math.pi) if rng.random() < 0.4 else None
+
+
+def _passage(question: Callable[..., Any], rng: Generator, **options: Any) -> Request:
+    model = mixed_model(rng)
+    far = room(model)
+    start, radius = (0.4, 0.8) if question is fpsolver.exit_time else (0.7, 0.25)
+    start, radius = (far * length * rng.uniform(0.7, 1.2) for length in (start, radius))
+    return partial(question, model, start=start, radius=radius, heading=_heading(rng), **options)
+
+
+def _distribution(rng: Generator) -> Request:
+    question = fpsolver.exit_time if rng.random() < 0.5 else fpsolver.return_time
+    return _passage(question, rng, distribution=True)
+
+
+def _evolution(rng: Generator) -> Request:
+    model = mixed_model(rng)
+    size = room(model)
+    start = {"distance": 0.5 * size, "width": 0.1 * size, "heading": rng.uniform(-3, 3)}
+    times = np.sort([log_uniform(rng, 0.2, 20) for _ in range(2)])
+    return partial(fpsolver.evolve, model, fpsolver.Ring(**start, spread=0.8), times, tol=1e-3)
+
+
+def _spectrum(rng: Generator) -> Request:
+    return partial(fpsolver.spectrum, mixed_model(rng), k=2, m=int(rng.integers(2)), tol=1e-3)
+
+
+def _search(question: Callable[..., Any], rng: Generator) -> Request:
+    target = {"distance": rng.uniform(0.5, 1.5), "radius": rng.uniform(0.1, 0.3)}
+    return partial(question, mixed_model(rng, bounded=False), **target)
+
+
+def _rates(result: fpsolver.Spectrum) -> list[tuple[Any, Any]]:
+    """Either member of a conjugate pair may come first."""
+    return [(result.eigenvalues.real + 1j * np.abs(result.eigenvalues.imag), result.errors)]
+
+
+def _survival_excess(request: Request, result: Any) -> float:
+    times = result.quantile(np.linspace(0.02, 0.98, 49))
+    return _against_finer(lambda each: [(each.survival(times), each.survival_error)])(
+        request, result
+    )
+
+
+TRIALS = {
+    "plain": Trial(lambda rng: partial(fpsolver.stationary, plain_model(rng)), _plain_excess, 200),
+    "stationary": Trial(
+        lambda rng: partial(fpsolver.stationary, mixed_model(rng)), _density_excess, 1800
+    ),
+    "spectrum": Trial(_spectrum, _against_finer(_rates)),
+    "evolve": Trial(_evolution, _history_excess),
+    "return_time": Trial(partial(_passage, fpsolver.return_time), _named("mean", "std")),
+    "exit_time": Trial(partial(_passage, fpsolver.exit_time), _named("mean", "std")),
+    "distribution": Trial(_distribution, _survival_excess),
+    "search_time": Trial(partial(_search, fpsolver.search_time), _named("mean")),
+    "optimal_noise": Trial(partial(_search, fpsolver.optimal_noise), _named("noise")),
+}
