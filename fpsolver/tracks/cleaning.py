@@ -14,6 +14,13 @@ MOST_POINTS = 20_000_000  # sorting them takes about 2 GB
 _MOST_REPEATED_SHARE, _FEW_REPEATS = 0.2, 10
 # Sorting shortens a shuffled path, and lengthens one whose rows are really several paths.
 _MOST_LENGTHENING = 3
+# Some trackers park a lost animal at (0, 0) or the like, further away than any real step goes.
+_PLACEHOLDERS, _LEAST_JUMP = (0, -1, -999, -9999), 10
+_WHOLE = re.compile(r"^(\d+)[.,]00?$")
+
+
+class MixedTracksError(ValueError):
+    """One label covers several animals or trials."""
 
 
 class Points(NamedTuple):
@@ -51,7 +58,8 @@ def label_text(label: Any) -> str:
     """A column of whole numbers with a gap is held as floats, but track 7 is not track 7.0."""
     if isinstance(label, bytes):
         label = label.decode(errors="replace")
-    return re.sub(r"^(\d+)[.,]00?$", r"\1", unicodedata.normalize("NFC", str(label)).strip())
+    text = " ".join(unicodedata.normalize("NFC", str(label)).replace("\0", "").split())
+    return _WHOLE.sub(r"\1", text)
 
 
 def numbered(labels: Any) -> tuple[Array, list[str]]:
@@ -83,6 +91,32 @@ def cleaned(points: Points) -> Points:
     return _without_empty_tracks(_without_repeats(_in_time_order(points)))
 
 
+def without_placeholders(points: Points) -> Points:
+    """Of clean points, drop those at a place like (0, 0) that is reached only by jumps."""
+    for value in _PLACEHOLDERS:
+        parked = (points.x == value) & (points.y == value)
+        if not parked.any():
+            continue
+        steps, within = np.hypot(np.diff(points.x), np.diff(points.y)), np.diff(points.track) == 0
+        jumps = steps[within & (parked[1:] != parked[:-1])]
+        usual = steps[within & ~parked[1:] & ~parked[:-1] & (steps > 0)]
+        if (
+            jumps.size
+            and usual.size
+            and np.quantile(jumps, 0.25) > _LEAST_JUMP * np.quantile(usual, 0.9)
+        ):
+            points.notes.append(
+                f"Dropped {counted(parked.sum(), 'point')} at ({value}, {value}), which the "
+                "tracks reach by jumps and so seems to mark a lost animal."
+            )
+            points = _without_empty_tracks(points.take(~parked))
+    return points
+
+
+def _called(points: Points, track: Any) -> str:
+    return f"track {points.names[track]!r}" if points.names[track] else "the track"
+
+
 def _natural(name: str) -> tuple[list[Any], str]:
     parts = re.split(r"([0-9]{1,100})", name.casefold())
     return [int(part) if index % 2 else part for index, part in enumerate(parts)], name
@@ -101,8 +135,8 @@ def _in_time_order(points: Points) -> Points:
     long = np.bincount(points.track, minlength=len(points.names)) > _FEW_REPEATS
     mixed = long & (_lengths(ordered) > _MOST_LENGTHENING * _lengths(points))
     if mixed.any():
-        raise ValueError(
-            f"the time starts again within track {points.names[mixed.argmax()]!r}, so it holds "
+        raise MixedTracksError(
+            f"the time starts again within {_called(points, mixed.argmax())}, so it holds "
             "several animals or trials: tell them apart with track="
         )
     points.notes.append(f"Sorted by time, which ran backwards at {counted(backward.sum(), 'row')}.")
@@ -119,8 +153,8 @@ def _without_repeats(points: Points) -> Points:
     mixed = (conflicts >= _FEW_REPEATS) & (conflicts > _MOST_REPEATED_SHARE * sizes)
     if mixed.any():
         worst = mixed.argmax()
-        raise ValueError(
-            f"track {points.names[worst]!r} is in two places at once at {conflicts[worst]:,} of "
+        raise MixedTracksError(
+            f"{_called(points, worst)} is in two places at once at {conflicts[worst]:,} of "
             f"its {sizes[worst]:,} points: tell animals or trials apart with track=, or give "
             "finer times with t="
         )

@@ -32,7 +32,7 @@ def as_tracks(source: Any, **keywords: Any) -> Tracks:
         table = frame_table(source)
     elif isinstance(source, Tracks):
         table = frame_table(DataFrame(source.table()))
-    elif getattr(source, "kind", None) == "langevin.paths":
+    elif getattr(type(source), "kind", None) == "langevin.paths":
         table = long_table(
             "time", source.times, range(source.n), {"x": source.x.T, "y": source.y.T}
         )

@@ -1,26 +1,36 @@
 """From a table, long or wide, to its points."""
 
-import re
 from typing import NamedTuple
 
 import numpy as np
 from pandas import DataFrame
 
 from fpsolver.arrays import Array, Floats
-from fpsolver.tracks.cleaning import Points, cleaned, counted, listed, numbered, require_room
+from fpsolver.tracks.cleaning import (
+    MixedTracksError,
+    Points,
+    cleaned,
+    counted,
+    listed,
+    numbered,
+    require_room,
+    without_placeholders,
+)
+from fpsolver.tracks.columns.filters import (
+    confidence_column,
+    confident_rows,
+    flag_columns,
+    keypoint_columns,
+    of_one_keypoint,
+    unflagged,
+    without_summary,
+)
 from fpsolver.tracks.columns.labels import label_columns, labelled, names_an_animal
-from fpsolver.tracks.columns.names import LENGTHS, Column, Table
-from fpsolver.tracks.columns.numbers import flags, numbers, unreadable_cell
-from fpsolver.tracks.columns.positions import EVERY_KEYPOINT, Pair, chosen_keypoint, chosen_pairs
-from fpsolver.tracks.columns.times import chosen_clock, seconds
+from fpsolver.tracks.columns.names import LENGTHS, Column, Table, choice_of
+from fpsolver.tracks.columns.numbers import numbers, unreadable_cell
+from fpsolver.tracks.columns.positions import EVERY_KEYPOINT, Pair, chosen_pairs
+from fpsolver.tracks.columns.times import chosen_clock, has_times, seconds
 from fpsolver.tracks.options import Options
-
-MIN_CONFIDENCE = 0.5  # below this a tracker holds a point more likely wrong than right
-_KEYPOINTS = "(keypoint|bodypart|node|landmark)s?(name)?"
-# The value of each flag at which a row is left out.
-_FLAGS = {"(is)?(missing|lost|invalid)|(.*marked|is)?outlier": 1, "(is)?(visible|valid)": 0}
-_SUMMARY = re.compile(r"(?i)\W*((grand )?totals?|sum|summe|mean|average|median)\W*")
-_LAST_ROWS = 6  # that may sum up the table
 
 
 class Extract(NamedTuple):
@@ -32,19 +42,17 @@ class Extract(NamedTuple):
 def extracted(table: Table, options: Options) -> Extract:
     """The clean points of a table, in its own unit of length."""
     columns = table.columns
-    pairs, others = chosen_pairs(columns, options)
+    try:
+        pairs, others = chosen_pairs(columns, options)
+    except ValueError as error:
+        timed = options.fps or options.t is not None or has_times(columns)
+        raise ValueError(f"{error}" + ("" if timed else ". It needs fps= or t= too")) from None
     require_room(table.rows * len(pairs))
     clocks = [chosen_clock(columns, pair, options) for pair in pairs]
-    scores = [_confidence(columns, pair, options) for pair in pairs]
+    scores = [confidence_column(columns, pair, options) for pair in pairs]
     labels = label_columns(columns, options)
     _require_one_reading(pairs, labels, options)
-    parts = [each for each in columns if re.fullmatch(_KEYPOINTS, each.key)][:1]
-    marks = {
-        each: value
-        for each in columns
-        for names, value in _FLAGS.items()
-        if re.fullmatch(names, each.key)
-    }
+    parts, marks = keypoint_columns(columns), flag_columns(columns)
     values = [*scores, *(each for both in (*clocks, *(p[:2] for p in pairs)) for each in both)]
     data = table.load(
         {each.place for each in values if each},
@@ -52,8 +60,10 @@ def extracted(table: Table, options: Options) -> Extract:
         not any(clocks[0]),
     )
     notes = list(table.notes)
-    data = _of_one_keypoint(_without_summary(data, notes), parts, options, notes)
+    data = of_one_keypoint(without_summary(data, notes), parts, options, notes)
     if options.keypoint is not None and not parts and not any(pair.keypoint for pair in pairs):
+        if len(pairs) > 1 and options.keypoint != EVERY_KEYPOINT:
+            raise ValueError(f"keypoint={options.keypoint!r} is unknown; {choice_of(columns)}")
         notes.append("There are no keypoints to choose from.")
     xy = [_positions(data, pair, table.decimal) for pair in pairs]
     placed = [np.isfinite(x) & np.isfinite(y) for x, y in xy]
@@ -67,36 +77,20 @@ def extracted(table: Table, options: Options) -> Extract:
         times[clock] = seconds(data, clock, anywhere, track, table.decimal, options)
     notes.insert(0, _account(pairs, times[clocks[0]][1], labels, others))
 
-    kept = _unflagged(data, marks, anywhere, notes)
-    rows = _confident(data, scores, [kept & each for each in placed], table, options, notes)
-    blank = ~anywhere & (data.isna() | data.isin([""])).all(axis=1).to_numpy()
-    rows = [row | ~(each | blank) for row, each in zip(rows, placed, strict=True)]
-    shifted = [np.where(track < 0, -1, track + i * len(names)) for i in range(len(pairs))]
-    t, x, y, track = (
-        np.concatenate([values[row] for values, row in zip(each, rows, strict=True)])
-        for each in ([times[clock][0] for clock in clocks], *zip(*xy, strict=True), shifted)
-    )
-    if len(pairs) > 1:
-        names = ["/".join(filter(None, (name, p.individual))) for p in pairs for name in names]
-        order, names = numbered(np.array(names, object))
-        track = np.append(order, -1)[track]
-    elif names == [""]:
-        names = [pairs[0].individual]
-    points = cleaned(Points(t, x, y, track, names, notes))
+    kept = unflagged(data, marks, anywhere, notes)
+    rows = confident_rows(data, scores, [kept & each for each in placed], table, options, notes)
+    # Rows without a position go on, to be counted there. Empty rows are no points at all.
+    lost = ~_blank(data, anywhere)
+    rows = [row | (lost & ~each) for row, each in zip(rows, placed, strict=True)]
+    series = [
+        Points(times[clock][0], x, y, track, names, notes).take(row)
+        for clock, (x, y), row in zip(clocks, xy, rows, strict=True)
+    ]
+    try:
+        points = without_placeholders(cleaned(_stacked(series, pairs)))
+    except MixedTracksError as error:
+        raise ValueError(f"{error}; {choice_of(columns)}") from None
     return Extract(points, pairs[0].unit, pairs[0].system == "globe")
-
-
-def _confidence(columns: list[Column], pair: Pair, options: Options) -> Column | None:
-    """A bare "score" could be a score of anything, so it counts only on request."""
-    names = "likelihood|confidence|conf"
-    if pair.words or pair.x.keypoint or options.min_confidence is not None:
-        names += "|score|prob|probability"
-    for each in columns:
-        rest = tuple(word for word in each.words if not re.fullmatch(names, word))
-        beside = (each.individual, each.keypoint) == (pair.x.individual, pair.x.keypoint)
-        if beside and rest == pair.words != each.words:
-            return each
-    return None
 
 
 def _require_one_reading(pairs: list[Pair], labels: list[Column], options: Options) -> None:
@@ -112,30 +106,6 @@ def _require_one_reading(pairs: list[Pair], labels: list[Column], options: Optio
             f"may be points on one animal: pass x= and y=, or keypoint={EVERY_KEYPOINT!r} if "
             "each is an animal"
         )
-
-
-def _without_summary(data: DataFrame, notes: list[str]) -> DataFrame:
-    last = data.tail(1000).replace("", None).dropna(how="all").tail(_LAST_ROWS)
-    rows = [
-        row for row, *cells in last.itertuples() if any(_SUMMARY.fullmatch(str(c)) for c in cells)
-    ]
-    if not rows or len(rows) == _LAST_ROWS:
-        return data
-    notes.append(f"Skipped {counted(len(rows), 'row')} of totals at the end.")
-    return data.drop(index=rows)
-
-
-def _of_one_keypoint(
-    data: DataFrame, parts: list[Column], options: Options, notes: list[str]
-) -> DataFrame:
-    if not parts or options.keypoint == EVERY_KEYPOINT:
-        return data
-    codes, names = numbered(data[parts[0].place])
-    if not names:
-        return data
-    keypoint = chosen_keypoint(names, options.keypoint)
-    notes.append(f"Used the keypoint {keypoint!r}.")
-    return data[codes == names.index(keypoint)]
 
 
 def _positions(data: DataFrame, pair: Pair, decimal: str | None) -> tuple[Floats, Floats]:
@@ -157,40 +127,25 @@ def _positions(data: DataFrame, pair: Pair, decimal: str | None) -> tuple[Floats
     return x, y
 
 
-def _unflagged(data: DataFrame, marks: dict[Column, int], placed: Array, notes: list[str]) -> Array:
-    kept = placed
-    for column, value in marks.items():
-        if (flagged := kept & (flags(data[column.place]) == value)).any():
-            notes.append(f"Dropped {counted(flagged.sum(), 'row')} flagged by {column.name!r}.")
-            kept = kept & ~flagged
-    return kept
+def _blank(data: DataFrame, placed: Array) -> Array:
+    blank, rest = ~placed, data[~placed]
+    blank[~placed] = (rest.isna() | rest.isin([""])).all(axis=1).to_numpy()
+    return blank
 
 
-def _confident(
-    data: DataFrame,
-    scores: list[Column | None],
-    rows: list[Array],
-    table: Table,
-    options: Options,
-    notes: list[str],
-) -> list[Array]:
-    least = MIN_CONFIDENCE if options.min_confidence is None else options.min_confidence
-    if not any(scores) and options.min_confidence:
-        notes.append("No column gives a confidence, so min_confidence dropped nothing.")
-    confident, best = list(rows), 0.0
-    for index, score in enumerate(scores):
-        if score and least:
-            values = numbers(data[score.place].rename(str(score)), table.decimal)[0]
-            confident[index] = rows[index] & ~(values < least)
-            best = np.fmax.reduce(values[rows[index]], initial=best)
-    if dropped := int(np.sum(rows) - np.sum(confident)):
-        if not np.any(confident):
-            raise ValueError(
-                f"no point has a confidence of {least:g}, and the best has {best:.2g}, so the "
-                "animal seems absent: pass a lower min_confidence= to read it all the same"
-            )
-        notes.append(f"Dropped {counted(dropped, 'point')} with a confidence below {least:g}.")
-    return confident
+def _stacked(series: list[Points], pairs: list[Pair]) -> Points:
+    """The points of each pair of columns, as tracks of their own."""
+    first = series[0]
+    if len(pairs) == 1:
+        return first._replace(names=[name or pairs[0].individual for name in first.names])
+    labels = ["/".join(filter(None, (name, p.individual))) for p in pairs for name in first.names]
+    order, names = numbered(np.array(labels, object))
+    codes = [
+        np.append(part, -1)[each.track]
+        for part, each in zip(np.split(order, len(pairs)), series, strict=True)
+    ]
+    t, x, y = (np.concatenate([getattr(each, axis) for each in series]) for axis in "txy")
+    return Points(t, x, y, np.concatenate(codes), names, first.notes)
 
 
 def _account(pairs: list[Pair], time: str, labels: list[Column], others: list[str]) -> str:

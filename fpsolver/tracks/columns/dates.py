@@ -10,9 +10,9 @@ from pandas import Series
 
 from fpsolver.arrays import Array, Floats
 
-_DAY = 86400.0
+_HOUR, _DAY = 3600.0, 86400.0
 _STAMP = re.compile(
-    r"(?:(?P<date>.{6,}?)(?:[\s,_]+|T|\s+at\s+))??\+?\s*"
+    r"(?:(?P<date>.{5,}?)(?:[\s,_]+|T|\s+at\s+))??\+?\s*"
     r"(?P<a>\d+):(?P<b>[0-5]?\d)(?::(?P<c>[0-6]?\d))?(?:[.,](?P<fraction>\d+))?\s*"
     r"(?:(?P<half>[AP])\.?M\.?)?\s*(?:Z|UTC|GMT)?(?:(?P<hours>[-+]\d\d?):?(?P<minutes>\d\d)?)?",
     re.IGNORECASE | re.ASCII,
@@ -30,7 +30,7 @@ def seconds_of_objects(values: Array | Series) -> Array:
 
 def seconds_of_text(text: Series, unit: str, day_first: bool | None) -> tuple[Floats, str]:
     """The seconds, with NaN where the text is no time, and words that say how it was read."""
-    if re.match(r"\d{4}-\d\d-\d\d", text.iloc[0]):
+    if re.match(r"\d{4}-\d\d-\d\d|\d{8}T", text.iloc[0]):
         stamps = pandas.to_datetime(text, format="ISO8601", utc=True, errors="coerce")
         if not stamps.isna().any():
             return seconds_of_objects(stamps), f"in seconds since {text.iloc[stamps.argmin()]}"
@@ -39,7 +39,8 @@ def seconds_of_text(text: Series, unit: str, day_first: bool | None) -> tuple[Fl
     codes, dates = pandas.factorize(np.array([day for day, _ in parts], object))
     readings = {order: _days(dates, order)[codes] * _DAY + clock for order in (True, False)}
     if all(np.isnan(reading).all() for reading in readings.values()):
-        return _past_midnight(np.where(codes < 0, clock, np.nan))
+        has_hours = unit.startswith("h") or re.search(r"(?i):.*[:m]", text.iloc[0])
+        return _unwrapped(np.where(codes < 0, clock, np.nan), _DAY if has_hours else _HOUR)
     order = _order(readings, dates) if day_first is None else bool(day_first)
     seconds = readings[order]
     if np.isnan(seconds).all():
@@ -75,6 +76,8 @@ def _days(dates: Array, day_first: bool) -> Floats:
 
 def _day(text: str, day_first: bool) -> float:
     try:
+        if match := re.fullmatch(r"(\d+) days?", text):
+            return int(match[1])
         if match := _YEAR_LAST.fullmatch(text):
             first, second, year = int(match[1]), int(match[3]), int(match[4])
             day, month = (first, second) if day_first else (second, first)
@@ -105,12 +108,14 @@ def _order(readings: dict[bool, Floats], dates: Array) -> bool:
     )
 
 
-def _past_midnight(clock: Floats) -> tuple[Floats, str]:
-    """A clock that begins late in the day and goes on half a day earlier has passed midnight."""
+def _unwrapped(clock: Floats, period: float) -> tuple[Floats, str]:
+    """A clock that begins late, and goes on over half a period earlier, has passed through zero."""
     known = clock[~np.isnan(clock)]
     ordered = np.sort(known)
-    if known.size > 1 and ordered[-1] < _DAY and (gaps := np.diff(ordered)).max() > _DAY / 2:
+    if known.size > 1 and ordered[-1] < period and (gaps := np.diff(ordered)).max() > period / 2:
         last = ordered[gaps.argmax()]
         if known[0] > last:
-            return clock + _DAY * (clock <= last), "in seconds, running on past midnight"
+            return clock + period * (
+                clock <= last
+            ), "in seconds, running on where the clock passes 0"
     return clock, "in seconds"

@@ -17,12 +17,12 @@ _ID = "s?(id|idx|index|n|no|nr|num|number|name|label|(local)?identifier)?"
 # Names without their punctuation. Each kind may divide the tracks of the kinds before it.
 _TRACKS = f"(track|tracklet|trajectory|traj|path){_ID}|tid"
 _ANIMALS = (
-    "(individual|indiv|ind|animal|particle|subject|agent|robot|object|obj|cell|walker|searcher"
+    "(individual|indiv|animal|particle|subject|agent|robot|object|obj|cell|walker|searcher"
     f"|fly|ant|bee|beetle|termite|larva|insect|worm|fish|mouse|rat|bird){_ID}|identity"
 )
-_TRIALS = f"(trial|session|run|replicate|experiment|video|file|recording|arena|well|burst){_ID}"
+_TRIALS = f"(trial|session|run|replicate|experiment|video|file|arena|well|burst){_ID}"
 # These name an animal in one table and a row in the next, so they are the last resort.
-_VAGUE = f"id|name|label|(tag|collar|device){_ID}"
+_VAGUE = f"ind(id)?|id|name|label|(tag|collar|device){_ID}"
 
 
 def label_columns(columns: Sequence[Column], options: Options) -> list[Column]:
@@ -49,8 +49,9 @@ def labelled(
     for column in columns:
         codes, found = _numbered(data[column.place])
         present = _tracks(codes, placed)
-        counts_rows = not re.fullmatch(_TRACKS, column.key) and 1 < present == placed.sum()
-        if not present or (counts_rows and not certain):
+        counts_rows = re.fullmatch(_VAGUE, column.key) and 1 < present == placed.sum()
+        is_behaviour = column.key == "label" and not re.search(r"\d", "".join(found))
+        if not present or ((counts_rows or is_behaviour) and not certain):
             continue
         if used:
             both = np.where((track < 0) | (codes < 0), np.nan, track * float(len(found)) + codes)

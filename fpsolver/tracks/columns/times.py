@@ -31,6 +31,9 @@ _FRAMES = (
     "(frames?|slice)(id|idx|index|n|no|nr|num|number|count)?|coords",
     "(sample|step|timestep|image)(id|idx|index|n|no|nr|num|number)|sample",
 )
+_DATE_OR_CLOCK = r"\d:\d|\dT\d|\d[-/.]\d+[-/.]\d\d?(?:\d\d)?$|[A-Za-z]{3}.*\d"
+_PACKED_DATE = r"20\d\d[01]\d[0-3]\d[0-2]\d[0-5]\d[0-5]\d(\.\d+)?"  # as in 20240131235959
+_DAY_COUNTS = (29_000, 60_000)  # a spreadsheet's dates from 1980 to 2060
 _RATE_TOLERANCE = 0.05  # times rounded to milliseconds miss a video's step by up to this
 
 
@@ -40,6 +43,11 @@ class Clock(NamedTuple):
     time: Column | None
     date: Column | None
     frame: Column | None
+
+
+def has_times(columns: Sequence[Column]) -> bool:
+    names = "|".join((*_TIMES, *_DATES))
+    return any(re.fullmatch(names, each.key) and each.unit not in FRAMES for each in columns)
 
 
 def chosen_clock(columns: Sequence[Column], pair: Pair, options: Options) -> Clock:
@@ -90,7 +98,11 @@ def seconds(
     dates = cells(clock.date) if clock.date else None
     t, how = _times(cells(clock.time), dates, clock.time, decimal, options.day_first)
     if not how and np.array_equal(t, np.round(t), equal_nan=True):
-        if options.fps and (frames is None or np.array_equal(t, frames, equal_nan=True)):
+        if frames is not None:
+            counts_frames = np.array_equal(t, frames, equal_nan=True)
+        else:
+            counts_frames = options.t is not None or bool((np.diff(np.unique(t)) == 1).any())
+        if options.fps and counts_frames:
             return t / fps, f"{str(clock.time)!r}, {counted}"
         how = "as they stand (if they count frames, pass fps=)"
     if options.fps:
@@ -121,9 +133,14 @@ def _times(
         since = f" since {cells.min()}" if cells.dtype.kind == "M" else ""
         return seconds_of_objects(cells), f"in seconds{since}"
     some = texts(cells.dropna().iloc[:9])
-    if 2 * some.str.contains(r"\d:\d|\d[-/.]\d+[-/.]\d\d?(?:\d\d)?$|[A-Za-z]{3}.*\d").sum() > len(
-        some
-    ):
+    if len(some) and some.str.fullmatch(_PACKED_DATE).all():
+        cells = (
+            cells.astype(str)
+            .str.replace(r"^(\d{8})(?=\d)", r"\1T", regex=True)
+            .where(cells.notna())
+        )
+        some = texts(cells.dropna().iloc[:9])
+    if 2 * some.str.contains(_DATE_OR_CLOCK).sum() > len(some):
         text = texts(cells)
         if dates is not None and text.str.match(r"\d+:").all():
             text = (
@@ -142,11 +159,28 @@ def _times(
         how = "in seconds" if SECONDS.get(unit) == 1 else f"in {unit}" if column.unit else ""
         if SECONDS.get(unit, 1) != 1:
             t, how = t * SECONDS[unit], f"from {unit} to seconds"
+        elif not how and _is_day_count(t[np.isfinite(t)], column):
+            t, how = (
+                np.round((t - np.nanmin(t)) * SECONDS["day"], 3),
+                "a spreadsheet's days, in seconds",
+            )
     if unreadable.any():
         raise unreadable_cell(
             cells, unreadable, "a time, or has no date beside it" if dates is not None else "a time"
         )
     return t, how
+
+
+def _is_day_count(t: Floats, column: Column) -> bool:
+    """A spreadsheet holds a date as the days since 1900, and shows that in an unformatted cell."""
+    if t.size < 2 or not _DAY_COUNTS[0] < t.min() < t.max() < _DAY_COUNTS[1]:
+        return False
+    if "date" in column.key:
+        return True
+    in_milliseconds = np.allclose(t, np.round(t, 3), rtol=0, atol=1e-8)
+    in_whole_seconds = abs((t * SECONDS["day"] + 0.5) % 1 - 0.5).max() < 0.01
+    is_fine = np.median(np.diff(np.unique(t))) < 1e-3
+    return not in_milliseconds and bool(is_fine or (in_whole_seconds and "stamp" in column.key))
 
 
 def _require_rate(t: Floats, frames: Floats | None, track: Array, clock: Clock, fps: float) -> None:

@@ -15,7 +15,8 @@ from fpsolver.tracks.columns.names import Table, matching
 from fpsolver.tracks.columns.positions import pairs_in
 from fpsolver.tracks.options import Options
 from fpsolver.tracks.sources.arrays import dataset_table, sleap_table
-from fpsolver.tracks.sources.text import MOST_BYTES, NoTableError, text_table
+from fpsolver.tracks.sources.decoding import MOST_BYTES
+from fpsolver.tracks.sources.text import NoTableError, text_table
 
 _MOST_WORKBOOK_BYTES = 10**9  # unpacked, which takes minutes to read
 _REFUSED = {

@@ -10,7 +10,11 @@ from fpsolver.tracks.options import Options
 
 Row = list[str]
 _VALUE = re.compile(r"(?i)\s*([-+\u2212(]?[.,]?\d[\d\s.,:/'+\-)eTZ]*(am|pm)?|nan?)\s*")
-_INDIVIDUALS, _KEYPOINTS = "individuals?|animals?|tracks?", "bodyparts?|keypoints?|nodes?"
+_TITLES = {
+    "individual": "individuals?|animals?|tracks?",
+    "keypoint": "bodyparts?|keypoints?|nodes?",
+}
+_BODY = re.compile("(?i)head|nose|snout|tail|thorax|abdomen|body|left|right|likelihood")
 
 
 class Header(NamedTuple):
@@ -68,23 +72,39 @@ def columns_of(names: Row, above: list[Row], below: list[Row]) -> list[Column]:
         units = [without_unit(cell)[1] or without_unit(f"({cell})")[1] for cell in under]
         unit = next((unit for unit in units if unit in UNITS or "/" in unit), "")
         columns.append(each._replace(unit=each.unit or unit))
-    grouped = False
+    return _with_groups(columns, above)
+
+
+def _with_groups(columns: list[Column], above: list[Row]) -> list[Column]:
+    """Rows without a title are used only as far as the names need them to differ."""
+    free, untitled = ["individual", "keypoint"], []
     for row in above:
-        for field, titles in (("individual", _INDIVIDUALS), ("keypoint", _KEYPOINTS)):
-            if _filled(row) > 2 and re.fullmatch(titles, "".join(words_of(_title(row, columns)))):
-                columns, grouped = _grouped(columns, row, field), True
-    repeated = Counter(pair.x.name for pair in pairs_in(columns))
-    copies = max(repeated.values(), default=0)
-    if grouped or copies < 2:
+        title = "".join(words_of(_title(row, columns))) if _filled(row) > 2 else ""
+        field = next((field for field in free if re.fullmatch(_TITLES[field], title)), None)
+        if field:
+            columns = _grouped(columns, row, field)
+            free.remove(field)
+        else:
+            untitled.append(row)
+    for row in reversed(untitled):
+        is_pose = any(_BODY.match(text.strip()) for text in (*row, *(c.name for c in columns)))
+        if free and _copies(columns) > 1:
+            field = free[-1] if is_pose else free[0]
+            grouped = _grouped(columns, row, field)
+            if _copies(grouped) < _copies(columns):
+                columns = grouped
+                free.remove(field)
+    if len(free) < 2 or _copies(columns) < 2:
         return columns
-    if above and len({cell.strip() for cell in above[-1]} - {""}) >= copies:
-        is_body = any(re.match("(?i)head|nose|snout|tail", cell.strip()) for cell in above[-1])
-        return _grouped(columns, above[-1], "keypoint" if is_body else "individual")
     seen: Counter[str] = Counter()
     for place, each in enumerate(columns):
         seen[each.name] += 1
         columns[place] = each._replace(individual=str(seen[each.name]))
     return columns
+
+
+def _copies(columns: list[Column]) -> int:
+    return max(Counter(str(pair.x) for pair in pairs_in(columns)).values(), default=0)
 
 
 def _title(row: Row, columns: list[Column]) -> str:

@@ -1,6 +1,5 @@
 """A table in text, whatever its encoding, separator and decimal mark."""
 
-import codecs
 import csv
 import io
 import re
@@ -12,45 +11,29 @@ from typing import IO, Any
 import pandas
 from pandas import DataFrame
 
-from fpsolver.tracks.cleaning import MOST_POINTS
 from fpsolver.tracks.columns.names import Table, column
 from fpsolver.tracks.columns.numbers import MISSING, decimal_mark
 from fpsolver.tracks.options import Options
+from fpsolver.tracks.sources.decoding import WESTERN, Opener, survey
 from fpsolver.tracks.sources.header import Header, Row, any_header, find_header
 
-Opener = Callable[[], IO[Any]]
-MOST_BYTES = 4 * 10**9
 _SEPARATORS = ("\t", ";", ",", "|", " ")
 _FIRST_LINES, _FIRST_CHARACTERS = 500, 2**22  # in which the header must lie
-_BLOCK, _CELLS_AT_ONCE = 2**22, 10**6
-_MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-}
-_WESTERN = "fpsolver.cp1252"
+_CELLS_AT_ONCE = 10**6
 
 
 class NoTableError(ValueError):
     """There is nothing like a table of positions."""
 
 
-def _as_western(error: Any) -> tuple[str, int]:
-    return error.object[error.start : error.end].decode("cp1252", "replace"), error.end
-
-
-codecs.register_error(_WESTERN, _as_western)
-
-
 def text_table(
     opener: Opener, options: Options, separators: tuple[str, ...] = _SEPARATORS
 ) -> Table:
     """`opener` gives the bytes afresh at each call."""
-    encoding, lines, notes = _survey(opener)
+    encoding, lines, notes = survey(opener)
 
     def text() -> IO[str]:
-        return io.TextIOWrapper(opener(), encoding, _WESTERN)
+        return io.TextIOWrapper(opener(), encoding, WESTERN)
 
     with text() as file:
         first = list(islice(io.StringIO(file.read(_FIRST_CHARACTERS)), _FIRST_LINES))
@@ -70,48 +53,6 @@ def text_table(
     width = max([len(columns), *map(len, sample)]) + 1
     load = partial(_load, text, header.end, separator, decimal, len(columns), width)
     return Table(columns, max(lines - header.end, 0), load, decimal, notes=notes)
-
-
-def _survey(opener: Opener) -> tuple[str, int, tuple[str, ...]]:
-    """The encoding and the number of lines. Too large a file is refused before it is parsed."""
-    lines, size, foreign = 0, 0, b""
-    with opener() as file:
-        start = block = file.read(_BLOCK)
-        while block:
-            lines, size = lines + max(block.count(b"\n"), block.count(b"\r")), size + len(block)
-            if lines > MOST_POINTS + _FIRST_LINES or size > MOST_BYTES:
-                raise ValueError(
-                    f"it is past the limit of {MOST_POINTS:,} points and {MOST_BYTES / 1e9:g} GB: "
-                    "keep fewer tracks or fewer frames"
-                )
-            if (
-                not foreign
-                and not block.isascii()
-                and "\ufffd" in block.decode(errors="replace")[1:-1]
-            ):
-                foreign = b"\n".join(
-                    islice((s for s in block.splitlines() if not s.isascii()), 200)
-                )
-            block = file.read(_BLOCK)
-    for mark, encoding in _MARKS.items():
-        if start.startswith(mark):
-            return encoding, lines, ()
-    for zeros, encoding in ((start[1:200:2], "utf-16-le"), (start[:200:2], "utf-16-be")):
-        if zeros.count(0) > 0.8 * len(zeros) and start[:200].count(0) < 0.6 * len(start[:200]):
-            return encoding, lines, ()
-    if not foreign:
-        return "utf-8-sig", lines, ()
-    encoding = name = "cp1252"
-    # Western text has its accents one by one among plain letters, and other scripts have runs.
-    if re.search("\ufffd{3}|\ufffd[^\0-\x7f]", foreign.decode(errors="replace")):
-        from charset_normalizer import from_bytes
-
-        words = b" ".join(re.findall(rb"[^,;\t\n]*[\x80-\xff][^,;\t\n]*", foreign[:20_000]))
-        guess = from_bytes(words, cp_exclusion=["utf_16", "utf_16_le", "utf_16_be"]).best()
-        if guess and b"0,;\t\n".decode(guess.encoding, "replace") == "0,;\t\n":
-            encoding = name = guess.encoding
-    note = f"The text is not UTF-8. It was read as {name}, a guess that can alter only names."
-    return "utf-8-sig" if encoding == "cp1252" else encoding, lines, (note,)
 
 
 def _layout(
@@ -157,6 +98,7 @@ def _load(
     kept = sorted({0, *values, *labels})  # the first may say that a row is a total
     types: dict[int, Any] = {place: "S1" for place in range(width) if place not in kept}
     types |= dict.fromkeys(set(kept) - values, object)
+    missing = tuple(text for text in MISSING if text or separator != " ")
     chunks = []
     with text() as file:
         for _ in range(skipped):
@@ -169,7 +111,7 @@ def _load(
                 header=None,
                 names=range(width),
                 dtype=types,
-                na_values=dict.fromkeys(values, MISSING),
+                na_values=dict.fromkeys(values, missing),
                 keep_default_na=False,
                 skipinitialspace=True,
                 skip_blank_lines=skip_blank,
@@ -179,6 +121,8 @@ def _load(
             for chunk in reader:
                 chunk.index += skipped + 1
                 _require_named(chunk, named)
+                if separator == " ":
+                    _require_full(chunk, named)
                 chunks.append(chunk[kept])
         except pandas.errors.ParserError as error:
             cause = str(error).rpartition("error: ")[2].strip()
@@ -196,4 +140,15 @@ def _require_named(chunk: DataFrame, named: int) -> None:
         raise ValueError(
             f"row {chunk.index[extra.argmax()]} has more cells than the {named} of the header: "
             "name every column, and put quotes around a cell that holds the separator"
+        )
+
+
+def _require_full(chunk: DataFrame, named: int) -> None:
+    """Between spaces an empty cell cannot be seen, and the later ones move up."""
+    last = chunk[named - 1]
+    short = last.isin(["", b""]) & chunk[0].astype(str).str.match(r"\W?\d")
+    if short.any():
+        raise ValueError(
+            f"row {short.idxmax()} has fewer cells than the {named} of the header: "
+            "write NaN for a missing value"
         )
