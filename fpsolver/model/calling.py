@@ -16,7 +16,7 @@ from fpsolver.errors import PASSING_FAULTS, warn
 
 Function = Callable[[Any, Any], Any]
 
-_GOLDEN = (math.sqrt(5) - 1) / 2
+GOLDEN = (math.sqrt(5) - 1) / 2
 _FIRST_TRIES = 512  # finds a table that covers a ninth of a decade among 60
 _LATER_TRIES = 8  # for a second range of values, which few functions have
 _SLOW_SECONDS = 5.0  # in one call; a question makes several
@@ -26,7 +26,7 @@ def scattered(size: int, count: int) -> NDArray[np.intp]:
     """Up to `count` indices below `size`, in no step with the rows of a grid."""
     if size <= count:
         return np.arange(size)
-    return (np.arange(1, count + 1) * _GOLDEN % 1 * size).astype(np.intp)
+    return (np.arange(1, count + 1) * GOLDEN % 1 * size).astype(np.intp)
 
 
 def on_arrays(function: Function, r: Floats, z: Floats) -> Floats:

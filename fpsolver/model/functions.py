@@ -100,7 +100,7 @@ def _values(name: str, function: Function, r: Floats, z: Floats) -> Floats:
 
 
 def _confirmed(name: str, function: Function, r: Floats, z: Floats, values: Floats) -> Floats:
-    """The values, once a few of them have come out the same when asked for alone.
+    """The values, once a few of them have come out the same when asked for first.
 
     They do not if np.vectorize has rounded them to integers somewhere inside the function, which
     single calls mend, or if it normalises its result or draws random numbers.
@@ -110,8 +110,9 @@ def _confirmed(name: str, function: Function, r: Floats, z: Floats, values: Floa
         return values
     largest = known[np.abs(values[known]).argmax()]
     sample = np.append(known[calling.scattered(known.size, known.size.bit_length() // 2)], largest)
+    pairs = [[index, known[0]] for index in sample]
     try:
-        alone = np.array([calling.on_arrays(function, r[[i]], z[[i]])[0] for i in sample])
+        alone = np.array([calling.on_arrays(function, r[pair], z[pair])[0] for pair in pairs])
         differs = _differ(alone, values[sample])
         if not differs.any():
             return values

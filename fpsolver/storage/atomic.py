@@ -1,13 +1,19 @@
 """Writing a file so that it is either whole or untouched."""
 
+import errno
 import os
 import secrets
 import shutil
+import time
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 PathLike = str | os.PathLike[str]
+
+# Windows refuses a rename while a reader or a virus scanner has the file, mostly for a moment.
+_RENAME_PAUSES = (0.01, 0.05, 0.2, 0.5, 1.0, 1.5)  # seconds
+_NO_SYNC = (errno.EINVAL, errno.ENOTSUP, errno.ENOSYS)  # from a file system that has no fsync
 
 
 def checked_path(name: str, path: object) -> Path:
@@ -36,15 +42,37 @@ def replacing(path: Path) -> Iterator[Path]:
     draft = _draft(target.parent, path.suffix)
     try:
         yield draft
-        with draft.open("rb+") as written:
-            os.fsync(written.fileno())
-        if target.exists():
+        _sync(draft)
+        with suppress(OSError):  # there is no earlier file, or a network share refuses chmod
             shutil.copymode(target, draft)
-        draft.replace(target)
+        _rename(draft, target)
     except OSError as error:
         raise OSError(error.errno, error.strerror or str(error), str(path)) from None
     finally:
-        draft.unlink(missing_ok=True)
+        remove(draft)
+
+
+def remove(path: Path) -> None:
+    """Tidy a file away, if it is there and the system lets us."""
+    with suppress(OSError):
+        path.unlink()
+
+
+def _sync(draft: Path) -> None:
+    with draft.open("rb+") as written:
+        try:
+            os.fsync(written.fileno())
+        except OSError as error:
+            if error.errno not in _NO_SYNC:
+                raise
+
+
+def _rename(draft: Path, target: Path) -> None:
+    for pause in _RENAME_PAUSES:
+        with suppress(OSError):
+            return os.replace(draft, target)
+        time.sleep(pause)
+    os.replace(draft, target)
 
 
 def _draft(folder: Path, suffix: str) -> Path:
@@ -61,5 +89,5 @@ def _obstacle(path: Path) -> str | None:
         return "it is read-only"
     draft = _draft(target.parent, path.suffix)  # only a trial tells, on a network file system
     draft.touch()
-    draft.unlink()
+    remove(draft)
     return None

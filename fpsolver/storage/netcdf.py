@@ -1,29 +1,34 @@
 """The container: a Dataset in NetCDF-4, with a format version, a manifest and checksums.
 
-A change to what any result stores raises `FORMAT_VERSION`, and `read` must then convert the
-earlier layouts. The files in tests/data hold the project to that.
+A change to what any result stores raises `FORMAT_VERSION`, and earlier layouts must still load.
+The files in tests/data hold the project to that. Format 1 is a subset of format 2.
 """
 
 import io
 import json
+import mmap
 from numbers import Integral
 from pathlib import Path
 from typing import Any
 
+import h5netcdf
 import h5py
 import numpy as np
 import xarray
 from xarray import Dataset
+from xarray.backends import H5NetCDFStore
 
+from fpsolver.storage import integrity
 from fpsolver.storage.atomic import replacing
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 _HDF5, _CLASSIC = b"\x89HDF\r\n\x1a\n", b"CDF"
 _OWN = ("format_version", "manifest")
 
 
 def write(dataset: Dataset, path: Path) -> None:
-    dataset = dataset.drop_encoding().assign_attrs(
+    dataset = dataset.compute().drop_encoding()
+    dataset = dataset.assign_attrs(
         format_version=FORMAT_VERSION, manifest=json.dumps(_manifest(dataset))
     )
     dataset.attrs = {name: _guarded(value) for name, value in dataset.attrs.items()}
@@ -34,9 +39,12 @@ def write(dataset: Dataset, path: Path) -> None:
     }
     # HDF5 does not recover from a failed write, so only plain bytes meet a full disk.
     image = io.BytesIO()
-    dataset.to_netcdf(image, engine="h5netcdf", encoding=checksums)  # type: ignore[call-overload]
-    with replacing(path) as draft:
-        draft.write_bytes(image.getbuffer())
+    # `to_netcdf` would ask an open Dask client for a lock, which it cannot give for such a file.
+    with h5netcdf.File(image, "w") as file:
+        dataset.dump_to_store(H5NetCDFStore(file, mode="w"), encoding=checksums)
+    with replacing(path) as draft, draft.open("wb") as stream:
+        stream.write(image.getbuffer())
+        stream.write(integrity.checksum(image.getbuffer()))
 
 
 def read(path: Path) -> Dataset:
@@ -67,15 +75,11 @@ def _parse(file: io.BufferedReader, path: Path) -> Dataset:
         raise ValueError(f"{path} is not an fpsolver file: it is {found}")
     if signature != _HDF5:
         raise ValueError(f"{path} is truncated: it has only {len(signature)} bytes")
-    file.seek(0)
     try:
-        with h5py.File(file) as bare:  # h5netcdf prints a traceback if it meets damage here
-            dict(bare.attrs)
-        file.seek(0)
-        options: dict[str, Any] = {"phony_dims": "sort", "decode_times": False}
-        with xarray.open_dataset(file, engine="h5netcdf", **options) as dataset:
-            # A foreign file may be huge, so its attributes are judged first.
-            if not (refusal := _refusal(dataset.attrs)):
+        if not (refusal := _refusal(file)):
+            file.seek(0)
+            options: dict[str, Any] = {"phony_dims": "sort", "decode_times": False}
+            with xarray.open_dataset(file, engine="h5netcdf", **options) as dataset:
                 return dataset.load()
     except MemoryError:
         refusal = "is too large for the memory"
@@ -85,8 +89,21 @@ def _parse(file: io.BufferedReader, path: Path) -> Dataset:
     raise ValueError(f"{path} {refusal}")
 
 
-def _refusal(attrs: dict[Any, Any]) -> str | None:
-    version = attrs.get("format_version")
+def _refusal(file: io.BufferedReader) -> str | None:
+    """Why the file must not be read. A foreign one may be huge, so its version is judged early."""
+    with mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ) as content:
+        if fault := integrity.checksum_fault(content):
+            return fault
+        file.seek(0)
+        with h5py.File(file) as bare:
+            names = list(bare.attrs)  # h5netcdf prints a traceback if it meets damage here
+            version = bare.attrs["format_version"] if "format_version" in names else None
+            return _version_refusal(np.asarray(version).squeeze()[()]) or integrity.heap_fault(
+                content
+            )
+
+
+def _version_refusal(version: object) -> str | None:
     if not isinstance(version, Integral) or int(version) < 1:
         return "is not an fpsolver file: it has no valid format_version"
     if int(version) > FORMAT_VERSION:

@@ -1,5 +1,6 @@
 """`sweep`."""
 
+import multiprocessing
 import secrets
 import warnings
 from collections.abc import Callable, Iterator
@@ -13,21 +14,27 @@ from loky import cpu_count
 from xarray import Dataset
 
 from fpsolver import checks
-from fpsolver.errors import ToleranceWarning
+from fpsolver.errors import ToleranceWarning, warn
+from fpsolver.machine import usable_cores, usable_memory
 from fpsolver.model import Model
 from fpsolver.storage.atomic import PathLike, writable_path
 from fpsolver.storage.files import SUFFIXES
 from fpsolver.sweeps.checkpoint import Checkpoint
 from fpsolver.sweeps.cluster import dask_executor
 from fpsolver.sweeps.dispatch import arrivals
+from fpsolver.sweeps.fingerprint import fingerprints
 from fpsolver.sweeps.ledger import Ledger
 from fpsolver.sweeps.local import Inline, Processes
+from fpsolver.sweeps.parcel import worker_task
 from fpsolver.sweeps.plan import Plan
-from fpsolver.sweeps.point import packed, run_point
+from fpsolver.sweeps.point import UNFIT, run_point
 from fpsolver.sweeps.settings import attributes
 
 Progress = Callable[[float], None]
 _CLUSTER_WINDOW = 4096  # points under way at once: enough to make an adaptive cluster grow
+_WORKER_BYTES = 4e8  # an interpreter with its libraries, and an ordinary solve
+# loky's, on renewing a worker that has grown, and on finding no pgrep to look for its children.
+_ROUTINE_WARNINGS = "A worker stopped while some jobs|Failed to kill subprocesses"
 
 
 def sweep(
@@ -61,12 +68,12 @@ def sweep(
         raise ValueError(f"progress must be a function or None, got {progress!r}")
     checkpoint = None if out is None else Checkpoint(writable_path("out", out, SUFFIXES))
     plan = _seeded(plan, checkpoint.saved if checkpoint else None)
-    ledger = Ledger(plan, attributes(plan))
-    fixed = plan.fixed if workers == 0 else packed(plan.fixed)
-    task = partial(run_point, plan.question, plan.method, fixed)
+    laws = fingerprints(plan)
+    ledger = Ledger(plan, attributes(plan, laws))
+    in_process = partial(run_point, plan.question, plan.method, lambda: plan.fixed)
+    task: Callable[..., Any] = in_process if workers == 0 else worker_task(plan, laws)
     with warnings.catch_warnings(), _executor(workers, client, plan.size) as (executor, window):
-        # loky says so when it renews a worker that has grown, which is routine after a large solve.
-        warnings.filterwarnings("ignore", "A worker stopped while some jobs")
+        warnings.filterwarnings("ignore", _ROUTINE_WARNINGS)
         _fill(ledger, partial(executor.submit, task), window, checkpoint, progress)
     _conclude(ledger, checkpoint)
     return ledger.dataset()
@@ -75,9 +82,15 @@ def sweep(
 def _checked_workers(workers: int | None, client: Any) -> int:
     if workers is not None and client is not None:
         raise ValueError("give either workers or client, not both")
-    return (
-        cpu_count() if workers is None else checks.integer("workers", workers, 0, 16 * cpu_count())
-    )
+    if workers is None:
+        count = int(max(1, min(usable_cores(), usable_memory() / _WORKER_BYTES)))
+    else:
+        count = checks.integer("workers", workers, 0, 16 * cpu_count())
+    if count and client is None and multiprocessing.current_process().daemon:
+        if workers is not None:
+            warn("a daemonic process cannot start workers, so the sweep runs as with workers=0")
+        return 0
+    return count
 
 
 def _seeded(plan: Plan, saved: Dataset | None) -> Plan:
@@ -112,6 +125,10 @@ def _fill(
     done = plan.size - len(unfinished)
     try:
         for arrival in arrivals(lambda index: submit(plan.point(index)), unfinished, window):
+            if arrival and arrival[1].status == UNFIT:
+                if checkpoint and not done:
+                    checkpoint.discard()
+                raise ValueError(arrival[1].reason)
             if arrival:
                 ledger.record(*arrival)
                 done += 1

@@ -2,6 +2,7 @@ import errno
 import os
 import shutil
 
+import h5py
 import pytest
 import xarray
 
@@ -9,9 +10,12 @@ import fpsolver
 from tests.fpsolver.storage.test_format import FOLDER
 
 
-@pytest.fixture
-def path(tmp_path):
-    return shutil.copyfile(FOLDER / "density.nc", tmp_path / "a.nc")
+@pytest.fixture(params=["format 1", "present format"])
+def path(tmp_path, request):
+    path = shutil.copyfile(FOLDER / "density.nc", tmp_path / "a.nc")
+    if request.param == "present format":
+        fpsolver.save(fpsolver.load(path), path)
+    return path
 
 
 def refusal(path):
@@ -40,6 +44,34 @@ def test_one_flipped_bit(path, part):
     assert "damaged" in refusal(path)
 
 
+def test_damage_anywhere_is_found_text_included(tmp_path):
+    sweep, path = fpsolver.load(FOLDER / "sweep.nc").assign_attrs(note="\u03ba"), tmp_path / "a.nc"
+    fpsolver.save(sweep, path)
+    whole = path.read_bytes()
+    assert fpsolver.load(path).identical(sweep)
+    texts = [whole.index(text) for text in (b"failed", "\u03ba".encode(), b"GCOL")]
+    for place in [*texts, *range(8, 96, 4), *range(96, len(whole), 211), len(whole) - 1]:
+        for damage in (bytes([whole[place] ^ 1]), bytes(32)):
+            content = (whole[:place] + damage + whole[place + len(damage) :])[: len(whole)]
+            if content != whole:
+                path.write_bytes(content)
+                refusal(path)
+
+
+def test_a_broken_heap_of_format_1_does_not_hang(tmp_path):
+    content = bytearray((FOLDER / "sweep.nc").read_bytes())
+    first_object = content.index(b"GCOL") + 16
+    content[first_object : first_object + 32] = bytes(32)
+    (path := tmp_path / "a.nc").write_bytes(content)
+    assert "damaged" in refusal(path)
+
+
+def test_a_note_added_by_another_program_is_no_damage(path):
+    with h5py.File(path, "r+") as file:
+        file.attrs["note"] = 1
+    assert fpsolver.load(path).tol == 0.01
+
+
 def without_attribute(name):
     return lambda d: d.drop_attrs().assign_attrs({k: d.attrs[k] for k in d.attrs if k != name})
 
@@ -48,7 +80,7 @@ def without_attribute(name):
     ("change", "cause"),
     [
         (lambda d: xarray.Dataset({"rain": ("day", [1.0])}), "not an fpsolver file"),
-        (lambda d: d.assign_attrs(format_version=2), "newer format version 2"),
+        (lambda d: d.assign_attrs(format_version=3), "newer format version 3"),
         (lambda d: d.assign_attrs(kind="os.system"), "unknown kind"),
         (lambda d: d.drop_vars("density_at_nodes"), "lacks density_at_nodes"),
         (without_attribute("version"), "lacks version"),
@@ -81,6 +113,17 @@ def test_a_full_disk_leaves_the_old_file_whole(tmp_path, monkeypatch, name):
     with pytest.raises(OSError, match=f"No space.*{name}"):
         fpsolver.save(fpsolver.load(FOLDER / "paths.nc"), tmp_path / name)
     assert {file.name: file.read_text() for file in tmp_path.iterdir()} == {name: "old"}
+
+
+def test_a_refused_chmod_and_a_briefly_refused_rename_are_survived(path, monkeypatch):
+    def refuse(*_, **__):
+        raise PermissionError(errno.EACCES, "Access is denied")
+
+    renames = iter([refuse, refuse, os.replace])
+    monkeypatch.setattr(os, "chmod", refuse)
+    monkeypatch.setattr(os, "replace", lambda *paths: next(renames)(*paths))
+    fpsolver.save(fpsolver.load(FOLDER / "paths.nc"), path)
+    assert fpsolver.load(path).kind == "langevin.paths"
 
 
 def test_saving_keeps_a_link_and_the_permissions(path):

@@ -8,6 +8,7 @@ import xarray
 
 import fpsolver
 import langevin
+from fpsolver.storage.tables import write_csv
 from tests.data.make import MAKERS, MODEL, RING, ROUGH, STEERED
 
 CASES = {name: make for name, make in MAKERS.items() if name not in ("sweep", "optimum")} | {
@@ -58,11 +59,30 @@ def test_csv_holds_the_table_exactly(name, tmp_path):
         np.testing.assert_array_equal(np.array(cells).astype(column.dtype), column)
 
 
+def test_text_stays_text_in_a_spreadsheet(tmp_path):
+    names = ["=1+1", " @a", "-2+3", "-2.5", "a-b", "a\r=1"]
+    write_csv({"+track": np.array(names), "x": -np.ones(6)}, tmp_path / "a.csv")
+    with open(tmp_path / "a.csv", newline="") as file:
+        texts, numbers = zip(*csv.reader(file), strict=True)
+    assert texts == ("'+track", "'=1+1", "' @a", "'-2+3", "-2.5", "a-b", "a\n=1")
+    assert set(numbers[1:]) == {"-1.0"}
+
+
+def test_one_variable_of_a_sweep_is_saved_in_the_home_folder(tmp_path, monkeypatch):
+    monkeypatch.setenv("HOME", str(tmp_path))
+    monkeypatch.setenv("USERPROFILE", str(tmp_path))
+    part = MAKERS["sweep"]()[["mean_r"]]
+    fpsolver.save(part, "~/a.nc")
+    fpsolver.save(part, "~/a.csv")
+    assert fpsolver.load("~/a.nc").identical(part)
+    assert (tmp_path / "a.csv").read_text().startswith("noise,mean_r\n0.0,nan\n0.8,2.90")
+
+
 def test_plain_xarray_opens_a_file(tmp_path):
     fpsolver.save(made("density"), tmp_path / "a.nc")
     dataset = xarray.load_dataset(tmp_path / "a.nc", engine="h5netcdf")
     assert float((dataset.density * dataset.dr * dataset.dz).sum()) == pytest.approx(1, abs=1e-3)
-    assert dataset.attrs["format_version"] == 1
+    assert dataset.attrs["format_version"] == 2
     assert (dataset.attrs["gamma"], dataset.attrs["version"]) == (0.6, fpsolver.__version__)
 
 

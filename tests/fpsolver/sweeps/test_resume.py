@@ -1,3 +1,4 @@
+import os
 import shutil
 import subprocess
 import sys
@@ -7,7 +8,8 @@ import psutil
 import pytest
 
 import fpsolver
-from fpsolver.sweeps import checkpoint, point
+from fpsolver.storage import atomic
+from fpsolver.sweeps import checkpoint, dispatch, point
 from tests.fpsolver.sweeps.support import MODEL, serial, wait_for
 
 OPTIONS = {"noise": [0.4, 0.8], "v0": [1, 2, 3], "n": 16, "times": [1]}
@@ -113,6 +115,53 @@ def test_other_settings_are_refused_and_the_file_is_kept(tmp_path, computed, cha
         serial("simulate", **options | change)
     serial("simulate", **options | {"steering": turning(1.0)})
     assert options["out"].read_bytes() == before and len(computed) == 2
+
+
+@pytest.mark.parametrize("unit", [1e-20, 1, 1e20])
+def test_a_law_is_compared_at_its_own_scale_and_with_a_tolerance(tmp_path, computed, unit):
+    def law(onset=1, round_off=0):
+        return lambda r, z: (1 - np.exp(-((r / unit / onset) ** 2)) * (1 + round_off)) * np.sin(z)
+
+    options = {"alpha": 2, "noise": [1], "v0": unit, "tol": 0.01, "out": tmp_path / "a.nc"}
+    serial("stationary", steering=law(), **options)
+    serial("stationary", steering=law(round_off=4e-16), **options)
+    assert len(computed) == 1
+    with pytest.raises(ValueError, match="its steering is another"):
+        serial("stationary", steering=law(onset=1.0001), **options)
+
+
+@pytest.mark.parametrize("fault", [OSError, ImportError, MemoryError])
+@pytest.mark.parametrize(("times", "status"), [(2, "ok"), (3, "crashed")])
+def test_a_passing_fault_is_tried_again(tmp_path, monkeypatch, fault, times, status):
+    faults, ask = [fault("for now")] * times, point.ask
+
+    def troubled(*arguments, **keywords):
+        if faults:
+            raise ValueError("steering could not be called") from faults.pop()
+        return ask(*arguments, **keywords)
+
+    monkeypatch.setattr(point, "ask", troubled)
+    monkeypatch.setattr(dispatch, "_RETRY_PAUSES", (0, 0))
+    options = {"noise": [1], "tol": 0.01, "out": tmp_path / "a.nc"}
+    assert serial("exit_time", MODEL, **options)["status"].item() == status
+    assert serial("exit_time", MODEL, **options)["status"].item() == "ok"
+
+
+def test_a_file_that_stays_locked_loses_no_point(tmp_path, computed, monkeypatch):
+    def refuse(*_):
+        raise PermissionError(13, "Access is denied")
+
+    monkeypatch.setattr(checkpoint, "_SHORTEST_PAUSE", 0)
+    monkeypatch.setattr(atomic, "_RENAME_PAUSES", ())
+    options = OPTIONS | {"out": tmp_path / "a.nc"}
+    with monkeypatch.context() as locked, pytest.raises(PermissionError):
+        serial(
+            "simulate", MODEL, progress=lambda _: locked.setattr(os, "replace", refuse), **options
+        )
+    journal = tmp_path / "a.nc.journal"
+    journal.write_text(journal.read_text().replace('"ok"', '"nk"', 1))
+    assert (serial("simulate", MODEL, **options)["status"] == "ok").all()
+    assert len(computed) == 6 + 1
 
 
 def test_a_file_that_is_no_sweep_is_kept(tmp_path):

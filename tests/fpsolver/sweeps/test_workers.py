@@ -1,11 +1,16 @@
 """Local processes and a real Dask cluster on loopback."""
 
+import importlib
 import json
 import logging
+import multiprocessing
 import os
+import sys
 import threading
+import warnings
 
 import dask
+import loky.backend.utils
 import numpy as np
 import pytest
 from distributed import Client, LocalCluster
@@ -30,7 +35,7 @@ def client():
     with (
         dask.config.set({"distributed.scheduler.allowed-failures": 0}),
         LocalCluster(n_workers=2, threads_per_worker=1, **LOOPBACK) as workers,
-        Client(workers, set_as_default=False) as client,
+        Client(workers) as client,
     ):
         yield client
 
@@ -47,6 +52,65 @@ def test_serial_local_and_dask_agree(client):
     for other in others:
         assert other[["mc", "mc_error", "reason"]].identical(serial[["mc", "mc_error", "reason"]])
         np.testing.assert_allclose(other["mean"], serial["mean"], rtol=1e-12)
+
+
+def test_files_are_written_beside_dask_and_its_workers_are_left_as_they_were(client, tmp_path):
+    def ignored():
+        return [
+            entry for entry in warnings.filters if entry[:3] == ("ignore", None, RuntimeWarning)
+        ]
+
+    swept = fpsolver.sweep("exit_time", alpha=2, noise=[1, 2], client=client, out=tmp_path / "a.nc")
+    assert fpsolver.load(tmp_path / "a.nc").identical(swept)
+    assert list(client.run(ignored).values()) == [[], []]
+
+
+LAW = """
+import numpy as np
+import gains
+def steer(r, z):
+    return gains.GAIN * np.sin(z)
+"""
+
+
+def test_workers_get_the_present_globals_of_the_users_modules(client, tmp_path, monkeypatch):
+    (tmp_path / "own_law.py").write_text(LAW)
+    (tmp_path / "gains.py").write_text("GAIN = 1")
+    monkeypatch.syspath_prepend(tmp_path)
+    options = {"steering": importlib.import_module("own_law").steer, "alpha": 2, "noise": [1]}
+    for gain, running in ((2, {"workers": 1}), (4, {"client": client}), (5, {"client": client})):
+        sys.modules["gains"].GAIN = gain
+        swept = fpsolver.sweep("stationary", **options, **running)
+        assert swept["mean_r"].item() == pytest.approx(2 / gain, rel=1e-4)
+
+
+@pytest.mark.parametrize("name", ["steering", "tumble_rate", "initial"])
+def test_a_worker_with_another_law_is_refused(client, tmp_path, name):
+    parent = os.getpid()
+    options = {"steering": lambda r, z: np.sin(z), "alpha": 2, "noise": [1], "times": [0.1]}
+    options[name] = lambda r, z: np.exp(-(r**2) * (1 if os.getpid() == parent else 1.001))
+    with pytest.raises(ValueError, match=f"its {name} gives other values.*workers=0"):
+        fpsolver.sweep("evolve", **options, client=client, out=tmp_path / "a.nc")
+    assert not list(tmp_path.iterdir())
+
+
+def test_a_worker_with_another_version_is_refused(client, monkeypatch):
+    monkeypatch.setattr(fpsolver, "__version__", "99.0")
+    with pytest.raises(ValueError, match=r"a worker has fpsolver .* this process 99\.0"):
+        fpsolver.sweep("exit_time", alpha=2, noise=[1], client=client)
+
+
+def test_a_daemonic_process_computes_by_itself(monkeypatch):
+    monkeypatch.setitem(multiprocessing.current_process()._config, "daemon", True)
+    swept = fpsolver.sweep("stationary", alpha=2, noise=[1])
+    assert swept["mean_r"].item() == pytest.approx(2, rel=1e-4)
+
+
+def test_workers_end_quietly_without_pgrep_or_psutil(monkeypatch, capfd):
+    monkeypatch.setattr(loky.backend.utils, "psutil", None)
+    monkeypatch.setenv("PATH", "")
+    assert fpsolver.sweep("exit_time", alpha=2, noise=[1], workers=1)["status"].item() == "ok"
+    assert capfd.readouterr().err == ""
 
 
 def test_one_ensemble_splits_over_dask(client, capsys):
