@@ -11,7 +11,7 @@ from fpsolver.arrays import Array, Floats
 
 MOST_POINTS = 20_000_000  # sorting them takes about 2 GB
 # A tracker repeats a time now and then. Beyond this, the rows hold several animals or trials.
-_MOST_REPEATED_SHARE, _FEW_REPEATS = 0.2, 10
+_MOST_REPEATED_SHARE, _FEW_REPEATS, _FEWEST_REPEATS = 0.2, 10, 3
 # Sorting shortens a shuffled path, and lengthens one whose rows are really several paths.
 _MOST_LENGTHENING = 3
 # Some trackers park a lost animal at (0, 0) or the like, further away than any real step goes.
@@ -150,7 +150,8 @@ def _without_repeats(points: Points) -> Points:
     moved = repeated & ((np.diff(points.x) != 0) | (np.diff(points.y) != 0))
     conflicts = np.bincount(points.track[1:][moved], minlength=len(points.names))
     sizes = np.bincount(points.track, minlength=len(points.names))
-    mixed = (conflicts >= _FEW_REPEATS) & (conflicts > _MOST_REPEATED_SHARE * sizes)
+    few = np.clip(sizes // 2, _FEWEST_REPEATS, _FEW_REPEATS)  # two short tracks have no more
+    mixed = (conflicts >= few) & (conflicts > _MOST_REPEATED_SHARE * sizes)
     if mixed.any():
         worst = mixed.argmax()
         raise MixedTracksError(

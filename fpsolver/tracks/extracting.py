@@ -60,6 +60,8 @@ def extracted(table: Table, options: Options) -> Extract:
         not any(clocks[0]),
     )
     notes = list(table.notes)
+    if any(clocks[0]) and (quoted := table.rows - len(data)) > 0:
+        notes.append(f"Took {counted(quoted, 'line')} as text, being inside quotation marks.")
     data = of_one_keypoint(without_summary(data, notes), parts, options, notes)
     if options.keypoint is not None and not parts and not any(pair.keypoint for pair in pairs):
         if len(pairs) > 1 and options.keypoint != EVERY_KEYPOINT:
@@ -129,7 +131,7 @@ def _positions(data: DataFrame, pair: Pair, decimal: str | None) -> tuple[Floats
 
 def _blank(data: DataFrame, placed: Array) -> Array:
     blank, rest = ~placed, data[~placed]
-    blank[~placed] = (rest.isna() | rest.isin([""])).all(axis=1).to_numpy()
+    blank[~placed] = (rest.isna() | rest.astype(object).isin([""])).all(axis=1).to_numpy()
     return blank
 
 

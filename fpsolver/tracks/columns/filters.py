@@ -48,13 +48,17 @@ def confidence_column(columns: list[Column], pair: Pair, options: Options) -> Co
 
 def without_summary(data: DataFrame, notes: list[str]) -> DataFrame:
     last = data.tail(1000).replace("", None).dropna(how="all").tail(_LAST_ROWS)
-    rows = [
-        row for row, *cells in last.itertuples() if any(_SUMMARY.fullmatch(str(c)) for c in cells)
+    found = [
+        (row, cell)
+        for row, *cells in last.itertuples()
+        for cell in cells
+        if _SUMMARY.fullmatch(str(cell))
     ]
-    if not rows or len(rows) == _LAST_ROWS:
+    rows = {row for row, _ in found}
+    if not rows or len({cell for _, cell in found}) < len(rows):  # a track may have such a name
         return data
     notes.append(f"Skipped {counted(len(rows), 'row')} of totals at the end.")
-    return data.drop(index=rows)
+    return data.drop(index=list(rows))
 
 
 def of_one_keypoint(

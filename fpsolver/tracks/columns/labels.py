@@ -17,7 +17,7 @@ _ID = "s?(id|idx|index|n|no|nr|num|number|name|label|(local)?identifier)?"
 # Names without their punctuation. Each kind may divide the tracks of the kinds before it.
 _TRACKS = f"(track|tracklet|trajectory|traj|path){_ID}|tid"
 _ANIMALS = (
-    "(individual|indiv|animal|particle|subject|agent|robot|object|obj|cell|walker|searcher"
+    "(individual|indiv|animal|particle|subject|specimen|agent|robot|object|obj|cell|walker|searcher"
     f"|fly|ant|bee|beetle|termite|larva|insect|worm|fish|mouse|rat|bird){_ID}|identity"
 )
 _TRIALS = f"(trial|session|run|replicate|experiment|video|file|arena|well|burst){_ID}"

@@ -89,7 +89,7 @@ def seconds(
         frames, unreadable = numbers(cells(clock.frame), decimal)
         if unreadable.any():
             raise unreadable_cell(cells(clock.frame), unreadable, "the number of a frame")
-    counted = f"at {fps:g} frames a second"
+    counted = f"at a frame rate of {fps:g}"
     if not clock.time:
         if frames is None:
             rows = Series(track).groupby(track).cumcount().to_numpy()

@@ -38,7 +38,7 @@ def find_header(rows: list[Row], options: Options) -> Header | None:
         first = naming[index]
         end = next((i for i in range(first, len(rows)) if values[i] and i not in naming), len(rows))
         block = [i for i in naming if first <= i < end]
-        best = max(block, key=lambda i: _filled(rows[i]))
+        best = max(block, key=lambda i: (not rows[i][0].startswith("#"), _filled(rows[i])))
         index += len(block)
         while index < len(naming) and rows[naming[index]] in [rows[i] for i in block]:
             index += 1
@@ -79,7 +79,8 @@ def _with_groups(columns: list[Column], above: list[Row]) -> list[Column]:
     """Rows without a title are used only as far as the names need them to differ."""
     free, untitled = ["individual", "keypoint"], []
     for row in above:
-        title = "".join(words_of(_title(row, columns))) if _filled(row) > 2 else ""
+        has_groups = len({cell.strip() for cell in row} - {""}) < _filled(row)  # x and y share one
+        title = "".join(words_of(_title(row, columns))) if has_groups else ""
         field = next((field for field in free if re.fullmatch(_TITLES[field], title)), None)
         if field:
             columns = _grouped(columns, row, field)

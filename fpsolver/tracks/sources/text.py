@@ -76,7 +76,7 @@ def _layout(
 
 def _cells(line: str, separator: str) -> Row:
     if separator == " ":
-        line = line.replace("\t", " ").strip().lstrip("#% ")
+        line = re.sub(r"(?<=[A-Za-z]) (?=[(\[])", "", line.replace("\t", " ").strip().lstrip("#% "))
     try:
         return next(csv.reader([line.rstrip("\n")], delimiter=separator, skipinitialspace=True), [])
     except csv.Error:

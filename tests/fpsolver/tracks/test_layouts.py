@@ -168,7 +168,7 @@ def test_an_open_choice_names_the_file_the_candidates_and_the_keyword(
 def test_the_notes_say_what_was_used_and_dropped(read):
     tracks = read(DEEPLABCUT, fps=2, keypoint="tail", scale=2, flip_y=True)
     assert points(tracks)["b"] == [(0, 10, -12)]
-    for said in ("'a.tail.x'", "2 frames a second", "1 point with a confidence below 0.5", "-y"):
+    for said in ("'a.tail.x'", "frame rate of 2", "1 point with a confidence below 0.5", "-y"):
         assert said in notes(tracks)
     assert len(read(DEEPLABCUT, fps=2, keypoint="tail", min_confidence=0)["b"]) == 2
 

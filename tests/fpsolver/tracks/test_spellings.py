@@ -38,6 +38,7 @@ SPELLINGS = {
     "a minus sign": CLEAN.replace("-", "\u2212"),
     "capitals": " TRACK ,Time [s],Pos. X,Pos. Y\n" + BODY,
     "a title": "Positions x, y of 3 ants\n\n" + CLEAN,
+    "a remark": "# track, t, x, y, in mm\n" + CLEAN,
     "details": "sep=,\nArena X,Arena Y\n10,20\nRate,25\n" + CLEAN,
     "units": HEADER + "\n,(s),mm,mm\n" + BODY,
     "totals": CLEAN + "Total,0.5,15,2014.5\n\nExported by,me,on,Monday\n",
@@ -55,6 +56,11 @@ def test_another_script(read):
     name = "Муравей из первого гнезда"
     tracks = read(f"track,t,x,y\n{name},0,1,2\n".encode("cp1251"))
     assert tracks.names == (name,) and "not UTF-8" in notes(tracks)
+
+
+def test_rows_lost_to_a_stray_quotation_mark_are_counted(read):
+    assert "Took 1 line as text" in notes(read('t,x,y,note\n0,1,2,"a\n1,3,4,b"\n2,5,6,\n'))
+    assert "Took" not in notes(read(CLEAN + "\n\n"))
 
 
 def test_three_decimals_after_a_comma_are_not_thousands(read):
