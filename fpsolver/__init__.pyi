@@ -7,12 +7,14 @@ from .crosscheck.checking import compare as compare
 from .discretization.operator import Operator as Operator
 from .errors import ConvergenceError as ConvergenceError
 from .errors import ToleranceWarning as ToleranceWarning
+from .fitting.question import fit as fit
 from .model import SearchModel as SearchModel
 from .model import SteeredModel as SteeredModel
 from .model.starts import Ring as Ring
 from .model.starts import Spot as Spot
 from .results.comparison import Comparison as Comparison
 from .results.density import Density as Density
+from .results.fit import Fit as Fit
 from .results.history import History as History
 from .results.optimum import OptimalNoise as OptimalNoise
 from .results.passage import PassageTime as PassageTime

@@ -1,0 +1,102 @@
+"""Notes on parts of the data that would give other estimates than the whole."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+from scipy import special
+
+from fpsolver.arrays import Array
+from fpsolver.fitting.inference.uncertainty import Influence, Uncertainty
+from fpsolver.fitting.inference.unknowns import Unknown
+
+CLEAR = 3.3  # standard errors, or a chance of 0.1%: many differences are looked for
+NOTABLE = 0.1  # a smaller relative difference is left unsaid
+
+
+def on_differences(found: Uncertainty) -> Iterator[str]:
+    """Between short and long chords, between early and late halves, and between the tracks."""
+    match, unknowns = found.match, found.match.unknowns
+    pieces, lags, longest = (
+        unknowns.statistics.pieces,
+        unknowns.statistics.lags,
+        unknowns.statistics.lags.max(),
+    )
+    long_only = match.only(lags > longest / 4)
+    turning = unknowns.free & np.isin(
+        np.arange(unknowns.free.size), (Unknown.WIDTH, Unknown.INWARD, Unknown.AROUND)
+    )
+    steers = found.estimates["kappa"] > 0
+    drifts, changes, spreads = [], [], []
+    for name in ("noise", "kappa", "gamma", "v0"):
+        if name in unknowns.fixed or (name == "gamma" and not steers):
+            continue
+        gradient, per_speed = found.gradient(name)
+        unit = found.estimates[name] if name == "kappa" else 1
+        influence = found.influence(gradient / unit, per_speed / unit)
+        if longest > 2 and name != "v0":
+            drift = found.influence(gradient / unit, gain=long_only.gain_for(turning))
+            total = float(drift.of_pieces.sum())
+            if abs(total) > max(CLEAR * math.sqrt(drift.variance_within), NOTABLE):
+                drifts.append(_difference(name, total))
+        if change := _early_to_late(influence, pieces.late):
+            changes.append(_difference(name, change))
+        if spread := _between_tracks(influence, pieces.track):
+            spreads.append(
+                f"{name} by {spread:.2f} rad" if name == "gamma" else f"{name} by {spread:.0%}"
+            )
+        if (
+            name == "gamma"
+            and spread
+            and _both_signs(influence, pieces.track, found.estimates[name])
+        ):
+            spreads[-1] += " (it differs in sign: some circle one way and some the other)"
+    if drifts:
+        yield (
+            f"The estimates drift with the step. From chords {longest // 2} to {longest} times as "
+            f"long, {' and '.join(drifts)}."
+        )
+    if changes:
+        yield f"The late halves of the tracks differ from the early: {' and '.join(changes)}."
+    if spreads:
+        yield (
+            f"The tracks disagree, in {', '.join(spreads)}, as standard deviations. The estimates "
+            "are averages, and their errors include this spread. Consider fitting groups apart."
+        )
+
+
+def _difference(name: str, change: float) -> str:
+    size = f"{abs(change):.2f} rad" if name == "gamma" else f"{abs(change):.0%}"
+    return f"{name} is about {size} {'higher' if change > 0 else 'lower'}"
+
+
+def _early_to_late(influence: Influence, late: Array) -> float:
+    """The change, if it is clear, or else 0."""
+    early_share, late_share = (influence.shares[late == half].sum() for half in (-1, 1))
+    if not early_share or not late_share:
+        return 0.0
+    weights = (late == 1) / late_share - (late == -1) / early_share
+    change = float(weights @ influence.of_pieces)
+    variance = max(influence.variance, influence.variance_inside(late))
+    error = math.sqrt(variance * (1 / early_share + 1 / late_share))
+    return change if abs(change) > max(CLEAR * error, NOTABLE) else 0.0
+
+
+def _between_tracks(influence: Influence, tracks: Array) -> float:
+    """The standard deviation of the tracks' own values, if it is clear, or else 0."""
+    sums, shares = influence.by(tracks)
+    variance = max(influence.variance, influence.variance_inside(tracks))
+    squares = np.sum(sums**2 / shares)
+    if sums.size < 2 or special.chdtrc(sums.size - 1, squares / variance) > 2 * special.ndtr(
+        -CLEAR
+    ):
+        return 0.0
+    spread = math.sqrt((squares - (sums.size - 1) * variance) / (1 - np.sum(shares**2)))
+    return spread if spread > NOTABLE else 0.0
+
+
+def _both_signs(influence: Influence, tracks: Array, mean: float) -> bool:
+    sums, shares = influence.by(tracks)
+    variance = max(influence.variance, influence.variance_inside(tracks))
+    scores = (mean + sums / shares) / np.sqrt(variance / shares)
+    return bool(min(scores.max(), -scores.min()) > -special.ndtri(0.05 / scores.size))

@@ -1,0 +1,1 @@
+"""From those pieces to estimates and their errors, by simulation."""

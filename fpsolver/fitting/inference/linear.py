@@ -1,0 +1,121 @@
+"""The statistics as a linear function of the unknowns, and the unknowns that match the data."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+from scipy import special
+from scipy.optimize import lsq_linear
+
+from fpsolver.arrays import Array, Floats
+from fpsolver.fitting.inference.statistics import Topic
+from fpsolver.fitting.inference.unknowns import Unknown, Unknowns
+
+_GROSS = 1e-4  # a p-value below which the model is plainly wrong
+# Shares of each variance that are added to it, so that no fine difference between two statistics
+# has much weight: in the end, while the simulations are few and far off, and for a wrong model.
+SLACK, ROUGH_SLACK, _WRONG_SLACK = 1e-4, 0.03, 0.1
+_OWN_STATISTICS = {
+    (Unknown.ALPHA, Unknown.WIDTH, Unknown.VARIANCE): Topic.SPREAD,
+    (Unknown.INWARD, Unknown.AROUND, Unknown.HOME_X, Unknown.HOME_Y): Topic.STEERING,
+    (Unknown.SPEED,): Topic.SPEED,
+}
+
+
+@dataclass(frozen=True)
+class Match:
+    """The statistics near the unknowns `centre`, as a linear function of the free ones.
+
+    misfit: the data less the simulations, for each piece.
+    covariance: that of the total misfit if the model is right, from `samples` simulated pieces.
+    slack: the share of each variance that is added to it when the statistics are weighted.
+    apart: whether the noise, the steering and the speed each heed only their own statistics.
+    """
+
+    unknowns: Unknowns
+    centre: Floats
+    misfit: Floats
+    slopes: Floats
+    covariance: Floats
+    samples: int
+    used: Array
+    slack: float
+    apart: bool = False
+    settled: bool = False
+
+    def only(self, chosen: Array) -> Self:
+        """With fewer statistics."""
+        return replace(self, used=self.used & chosen)
+
+    def weighted_safely(self) -> Self:
+        """If the model is wrong, the best weights let a misfit of the noise move the steering."""
+        return replace(self, apart=True, slack=_WRONG_SLACK) if self.p_value < _GROSS else self
+
+    @cached_property
+    def whitening(self) -> Floats:
+        """Maps the statistics to the combinations whose sum of squares is minimised."""
+        if not self.apart:
+            return self._independent(self.used)
+        rows = []
+        for own, topic in _OWN_STATISTICS.items():
+            block = self._independent(self.used & (self.unknowns.statistics.topics == topic))
+            slopes = self.slopes[:, [unknown for unknown in own if self.unknowns.free[unknown]]]
+            rows.append(np.linalg.qr(block @ slopes)[0].T @ block)
+        return np.concatenate(rows)
+
+    def _independent(self, chosen: Array) -> Floats:
+        """Maps the chosen statistics to independent ones of unit variance."""
+        deviation = np.sqrt(np.diag(self.covariance))
+        scaling = np.eye(deviation.size)[chosen] / deviation[chosen, None]
+        variances, axes = np.linalg.eigh(scaling @ self.covariance @ scaling.T)
+        return (axes / np.sqrt(variances + self.slack)).T @ scaling
+
+    @cached_property
+    def gain(self) -> Floats:
+        """The change of each unknown for a change of each statistic."""
+        return self.gain_for(self.unknowns.free)
+
+    def gain_for(self, free: Array) -> Floats:
+        design = self.whitening @ self.slopes[:, free]
+        norms = np.linalg.norm(design, axis=0) + 1e-300
+        gain = np.zeros(self.slopes.T.shape)
+        gain[free] = np.linalg.pinv(design / norms, rcond=1e-10) / norms[:, None] @ self.whitening
+        return gain
+
+    @property
+    def errors(self) -> Floats:
+        return np.sqrt(np.einsum("us,st,ut->u", self.gain, self.covariance, self.gain))
+
+    @cached_property
+    def estimate(self) -> Floats:
+        return self.best_within(*self.unknowns.bounds())
+
+    def best_within(self, low: Floats, high: Floats) -> Floats:
+        free, best = self.unknowns.free, self.centre.copy()
+        design = self.whitening @ self.slopes[:, free]
+        norms = np.linalg.norm(design, axis=0) + 1e-300
+        bounds = ((low - best)[free] * norms, (high - best)[free] * norms)
+        target = self.whitening @ self.misfit.sum(axis=0)
+        best[free] += lsq_linear(design / norms, target, bounds, method="bvls").x / norms
+        return np.clip(best, low, high)
+
+    @cached_property
+    def residuals(self) -> Floats:
+        """The misfit of each piece at the estimate."""
+        turns = self.unknowns.statistics.turns
+        return self.misfit - np.outer(
+            turns / turns.sum(), self.slopes @ (self.estimate - self.centre)
+        )
+
+    @cached_property
+    def p_value(self) -> float:
+        """The chance of so large a misfit if the model is right, by Hotelling's test."""
+        if self.apart:
+            return replace(self, apart=False, slack=SLACK).p_value
+        low, high = self.unknowns.bounds()
+        fitted = self.unknowns.free & (self.estimate > low) & (self.estimate < high)
+        freedom = int(self.used.sum() - fitted.sum())
+        misfit = float(np.sum((self.whitening @ self.residuals.sum(axis=0)) ** 2))
+        samples = self.samples - freedom + 1
+        return float(special.fdtrc(freedom, samples, misfit / freedom * samples / self.samples))

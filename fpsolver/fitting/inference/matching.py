@@ -1,0 +1,112 @@
+"""Indirect inference: move the parameters until simulations give the statistics of the data."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from fpsolver.arrays import Floats
+from fpsolver.fitting.inference.linear import ROUGH_SLACK, SLACK, Match
+from fpsolver.fitting.inference.replicas import Replicas
+from fpsolver.fitting.inference.unknowns import Unknown, Unknowns
+from fpsolver.numerics.progress import advance, stage
+
+_ROUGH_POINTS, _SLOPE_POINTS, _FINAL_POINTS = 30_000, 100_000, 300_000  # simulated in a round
+_FEWEST_COPIES, _MOST_COPIES = 6, 1000  # in a final round; six add 8% to the errors
+_ROUGH_ROUNDS, _FINAL_ROUNDS = 15, 3
+_SETTLED = 2.5  # standard errors: over such a move the statistics are linear
+
+
+def match(unknowns: Unknowns, start: Floats, seed: int) -> Match:
+    """Take Gauss-Newton steps on few simulations, and then on many."""
+    points = unknowns.statistics.pieces.position.size
+    rough = math.ceil(_ROUGH_POINTS / points)
+    copies = min(max(math.ceil(_FINAL_POINTS / points), _FEWEST_COPIES), _MOST_COPIES)
+    plans = (
+        (_ROUGH_ROUNDS, max(rough, 2), rough, ROUGH_SLACK),
+        (_FINAL_ROUNDS, copies, min(math.ceil(_SLOPE_POINTS / points), copies), SLACK),
+    )
+    centre, errors = unknowns.simulable(start), np.zeros(start.size)
+    for phase, (rounds, copies, for_slopes, slack) in enumerate(plans):
+        for done in range(rounds):
+            # The number of rounds is not known, so each takes a share of what is left.
+            with stage(*((phase + 1 - 0.5**each) / 2 for each in (done, done + 1))):
+                found = _linearised(
+                    unknowns, centre, errors, 2 * seed + phase, copies, for_slopes, slack
+                )
+            centre, errors, settled = _moved(found)
+            if settled:
+                break
+    return replace(found, settled=settled)
+
+
+def _ranges(unknowns: Unknowns, centre: Floats) -> Floats:
+    """For each unknown, a change over which the statistics are still roughly linear."""
+    statistics, motion = unknowns.statistics, unknowns.motion(centre)
+    lag = statistics.main_lag
+    turning = max(motion.kappa, statistics.regressions[lag].width / lag) / 2
+    variance = (statistics.regressions[1].width / 0.6745) ** 2 / 6  # that would make all turns
+    home = statistics.distance / 3
+    return np.array([0.4, 0.5, turning, turning, 0.1, variance / 2, home, home])
+
+
+def _moved(found: Match) -> tuple[Floats, Floats, bool]:
+    """The next centre, the standard errors, and whether the move is small."""
+    unknowns, centre, errors = found.unknowns, found.centre, found.errors
+    ranges, (low, high) = _ranges(unknowns, centre), unknowns.bounds()
+    best = found.best_within(
+        np.maximum(low, centre - 2 * ranges), np.minimum(high, centre + 2 * ranges)
+    )
+    following = unknowns.simulable(best)
+    small = np.clip(_SETTLED * errors, ranges / 15, ranges)
+    return following, errors, bool(np.all(np.abs(following - centre) <= small))
+
+
+def _linearised(
+    unknowns: Unknowns,
+    centre: Floats,
+    errors: Floats,
+    seed: int,
+    copies: int,
+    for_slopes: int,
+    slack: float,
+) -> Match:
+    """Simulate `copies` of the data at the centre, and `for_slopes` on either side of it."""
+    statistics, pieces = unknowns.statistics, unknowns.statistics.pieces
+    ranges = _ranges(unknowns, centre)
+    changes = np.diag(np.clip(4 * errors, ranges / 4, ranges / 2))
+    sides = {
+        unknown: [unknowns.simulable(centre + sign * changes[unknown]) for sign in (1, -1)]
+        for unknown in sorted(np.flatnonzero(unknowns.free), key=lambda u: u != Unknown.VARIANCE)
+    }
+    rows, slopes, done = [], np.zeros((statistics.means.size, centre.size)), 0
+    for number, columns in enumerate(statistics.batches(copies)):
+        replicas = Replicas(pieces, columns, seed * 2**32 + number)
+        rows.append(statistics.of(replicas.observed(unknowns.motion(centre)), columns))
+        if done >= for_slopes * pieces.count:
+            continue
+        done += columns.size
+        advance(done / (for_slopes * pieces.count))
+        for unknown, (above, below) in sides.items():
+            upper, lower = (
+                rows[-1]
+                if side[unknown] == centre[unknown]
+                else statistics.of(replicas.observed(unknowns.motion(side)), columns)
+                for side in (above, below)
+            )
+            slopes[:, unknown] += (upper - lower).sum(axis=0) / (above - below)[unknown]
+    simulated = np.concatenate(rows).reshape(copies, pieces.count, -1)
+    mean = simulated.mean(axis=0)
+    simulated -= mean
+    flat = simulated.reshape(copies * pieces.count, -1)
+    covariance = flat.T @ flat / (copies - 1) * (1 + 1 / copies)
+    return Match(
+        unknowns=unknowns,
+        centre=centre,
+        misfit=statistics.data - mean,
+        slopes=slopes * pieces.count / done,
+        covariance=covariance,
+        samples=(copies - 1) * pieces.count,
+        used=np.diag(covariance) > 0,
+        slack=slack,
+    ).weighted_safely()

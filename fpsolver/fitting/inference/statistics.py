@@ -1,0 +1,171 @@
+"""Bounded statistics of the turns between chords, by which tracks and simulations are compared.
+
+Each is a sum over the turns of a piece. Most are functions of the residual: the turn less the
+steering that a plain regression finds in the data. That regression may be biased, since the
+simulations are reduced with the very same numbers.
+"""
+
+from collections.abc import Iterator
+from enum import StrEnum
+from typing import NamedTuple
+
+import numpy as np
+
+from fpsolver.arrays import Array, Floats
+from fpsolver.fitting.measuring.pieces import Pieces
+from fpsolver.fitting.measuring.turns import FEWEST_TURNS, steering_regression
+
+LAGS = (1, 2, 4, 8)  # the lengths of the chords, in steps
+_WIDTHS = (1.0, 3.0, 8.0)  # median residuals, at which the peak, flanks and tails are measured
+_SAMPLE = 50_000  # points for the plain regression
+_TURN = np.float32(2 * np.pi)
+
+
+class Topic(StrEnum):
+    """What a statistic tells about, in words for the user."""
+
+    SPREAD = "how the sizes of the turns are distributed"
+    MEMORY = "how each turn depends on those before it"
+    STEERING = "how the turns depend on the direction of the home"
+    LAW = "the form of the steering law, which may change with the distance"
+    SIDE = "a preference for turning to one side"
+    SPEED = "the lengths of the chords"
+
+
+class Chords(NamedTuple):
+    """The turns at one lag. Where they are long, successive turns overlap by half a chord."""
+
+    angle: Array
+    z: Array  # of the chord into the vertex
+    vertex: Array
+    span: Array  # the distance along the route, as a mean of both chords
+    counted: Array
+    length: Array  # of the chord into the vertex
+    shift: int  # rows to the next turn that does not overlap
+
+
+class Regression(NamedTuple):
+    rates: Floats  # of turning, in proportion to sin z and cos z
+    width: float  # the median size of the residuals
+
+
+class Statistics:
+    """The statistics that suit these pieces, with their `data` values for each piece."""
+
+    def __init__(self, pieces: Pieces, free_home: bool) -> None:
+        self.pieces, self._free_home = pieces, free_home
+        self.regressions: dict[int, Regression] = {}
+        stride = 1 + pieces.position.size // _SAMPLE
+        columns = np.arange(0, pieces.count, stride)
+        for lag, chords in self.chords(pieces.moved(columns), columns, LAGS):
+            counted = chords.counted > 0
+            if stride * counted.sum() < FEWEST_TURNS * chords.shift:
+                break
+            angle = chords.angle[counted].astype(float)
+            rates, residuals = steering_regression(
+                angle, chords.z[counted] + angle / 2, chords.span[counted]
+            )
+            width = max(float(np.median(np.abs(residuals))), pieces.pixel / lag / 2, 1e-5)
+            self.regressions[lag] = Regression(rates, width)
+        if not self.regressions:
+            return
+        # The first lag at which the animal's own turning outweighs the position errors.
+        self.main_lag = min(
+            self.regressions, key=lambda lag: self.regressions[lag].width * lag**0.2
+        )
+        self.distance = float(np.median(np.abs(pieces.position[pieces.present])))
+        parts = [self._sums(pieces.moved(columns), columns) for columns in self.batches(1)]
+        sums, counts = (np.concatenate([part[i] for part in parts]) for i in (0, 1))
+        self.means = sums.sum(axis=0) / counts.sum(axis=0)
+        self.data, self.turns = sums - counts * self.means, counts[:, 0]
+
+    def batches(self, copies: int, points: int = 2**16) -> list[Array]:
+        """The numbers of the pieces, `copies` times over, in batches that fit in the cache."""
+        columns = np.tile(np.arange(self.pieces.count), copies)
+        size = max(1, points // (256 * len(self.pieces.position))) * 256
+        return np.split(columns, range(size, columns.size, size))
+
+    def of(self, moved: Array, columns: Array) -> Floats:
+        """A row of sums for each column of `moved`, less the data's mean for as many turns."""
+        sums, counts = self._sums(moved, columns)
+        return sums - counts * self.means
+
+    def _sums(self, moved: Array, columns: Array) -> tuple[Floats, Floats]:
+        sums, counts, labels = [], [], []
+        for lag, chords in self.chords(moved, columns, tuple(self.regressions)):
+            count = chords.counted.sum(axis=0)
+            for topic, first, second in self._products(lag, chords):
+                sums.append(np.einsum("tp,tp->p", first, second))
+                counts.append(count)
+                labels.append((topic, lag))
+        self.topics, self.lags = map(np.array, zip(*labels, strict=True))
+        return np.array(sums, float).T, np.array(counts, float).T
+
+    def chords(
+        self, moved: Array, columns: Array, lags: tuple[int, ...]
+    ) -> Iterator[tuple[int, Chords]]:
+        pieces, moved = self.pieces, moved.astype(np.complex64)
+        position = moved + pieces.position[0, columns].astype(np.complex64)
+        x, y = np.ascontiguousarray(moved.real), np.ascontiguousarray(moved.imag)
+        bearing = np.arctan2(position.imag.copy(), position.real.copy())
+        distance, present = pieces.distance[:, columns].astype("f"), pieces.present[:, columns]
+        if pieces.arena:
+            depth = pieces.arena.depth(position)
+            clear = np.ones_like(present)
+            clear[1:-1] = depth[1:-1] > np.diff(distance[1:], axis=0)
+            depth *= np.logical_and.accumulate(clear)
+        for lag in lags:
+            shift = min(lag, 2)
+            rows = slice(None, None, lag // shift)
+            dx, dy, span = (v[rows][shift:] - v[rows][:-shift] for v in (x, y, distance))
+            heading, middle = np.arctan2(dy, dx), slice(shift, -shift)
+            angle = heading[shift:] - heading[:-shift]
+            angle -= _TURN * np.rint(angle / _TURN)
+            counted = present[rows][2 * shift :]
+            if pieces.arena:
+                counted = counted & (depth[rows][middle] > span[shift:])
+            yield (
+                lag,
+                Chords(
+                    angle=angle,
+                    z=heading[:-shift] - bearing[rows][middle],
+                    vertex=position[rows][middle],
+                    span=(span[shift:] + span[:-shift]) / 2,
+                    counted=counted.astype("f"),
+                    length=np.sqrt(dx * dx + dy * dy)[:-shift],
+                    shift=shift,
+                ),
+            )
+
+    def _products(self, lag: int, chords: Chords) -> Iterator[tuple[str, Array, Array]]:
+        """Each statistic's topic, and the two factors whose product it sums."""
+        (a, b), width = self.regressions[lag].rates.tolist(), self.regressions[lag].width
+        middle, counted, shift = chords.z + chords.angle / 2, chords.counted, chords.shift
+        residual = chords.angle - (a * np.sin(middle) + b * np.cos(middle)) * chords.span
+        size = np.tan(residual / 2) * (2 / width)  # the tangent joins the turns by pi and -pi
+        peak, flanks, tails = (counted / (1 + size * size * (1 / w**2)) for w in _WIDTHS)
+        turn = size * flanks
+        sin, cos = np.sin(chords.z), np.cos(chords.z)
+        for weight in (peak, flanks, tails):
+            yield Topic.SPREAD, weight, counted
+        for wave in (sin, cos):
+            yield Topic.STEERING, turn, wave
+            # The chord into a turn shares its noise. The chord before that does not.
+            yield Topic.STEERING, turn[shift:], wave[:-shift]
+        yield Topic.MEMORY, turn[shift:], turn[:-shift]
+        yield Topic.MEMORY, turn[2 * shift :], turn[: -2 * shift]
+        if lag != self.main_lag:
+            return
+        yield Topic.SPEED, chords.length - chords.span, counted
+        yield Topic.SIDE, turn, counted
+        r = np.abs(chords.vertex)
+        near = turn / (1 + r / self.distance)
+        for wave in (sin, cos):
+            yield Topic.LAW, near, wave
+        yield Topic.LAW, turn, sin * cos
+        yield Topic.LAW, turn, cos * cos - sin * sin
+        if self._free_home:  # how the steering changes as the home moves along x and y
+            slope = turn * (a * cos - b * sin) / (np.hypot(a, b).item() + 1e-12)
+            slope *= self.distance / (r * r + (self.distance / 3) ** 2)
+            yield Topic.STEERING, slope, chords.vertex.real
+            yield Topic.STEERING, slope, chords.vertex.imag

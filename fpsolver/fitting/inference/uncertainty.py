@@ -1,0 +1,138 @@
+"""Standard errors, intervals and tests, from the last linear model of the statistics."""
+
+import math
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+from scipy import special
+
+from fpsolver.arrays import Array, Floats
+from fpsolver.fitting.inference.linear import Match
+from fpsolver.fitting.inference.unknowns import LOWEST_ALPHA, Unknown
+
+_SPEED_FLOOR = 1e-3  # relative: v0 depends this much on the unseen motion between frames
+_UNSEEN_SHARE = 0.02  # of a turn's variance: a position error below this looks like such motion
+_LINEARISED = {"noise": np.log, "v0": np.log, "position_error": np.square}
+
+
+class Estimate(NamedTuple):
+    """A value with its standard error and its 95% interval."""
+
+    value: float
+    error: float
+    low: float
+    high: float
+
+
+@dataclass(frozen=True)
+class Influence:
+    """How each piece of the data moves the estimate of one quantity.
+
+    `variance` is that of the estimate if the model is right and all animals are alike.
+    """
+
+    of_pieces: Floats
+    variance: float
+    shares: Floats  # of the turns, in each piece
+
+    def by(self, groups: Array) -> tuple[Array, Array]:
+        """The influences and the shares of those groups of pieces that have turns."""
+        index = np.unique(groups, return_inverse=True)[1]
+        sums, shares = (np.bincount(index, values) for values in (self.of_pieces, self.shares))
+        return sums[shares > 0], shares[shares > 0]
+
+    def variance_between(self, groups: Array) -> tuple[float, int]:
+        """The jackknife variance from the spread between groups, and its degrees of freedom."""
+        sums, shares = self.by(groups)
+        if sums.size < 2:
+            return 0.0, 1
+        return float(np.sum(sums**2 / (1 - shares))), sums.size - 1
+
+    def variance_inside(self, groups: Array) -> float:
+        """The variance from the spread between the pieces of each group."""
+        sums, shares = self.by(groups)
+        counted = self.shares > 0
+        squares = np.sum(self.of_pieces[counted] ** 2 / self.shares[counted])
+        freedom = counted.sum() - sums.size
+        return float(squares - np.sum(sums**2 / shares)) / freedom if freedom else 0.0
+
+    @property
+    def variance_within(self) -> float:
+        """Without differences between animals, but with what the data show beyond the model."""
+        return max(self.variance, self.variance_between(np.arange(self.shares.size))[0])
+
+    def error(self, tracks: Array) -> tuple[float, float]:
+        """The standard error, and the number of them on either side of a 95% interval."""
+        between, freedom = self.variance_between(tracks)
+        variance = max(self.variance_within, between)
+        # Satterthwaite's rule: only the excess over the known variance is uncertain.
+        excess = max(1 - self.variance_within / variance, 1e-3) if variance else 1e-3
+        return math.sqrt(variance), float(special.stdtrit(freedom / excess**2, 0.975))
+
+
+@dataclass(frozen=True)
+class Uncertainty:
+    match: Match
+
+    @cached_property
+    def estimates(self) -> dict[str, float]:
+        return self.match.unknowns.physical(self.match.estimate)
+
+    def influence(
+        self, gradient: Floats, per_speed: float = 0, gain: Array | None = None
+    ) -> Influence:
+        """For a quantity with this gradient in the unknowns, and in the logarithm of the speed."""
+        match, statistics = self.match, self.match.unknowns.statistics
+        weights = gradient @ (match.gain if gain is None else gain)
+        lengths, durations = statistics.pieces.distance[-1], statistics.pieces.duration
+        faster = lengths / lengths.sum() - durations / durations.sum()
+        # The weights are fitted to the same simulations that give the variance.
+        overfit = (match.samples / (match.samples - match.used.sum())) ** 2
+        return Influence(
+            of_pieces=match.residuals @ weights + per_speed * faster,
+            variance=float(weights @ match.covariance @ weights * overfit),
+            shares=statistics.turns / statistics.turns.sum(),
+        )
+
+    def gradient(self, name: str) -> tuple[Floats, float]:
+        """That of a parameter, or of its logarithm or square, as `influence` takes it."""
+        unknowns, values, small = self.match.unknowns, self.match.estimate, 1e-7
+        moved = [unknowns.physical(values + change) for change in small * np.eye(values.size)]
+        moved.append(replace(unknowns, speed=unknowns.speed * (1 + small)).physical(values))
+        linear = _LINEARISED.get(name, np.asarray)
+        slopes = (linear([each[name] for each in moved]) - linear(self.estimates[name])) / small
+        return slopes[:-1], float(slopes[-1])
+
+    def estimate(self, name: str) -> Estimate:
+        unknowns, value = self.match.unknowns, self.estimates[name]
+        if name in unknowns.fixed:
+            return Estimate(value, 0.0, value, value)
+        gradient, per_speed = self.gradient(name)
+        error, width = self.influence(gradient, per_speed).error(unknowns.statistics.pieces.track)
+        unseen = _UNSEEN_SHARE * (unknowns.statistics.regressions[1].width / 0.6745) ** 2 / 6
+        error = math.hypot(
+            error, gradient[Unknown.VARIANCE] * unseen, gradient[Unknown.SPEED] * _SPEED_FLOOR
+        )
+        reach = width * error
+        if name in ("noise", "v0"):
+            factor = math.exp(min(reach, 100))
+            return Estimate(value, value * error, value / factor, value * factor)
+        if name == "position_error":
+            low, high = (math.sqrt(max(value**2 + side, 0)) for side in (-reach, reach))
+            return Estimate(value, math.sqrt(value**2 + error) - value, low, high)
+        if name == "gamma":  # the angle under which an uncertain vector is seen
+            reach = math.asin(reach) if reach < 1 else math.pi
+        limits = {
+            "alpha": (LOWEST_ALPHA, 2),
+            "kappa": (0, math.inf),
+            "gamma": (-math.pi / 2, math.pi / 2),
+        }
+        low, high = limits.get(name, (-math.inf, math.inf))
+        return Estimate(value, error, max(value - reach, low), min(value + reach, high))
+
+    def score(self, unknown: int) -> float:
+        """An unknown in standard errors, to test for 0, in which animals could not differ."""
+        variance = self.influence(np.eye(self.match.centre.size)[unknown]).variance_within
+        return self.match.estimate[unknown] / math.sqrt(variance) if variance else 0.0

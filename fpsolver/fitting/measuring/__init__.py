@@ -1,0 +1,1 @@
+"""From raw tracks to the pieces of path whose turns are fitted."""

@@ -1,0 +1,41 @@
+"""How precisely the positions were recorded, as far as that shows before the fit."""
+
+import math
+
+import numpy as np
+
+from fpsolver.arrays import Array, Floats
+
+_SAMPLE = 20_000  # moves that are searched for a lattice
+
+
+def median_deviation(values: Floats) -> float:
+    """The standard deviation of a Gaussian about 0 that has the same median size."""
+    return float(np.median(np.abs(values))) / 0.6745
+
+
+def position_scatter(moves: Array) -> float:
+    """A rough upper bound on the position error, from the third differences of the positions.
+
+    Turns add to these, but hardly to the changes in length of the moves. Those in turn show only
+    half of an error that exceeds the moves themselves.
+    """
+    both = median_deviation(np.diff(moves, 2).view(float))
+    along = median_deviation(np.diff(np.abs(moves), 2))
+    return min(both, 2 * along) / math.sqrt(20)
+
+
+def pixel_size(moves: Array) -> float:
+    """The spacing of the lattice to which the positions were rounded, or 0."""
+    sizes = np.abs(moves[:: 1 + moves.size // _SAMPLE].copy().view(float))
+    sizes = sizes[sizes > 1e-3 * sizes.mean()]
+    if sizes.size < 20:
+        return 0.0
+    levels = np.unique(np.append(sizes, 0))
+    spaces = np.diff(levels)
+    # Pixels that were converted to other units, and rounded again, form narrow groups.
+    pixel = float(np.median(spaces[spaces > 0.2 * np.median(np.sort(spaces)[-5:])]))
+    for _ in range(2):
+        pixel = float(sizes.sum() / max(np.rint(sizes / pixel).sum(), 1))
+    whole = np.cos(2 * np.pi * sizes / pixel).mean() > 0.9
+    return pixel if whole else 0.0

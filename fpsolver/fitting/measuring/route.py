@@ -1,0 +1,157 @@
+"""The route that the animals took, with a measure of the distance along it.
+
+At a steady speed, time measures distance exactly. If the animals stop or change speed, the
+distance is measured on the tracks themselves, with dividers.
+"""
+
+import math
+from dataclasses import dataclass, replace
+from typing import Self
+
+import numpy as np
+
+from fpsolver.arrays import Array, Floats
+from fpsolver.fitting.measuring.precision import median_deviation, pixel_size, position_scatter
+from fpsolver.tracks import Tracks
+
+_OPENING = 6.0  # of the dividers, in position errors: jitter spans it once in 8,000 frames
+_SHORTEST_CHORD = 0.4  # of a usual frame's length; shorter ones have no reliable direction
+_LONGEST_GAP = 4.5  # usual frames; a longer gap ends a run
+_JUMP = 5.0  # times the speed of the fastest tenth: a fault of the tracker
+_STOPPED = 0.3  # of the usual speed
+_STEADY = 0.03  # a relative change of speed that leaves no trace in the estimates
+_CERTAIN = 4.0  # standard errors
+_BATCH = 2**16
+
+
+@dataclass(frozen=True)
+class Route:
+    """Flat arrays of points, in runs that have neither a long gap nor a jump.
+
+    `distance` and `moving_time` only grow, and only their differences within a run have meaning.
+    `spacing` is the usual distance between points, and `pixel` is 0 unless they lie on a lattice.
+    """
+
+    position: Array
+    distance: Floats
+    moving_time: Floats
+    run: Array
+    track: Array
+    spacing: float
+    steady: bool
+    pixel: float
+    jumps: int = 0
+    stopped_share: float = 0.0
+
+    @property
+    def joined(self) -> Array:
+        """Whether each point is in one run with the next."""
+        return np.diff(self.run) == 0
+
+    @property
+    def speed(self) -> float:
+        """The mean speed while moving."""
+        length, time = (np.diff(v)[self.joined].sum() for v in (self.distance, self.moving_time))
+        return float(length / time)
+
+    def take(self, rows: Array | slice) -> Self:
+        names = ("position", "distance", "moving_time", "run", "track")
+        return replace(self, **{name: getattr(self, name)[rows] for name in names})
+
+    def thinned(self, step: float) -> Self:
+        """The points that are about `step` apart along the route. None is interpolated."""
+        least = max(step - self.spacing / 2, step / 2)
+        following = np.searchsorted(self.distance, self.distance + least)
+        following = np.minimum(following, np.searchsorted(self.run, self.run, "right"))
+        kept, row = np.zeros(following.size, bool), 0
+        after = following.data  # indexed several times faster than the array
+        while row < following.size:
+            kept[row] = True
+            row = max(after[row], row + 1)
+        return replace(self.take(kept), spacing=step)
+
+
+def route_of(tracks: Tracks) -> Route | None:
+    """None if nothing moves."""
+    position = tracks.x + 1j * tracks.y
+    track = np.repeat(np.arange(len(tracks), dtype=np.int32), np.diff(tracks.offsets))
+    joined, durations = np.diff(track) == 0, np.diff(tracks.t)
+    if joined.sum() < 10:
+        return None
+    frame = _usual_frame(durations[joined])
+    joined &= durations < _LONGEST_GAP * frame
+    durations = np.where(joined, durations, frame)
+    moves = np.diff(position) * joined
+    pixel = pixel_size(moves[joined])
+    scatter = max(position_scatter(moves[joined] * frame / durations[joined]), pixel / 3)
+    speeds = np.abs(moves) / np.maximum(durations, frame)
+    if not speeds.any():
+        return None
+    jumps = speeds > _JUMP * np.quantile(speeds[speeds * frame > _OPENING * scatter / 4], 0.9)
+    joined &= ~jumps
+    time, run = (np.cumsum(np.append(0, parts)) for parts in (durations, ~joined))
+    timed = Route(position, time, time, run, track, frame, True, pixel, int(jumps.sum()))
+    shortest = _SHORTEST_CHORD * _usual(np.abs(moves[joined]), np.abs(moves[joined]))
+    measured = _measured(timed, max(_OPENING * scatter, shortest))
+    if measured is None:
+        return None
+    speed = measured.speed
+    timed = replace(timed, distance=speed * time, spacing=speed * frame)
+    frames = max(1, round(3 * scatter / timed.spacing))  # over which the motion shows
+    return timed if _is_steady(timed.thinned(frames * timed.spacing), scatter) else measured
+
+
+def _usual_frame(durations: Floats) -> float:
+    """The mean of the durations without gaps: the median of rounded times would be off."""
+    median = np.quantile(durations, 0.5, method="lower")
+    return float(durations[np.abs(durations / median - 1) < 0.45].mean())
+
+
+def _usual(values: Floats, lengths: Floats) -> float:
+    """The median along the path, in which the time spent standing has no weight."""
+    return float(np.quantile(values, 0.5, weights=lengths, method="inverted_cdf"))
+
+
+def _measured(timed: Route, opening: float) -> Route | None:
+    """Walk a pair of dividers along the points, so that jitter on the spot adds no distance."""
+    kept, last, last_run = np.zeros(timed.run.size, bool), 0j, -1
+    for start in range(0, kept.size, _BATCH):
+        rows = slice(start, start + _BATCH)
+        points = zip(timed.position[rows].tolist(), timed.run[rows].tolist(), strict=True)
+        for row, (point, run) in enumerate(points, start):
+            if abs(point - last) >= opening or run != last_run:
+                kept[row], last, last_run = True, point, run
+    route = timed.take(kept)
+    joined = route.joined
+    if joined.sum() < 10:
+        return None
+    lengths, durations = np.abs(np.diff(route.position)) * joined, np.diff(route.moving_time)
+    usual = _usual(lengths / durations, lengths)
+    moving = np.where(lengths < _STOPPED * usual * durations, lengths / usual, durations)
+    return replace(
+        route,
+        distance=np.cumsum(np.append(0, lengths)),
+        moving_time=np.cumsum(np.append(0, moving)),
+        spacing=float(lengths[joined].mean()),
+        steady=False,
+        stopped_share=float(1 - moving.sum() / durations[joined].sum()),
+    )
+
+
+def _is_steady(route: Route, scatter: float) -> bool:
+    """Whether turns and position errors, which are brief, explain all changes of apparent speed."""
+    joined = route.joined
+    chords = np.diff(route.position)[joined] / np.diff(route.distance)[joined]
+    if chords.size < 10 or not (usual := np.median(np.abs(chords))):
+        return False
+    speed = np.abs(chords) / usual
+    change = speed - speed.mean()
+    lasting = change[2:] * change[:-2]  # neighbours share a point's error
+    if lasting.mean() > _STEADY**2 + _CERTAIN * lasting.std() / math.sqrt(lasting.size):
+        return False
+    still, slow = np.histogram(speed, [0, _STOPPED, 2 * _STOPPED])[0]
+    if still - slow > 2 * math.sqrt(still + slow):  # turning makes short chords ever rarer
+        return False
+    bend = median_deviation(np.angle(chords[1:] * chords[:-1].conj()))
+    explained = _OPENING / 2 * scatter / route.spacing + bend**2 / 2
+    return bool(np.quantile(speed, 0.95) < 1 + 3 * _STEADY + explained)
