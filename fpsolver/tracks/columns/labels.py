@@ -23,6 +23,7 @@ _ANIMALS = (
 _TRIALS = f"(trial|session|run|replicate|experiment|video|file|arena|well|burst){_ID}"
 # These name an animal in one table and a row in the next, so they are the last resort.
 _VAGUE = f"ind(id)?|id|name|label|(tag|collar|device){_ID}"
+_GUARD = re.compile("^'(?=[-+=@])")  # keeps a spreadsheet from running a name as a formula
 
 
 def label_columns(columns: Sequence[Column], options: Options) -> list[Column]:
@@ -70,6 +71,9 @@ def _tracks(codes: Array, placed: Array) -> int:
 def _numbered(cells: Series) -> tuple[Array, list[str]]:
     """Among numbers NA marks a missing label, but among names it may be somebody's initials."""
     codes, names = numbered(cells)
+    if any(_GUARD.match(name) for name in names):
+        places, names = numbered(np.array([_GUARD.sub("", name) for name in names], object))
+        codes = np.append(places, -1)[codes]
     kept = np.array([name not in MISSING for name in names], bool)
     if kept.all() or not all(name.isdigit() or name in MISSING for name in names):
         return codes, names

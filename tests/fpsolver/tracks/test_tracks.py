@@ -9,6 +9,7 @@ from matplotlib.figure import Figure
 import fpsolver
 import langevin
 from fpsolver import Tracks, read_tracks
+from fpsolver.storage.tables import write_csv
 from fpsolver.tracks import as_tracks
 from tests.fpsolver.tracks.support import notes, points
 
@@ -101,6 +102,13 @@ def test_simulated_paths_come_back(tmp_path):
         np.testing.assert_allclose(tracks.x, paths.x.T.ravel(), rtol=1e-12)
         np.testing.assert_allclose(tracks.y, paths.y.T.ravel(), rtol=1e-12)
         assert tracks[11].t.tolist() == paths.times.tolist()
+
+
+def test_names_like_formulas_come_back_from_our_own_csv(tmp_path):
+    tracks = Tracks([0, 0, 0], [1, 2, 3], [4, 5, 6], ["=1+1", "@a", "b,c"])
+    write_csv(tracks.table(), tmp_path / "tracks.csv")
+    assert "'=1+1" in (tmp_path / "tracks.csv").read_text()
+    assert points(read_tracks(tmp_path / "tracks.csv")) == points(tracks)
 
 
 def test_data_frames():
