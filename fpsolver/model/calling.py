@@ -3,6 +3,7 @@
 All points here are flat arrays. `functions` is the door that the rest of the package uses.
 """
 
+import functools
 import math
 import time
 from collections.abc import Callable
@@ -83,8 +84,13 @@ def one_by_one(name: str, function: Function, r: Floats, z: Floats) -> Floats:
         except Exception:
             values.append(math.nan)
     if time.process_time() - began > _SLOW_SECONDS:
-        warn(f"{name} takes one point at a time, which is slow: write it with NumPy functions")
+        _warn_once_of_slowness(name)
     return np.array(values)
+
+
+@functools.cache
+def _warn_once_of_slowness(name: str) -> None:
+    warn(f"{name} takes one point at a time, which is slow: write it with NumPy functions")
 
 
 def where_it_works(name: str, function: Function, r: Floats, z: Floats) -> Floats:

@@ -102,8 +102,8 @@ def _values(name: str, function: Function, r: Floats, z: Floats) -> Floats:
 def _confirmed(name: str, function: Function, r: Floats, z: Floats, values: Floats) -> Floats:
     """The values, once a few of them have come out the same when asked for first.
 
-    They do not if np.vectorize has rounded them to integers somewhere inside the function, which
-    single calls mend, or if it normalises its result or draws random numbers.
+    They do not if the function normalises its result or draws random numbers. Nor do they if an
+    np.vectorize inside it met an integer first and rounded the rest; another order mends that.
     """
     known = np.flatnonzero(np.isfinite(values))
     if known.size < 2:
@@ -112,22 +112,21 @@ def _confirmed(name: str, function: Function, r: Floats, z: Floats, values: Floa
     sample = np.append(known[calling.scattered(known.size, known.size.bit_length() // 2)], largest)
     pairs = [[index, known[0]] for index in sample]
     try:
-        alone = np.array([calling.on_arrays(function, r[pair], z[pair])[0] for pair in pairs])
-        differs = _differ(alone, values[sample])
+        leading = np.array([calling.on_arrays(function, r[pair], z[pair])[0] for pair in pairs])
+        differs = _differ(leading, values[sample])
         if not differs.any():
             return values
-        order = np.argsort(~differs)
-        together = calling.on_arrays(function, r[sample[order]], z[sample[order]])
+        order = np.append(sample[differs.argmax()], known)
+        values[known] = calling.on_arrays(function, r[order], z[order])[1:]
     except PASSING_FAULTS:
         raise
     except Exception:  # it takes no arrays, so its values came from single calls
         return values
-    if not _differ(together, alone[order]).any():
-        values[known] = calling.one_by_one(name, function, r[known], z[known])
-    elif not np.abs(alone - values[sample]).max() <= _PLAINLY_DIFFERENT * abs(values[largest]):
+    if not np.abs(leading - values[sample]).max() <= _PLAINLY_DIFFERENT * abs(values[largest]):
         raise NotPointwiseError(
             f"{name} must have one value at each point (r, z), but its values change from call to "
-            "call: it must not use a sum or a maximum over its arguments, nor random numbers"
+            "call: it must not use a sum or a maximum over its arguments, random numbers, or "
+            "np.vectorize without otypes=[float]"
         )
     return values
 

@@ -9,6 +9,7 @@ from fpsolver.model.calling import Function
 
 _NO_PROBABILITY = 1e-20  # far below the round-off of the solve
 _NEGATIVE_SHARE = 0.1  # a tail with this much negative probability is numerical noise
+_ROOM_FOR_NOISE = 1.5  # nearer to the grid's end, a tail rings about values that are right
 _LEAST_ERROR = 3e-6  # the accuracy of the finer grid's correction itself
 _FINEST = (4001, 1004)  # places a jump to about 1e-3
 _RADII_FOR_PERIODICITY = 48
@@ -32,6 +33,10 @@ def expectation(function: Function, grid: Grid, values: Floats, error: float | F
         fine, interpolant = grid.resample(sampled, sizes)
         missed = observable.times_r2(fine)[0] - interpolant
         missed *= fine.weights / fine.r.nodes[:, None] ** 2
+        # The kink where filled rows begin is no roughness of the function's.
+        near_kink = is_filled[grid.r.stencil(fine.r.nodes)[0], 0].any(axis=1)
+        near_kink[_within(fine, observable.needed)] = False
+        missed[near_kink] = 0
         correction = np.tensordot(values, grid.gather(missed, fine))
         smooth = np.abs(correction) < tolerance * size
         if smooth.all():
@@ -50,6 +55,7 @@ def without_tail_noise(grid: Grid, values: Floats, error: float | Floats) -> Flo
         for part in (np.abs(radial), np.maximum(-radial, 0))
     )
     is_noise = (negative > _NEGATIVE_SHARE * beyond) & (beyond < np.asarray(error)[..., None])
+    is_noise &= _ROOM_FOR_NOISE * grid.r.nodes < grid.r.high
     kept = ~np.logical_or.accumulate(is_noise | (beyond < _NO_PROBABILITY), axis=-1)
     kept |= beyond > 0.5  # however large the error
     scale = radial.sum(axis=-1, keepdims=True) / (radial * kept).sum(axis=-1, keepdims=True)
@@ -76,7 +82,7 @@ class _Observable:
         )
         return low, high
 
-    def times_r2(self, on: Grid) -> tuple[Floats, Floats]:
+    def times_r2(self, on: Grid) -> tuple[Floats, Array]:
         """r^2 times the function, and the rows that it did not fill, which repeat a neighbour.
 
         Interpolation divides by r once. The other factor keeps 1 / r smooth too.
@@ -88,7 +94,7 @@ class _Observable:
             self.require(on, self.needed)
         nearest = np.searchsorted(rows[whole], np.arange(r.size)).clip(max=whole.sum() - 1)
         is_filled = rows[whole][nearest] != np.arange(r.size)
-        return r**2 * values[whole][nearest], is_filled[:, None].astype(float)
+        return r**2 * values[whole][nearest], is_filled[:, None]
 
     def require(self, on: Grid, radii: tuple[float, float]) -> None:
         rows = _within(on, radii)

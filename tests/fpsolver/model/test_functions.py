@@ -113,8 +113,9 @@ def test_a_start_that_normalises_itself_keeps_one_scale():
 
 def test_slowness_is_named_when_it_is_felt(monkeypatch):
     monkeypatch.setattr(calling, "_SLOW_SECONDS", -1)
-    with pytest.warns(UserWarning, match="steering .* slow"):
-        functions.evaluate("steering", dead_zone, R, Z)
+    with pytest.warns(UserWarning, match="sluggard .* slow"):
+        functions.evaluate("sluggard", dead_zone, R, Z)
+    functions.evaluate("sluggard", dead_zone, R, Z)  # a second warning would be an error
 
 
 def test_periodicity_is_judged_in_single_precision():
