@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.linalg import circulant
@@ -19,6 +19,32 @@ _DAMPING, _NEAR = 3, 4
 def wrapped(z: Any) -> Any:
     """The same angle in (-pi, pi]."""
     return np.pi - (np.pi - z) % (2 * np.pi)
+
+
+class ScaledMatrix(NamedTuple):
+    """A matrix in z for each radius i: `matrix`, times rows[i] down it or columns[i] across it."""
+
+    matrix: Array
+    rows: Floats | None = None
+    columns: Floats | None = None
+
+    def __call__(self, values: Array) -> Array:
+        """The product with values[i] at each radius."""
+        product = (values if self.columns is None else values * self.columns) @ self.matrix.T
+        return product if self.rows is None else product * self.rows
+
+    def at(self, radii: slice) -> Array:
+        matrices = self.matrix if self.rows is None else self.matrix * self.rows[radii, :, None]
+        return matrices if self.columns is None else matrices * self.columns[radii, None, :]
+
+    def transposed(self) -> "ScaledMatrix":
+        return ScaledMatrix(np.ascontiguousarray(self.matrix.T), self.columns, self.rows)
+
+    def scaled(self, factor: float, precision: type | None = None) -> "ScaledMatrix":
+        if precision is None:
+            return self._replace(matrix=factor * self.matrix)
+        rows, columns = (None if each is None else each.astype(precision) for each in self[1:])
+        return ScaledMatrix((factor * self.matrix).astype(precision), rows, columns)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -84,11 +110,17 @@ class AngularGrid(Axis):
     def _dissipation(self) -> Floats:
         return _DAMPING * self._at_faces(self._flux_weights[1])
 
-    def transport(self, velocity: Array) -> Floats:
-        """Matrices for -d/dz (velocity P), one for each row of `velocity`, from P to cell mass.
+    def transport(self, velocity: Floats) -> list[ScaledMatrix]:
+        """The terms of -d/dz (velocity P), on cell masses, for each row of `velocity`.
 
-        Each is the central derivative plus the dissipation that an upwind-biased stencil adds.
+        They are the central derivative, and the dissipation that an upwind-biased stencil adds at
+        the faces after and before each node.
         """
-        near = (np.arange(self.size)[:, None] + np.arange(1 - _NEAR, 1 + _NEAR)) % self.size
-        flux = np.abs(velocity)[..., near].max(axis=-1, keepdims=True) * self._dissipation
-        return np.roll(flux, 1, axis=-2) - flux - self.derivative * velocity[..., None, :]
+        near = (np.arange(self.size) + np.arange(1 - _NEAR, 1 + _NEAR)[:, None]) % self.size
+        speed = np.abs(velocity)[:, near].max(axis=1)
+        flux = self._dissipation / self.weights
+        return [
+            ScaledMatrix(-self.derivative / self.weights, columns=velocity),
+            ScaledMatrix(-flux, rows=speed),
+            ScaledMatrix(np.roll(flux, 1, axis=0), rows=np.roll(speed, 1, axis=1)),
+        ]

@@ -1,49 +1,68 @@
 """An operator in its natural form: a dense block at each radius, and bands that join the radii."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
-from typing import Self
+from functools import cached_property, reduce
+from typing import Any, Self
 
 import numpy as np
 from scipy import sparse
 
 from fpsolver.arrays import Array, Floats
+from fpsolver.discretization.angular import ScaledMatrix
 from fpsolver.discretization.grid import Grid
+
+_BATCH = 30_000  # entries; batches that fit the cache are several times faster than one array
 
 
 @dataclass(frozen=True, eq=False)
 class BlockOperator:
     """d(mass)/dt, where mass = P * grid.weights.
 
-    blocks[i] acts on the cell masses at the radius i.
+    terms: their sum is what acts in z, on the cell masses at each radius.
     bands(reach)[i, reach + k, j] multiplies P[i + k, j] * grid.z.weights[j]. The operator has the
         grid's own reach; a smaller one gives a rougher likeness of it.
     diagonal: a further rate at each node.
     """
 
     grid: Grid
-    blocks: Array
+    terms: tuple[ScaledMatrix, ...]
     bands: Callable[[int], Floats]
     diagonal: Array | float = 0.0
 
     def plus_diagonal(self, rate: Array) -> Self:
         return replace(self, diagonal=self.diagonal + rate)
 
+    def plus(self, term: ScaledMatrix) -> Self:
+        return replace(self, terms=(*self.terms, term))
+
+    @property
+    def dtype(self) -> np.dtype[Any]:
+        return np.result_type(self.diagonal, *(term.matrix for term in self.terms))
+
+    def __call__(self, mass: Array) -> Array:
+        """The rate of change of masses in the grid's shape, without forming any matrix."""
+        along_r = _banded_product(self._own_bands, mass / self.grid.r.weights[:, None])
+        return sum((term(mass) for term in self.terms), along_r + self.diagonal * mass)
+
+    def transposed(self, values: Array) -> Array:
+        """The transpose, on values of the shape (r.size, any, z.size)."""
+        result = values @ self._blocks
+        result += _banded_product(self._by_column, values)
+        return result
+
     @cached_property
     def matrix(self) -> sparse.csc_array:
         """For the masses in one column, with r as the slow index."""
         (radial, angular), reach = self.grid.shape, self.grid.r.reach
-        bands, size = self.bands(reach), radial * angular
+        size, along_r = radial * angular, self._by_column.transpose(0, 2, 1)
         # Every column has the same pattern: cells farther in, its own radius, cells farther out.
-        dtype = np.result_type(self.blocks, self.diagonal)
+        dtype = self.dtype
         data = np.empty((radial, angular, angular + 2 * reach), dtype)
-        data[:, :, reach:-reach] = self.blocks.transpose(0, 2, 1)
-        node, shift = np.arange(angular), np.arange(-reach, reach + 1)
-        along_r = np.stack([np.roll(bands[:, reach - k], -k, axis=0) for k in shift], axis=-1)
-        along_r /= self.grid.r.weights[:, None, None]
+        write_blocks([term.transposed() for term in self.terms], data[:, :, reach:-reach])
         data[:, :, :reach], data[:, :, -reach:] = along_r[:, :, :reach], along_r[:, :, -reach:]
-        data[:, node, reach + node] += along_r[:, :, reach] + self.diagonal
+        node, shift = np.arange(angular), np.arange(-reach, reach + 1)
+        data[:, node, reach + node] += along_r[:, :, reach]
         others = node[:, None] + angular * shift
         pattern = np.c_[others[:, :reach], np.tile(node, (angular, 1)), others[:, -reach:]]
         index = np.int32 if data.size < 2**31 else np.int64
@@ -55,3 +74,43 @@ class BlockOperator:
         matrix = sparse.csc_array((data.ravel(), rows.ravel(), starts), shape=(size, size))
         matrix.eliminate_zeros()
         return matrix
+
+    def columns(self, reach: int) -> Array:
+        """[i, reach + k, j] is the rate from the mass at (i, j) to (i + k, j), `diagonal` too."""
+        bands, shifts = self.bands(reach), range(-reach, reach + 1)
+        columns = np.stack([np.roll(bands[:, reach - k], -k, axis=0) for k in shifts], axis=1)
+        columns = columns.astype(np.result_type(columns, self.diagonal), copy=False)
+        columns /= self.grid.r.weights[:, None, None]
+        columns[:, reach] += self.diagonal
+        return columns
+
+    @cached_property
+    def _own_bands(self) -> Floats:
+        return self.bands(self.grid.r.reach)
+
+    @cached_property
+    def _by_column(self) -> Array:
+        return self.columns(self.grid.r.reach)
+
+    @cached_property
+    def _blocks(self) -> Array:
+        return write_blocks(self.terms, np.empty((*self.grid.shape, self.grid.z.size), self.dtype))
+
+
+def write_blocks(terms: Sequence[ScaledMatrix], out: Array) -> Array:
+    """Fill `out` with the sum of the terms, one matrix for each radius."""
+    batch = max(_BATCH // out[0].size, 1)
+    for first in range(0, len(out), batch):
+        rows = slice(first, first + batch)
+        out[rows] = reduce(np.add, (term.at(rows) for term in terms))
+    return out
+
+
+def _banded_product(bands: Array, values: Array) -> Array:
+    """The sum over k of bands[i, reach + k, j] * values[i + k, ..., j]."""
+    reach = bands.shape[1] // 2
+    padded = np.zeros((len(values) + 2 * reach, *values.shape[1:]), values.dtype)
+    padded[reach:-reach] = values
+    shape, strides = (2 * reach + 1, *values.shape), (padded.strides[0], *padded.strides)
+    shifted = np.ndarray(shape, padded.dtype, padded, 0, strides)
+    return np.einsum("ikj,ki...j->i...j", bands, shifted)

@@ -7,8 +7,8 @@ import numpy as np
 from scipy import sparse
 
 from fpsolver.arrays import Array, Floats
-from fpsolver.discretization.angular import AngularGrid
-from fpsolver.discretization.blocks import BlockOperator
+from fpsolver.discretization.angular import AngularGrid, ScaledMatrix
+from fpsolver.discretization.blocks import BlockOperator, write_blocks
 from fpsolver.discretization.boundaries import mirror_block, outflow
 from fpsolver.discretization.grid import Grid
 from fpsolver.discretization.kicks import kick_matrix
@@ -17,7 +17,6 @@ from fpsolver.model import Model
 from fpsolver.model.terms import Equation
 
 Rates = Sequence[Floats | float]
-_BATCH = 30_000  # entries; batches that fit the cache are several times faster than one array
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,13 +62,13 @@ def fokker_planck(
     steering = equation.turning(r, z) if steering is None else steering
     turning = steering - orbital - grid.shear.slope(r) * velocity
     rates = equation.rates(r, z) if rates is None else rates
-    blocks: Array = angular_blocks(equation, grid.z, turning, rates)
+    terms = angular_terms(equation, grid.z, turning, rates)
     if at_wall and equation.wall.mirrors:
-        blocks[-1] += mirror_block(grid, velocity[-1], diffusion)
+        last = (r == r[-1]).astype(float)
+        terms.append(ScaledMatrix(mirror_block(grid, velocity[-1], diffusion), rows=last))
     if m and diffusion:
-        blocks = (
-            blocks - 2j * m * diffusion / r[..., None] ** 2 * grid.z.derivative / grid.z.weights
-        )
+        slope = grid.z.derivative / grid.z.weights
+        terms.append(ScaledMatrix(-2j * m * slope, rows=diffusion / r**2))
 
     def bands(reach: int) -> Floats:
         axis = grid.r if reach == grid.r.reach else replace(grid.r, reach=reach)
@@ -82,26 +81,28 @@ def fokker_planck(
             bands[-1, reach] -= outflow(velocity[-1], diffusion, axis.high - r[-1, 0])
         return bands
 
-    operator = BlockOperator(grid, blocks, bands)
+    operator = BlockOperator(grid, tuple(terms), bands)
     return operator.plus_diagonal(-1j * m * orbital - diffusion * (m / r) ** 2) if m else operator
 
 
-def angular_blocks(equation: Equation, grid: AngularGrid, velocity: Floats, rates: Rates) -> Floats:
-    """Drift and kicks in z, acting on cell masses: one matrix for each row of `velocity`.
+def angular_terms(
+    equation: Equation, grid: AngularGrid, velocity: Floats, rates: Rates
+) -> list[ScaledMatrix]:
+    """Drift and kicks in z, acting on cell masses, for each row of `velocity`.
 
     rates: for each of the equation's kicks, a number or an array that broadcasts to `velocity`.
     """
-    constant, varying = np.zeros((grid.size, grid.size)), []
+    constant, terms = np.zeros((grid.size, grid.size)), grid.transport(velocity)
     for kicks, rate in zip(equation.kicks, rates, strict=True):
+        matrix = kick_matrix(grid, kicks) / grid.weights
         if np.ndim(rate):
-            varying.append((kick_matrix(grid, kicks), np.broadcast_to(rate, velocity.shape)))
+            terms.append(ScaledMatrix(matrix, columns=np.broadcast_to(rate, velocity.shape)))
         else:
-            constant += rate * kick_matrix(grid, kicks)
-    blocks, batch = np.empty((*velocity.shape, grid.size)), max(_BATCH // grid.size**2, 1)
-    for first in range(0, len(velocity), batch):
-        rows = slice(first, first + batch)
-        part = grid.transport(velocity[rows]) + constant
-        for matrix, rate in varying:
-            part += matrix * rate[rows, None, :]
-        np.divide(part, grid.weights, out=blocks[rows])
-    return blocks
+            constant += rate * matrix
+    return [*terms, ScaledMatrix(constant)]
+
+
+def angular_blocks(equation: Equation, grid: AngularGrid, velocity: Floats, rates: Rates) -> Floats:
+    """The sum of `angular_terms`: one matrix for each row of `velocity`."""
+    terms = angular_terms(equation, grid, velocity, rates)
+    return write_blocks(terms, np.empty((*velocity.shape, grid.size)))

@@ -8,6 +8,10 @@ from fpsolver.arrays import Floats
 from fpsolver.discretization.axis import Axis, sinh_steps
 from fpsolver.discretization.stencils import flux_weights, staggered_weights
 
+# A reach of 1 serves only to precondition the higher ones, which it resembles most with this share
+# of the damping of plain upwinding.
+_FIRST_ORDER_DAMPING = 0.6
+
 
 @dataclass(frozen=True, kw_only=True)
 class RadialGrid(Axis):
@@ -53,7 +57,7 @@ def transport_bands(grid: RadialGrid, velocity: Floats) -> Floats:
         central[where], damping[where] = flux_weights(half)
     around = velocity.take(face[:, None] + np.arange(-reach, reach), axis=0, mode="clip")
     speed = np.abs(around).max(axis=1, keepdims=True)
-    flux = central * around + damping * speed
+    flux = central * around + damping * speed * (_FIRST_ORDER_DAMPING if reach == 1 else 1)
     for near in range(1, reach):
         ghosts = reach - near
         flux[near, ghosts : 2 * ghosts] -= flux[near, ghosts - 1 :: -1]

@@ -11,6 +11,7 @@ from fpsolver.geometry.layout import graded_clusters
 
 # The singularities hold the error to second order, so narrow stencils do as well as wide ones.
 _REACH = 3
+_RADIAL, _ANGULAR, _RAYS = 1.4, 24, 0.21
 
 
 def target_grid(landscape: Landscape, distance: float, radius: float, reach: float) -> Grid:
@@ -36,5 +37,10 @@ def target_grid(landscape: Landscape, distance: float, radius: float, reach: flo
     )
     r = RadialGrid(size=1, low=radius, high=distance + reach, clusters=radial, reach=_REACH)
     return Grid(r, AngularGrid(size=1, clusters=angular)).resized(
-        Resolution.about(1.4 * r.span, 24)
+        Resolution.about(_RADIAL * r.span, _ANGULAR)
     )
+
+
+def ray_count(landscape: Landscape, distance: float, grid: Grid) -> int:
+    """The nodes around the target. An odd number puts the home between two of them."""
+    return 2 * round(_RAYS * grid.z.size * max(distance / landscape.length, 1.6)) + 1

@@ -48,13 +48,16 @@ class Ladder:
         """How much of the budget a solve takes: of the memory or of the work, whichever is more."""
         return max(self.cost(grid) / self.memory, self._share_of_work(grid))
 
-    def start(self, levels: int, resolution: tuple[int, int] | None) -> list[Grid]:
+    def start(
+        self, levels: int, resolution: tuple[int, int] | None, remedy: str = "ask for less"
+    ) -> list[Grid]:
         """The first grids: those that end at a fixed `resolution`, or begin at the layout's own."""
         if resolution:
             base, first = self.layout.at(Resolution(*resolution)), GROWTH ** (1 - levels)
         else:
-            base = self.layout.first
-            first = max(min(1.0, self.room(base) / GROWTH ** (levels - 1)), _LEAST_START)
+            base, first, span = self.layout.first, 1.0, GROWTH ** (levels - 1)
+            if self.share(self._scaled(base, span)) > 1:
+                first = max(min(1.0, self.room(base) / span), _LEAST_START)
         grids = [self._scaled(base, first * GROWTH**level) for level in range(levels)]
         needed = self.cost(grids[-1])
         if not resolution:
@@ -63,8 +66,7 @@ class Ladder:
             which = "the resolution" if resolution else "the coarsest useful grid"
             raise ValueError(
                 f"memory is {self.memory / 1e9:.3g} GB, but {which}, {tuple(grids[-1].shape)}, "
-                f"needs {needed / 1e9:.3g} GB: raise memory, or ask for less"
-                + limit_note(self.memory)
+                f"needs {needed / 1e9:.3g} GB: raise memory, or {remedy}" + limit_note(self.memory)
             )
         return grids
 

@@ -1,37 +1,155 @@
-"""The density that an operator leaves unchanged, by inverse iteration."""
+"""The density that an operator leaves unchanged."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
 
 import numpy as np
 
+from fpsolver.arrays import Array, Floats
 from fpsolver.discretization.blocks import BlockOperator
+from fpsolver.discretization.grid import Grid
 from fpsolver.numerics.distance import Masses
-from fpsolver.numerics.resolvent import Resolvent
+from fpsolver.numerics.gmres import LARGEST_GAIN, gmres
+from fpsolver.numerics.progress import stage
+from fpsolver.numerics.resolvent import Resolvent, resolvent_bytes
+from fpsolver.numerics.upwind import preconditioner, upwind_bytes, upwind_seconds
+
+# Shifts, as shares of the slowest decay: far below it, but above the round-off of each precision.
+_UPWIND_SHIFT, _SINGLE_SHIFT, _DOUBLE_SHIFT = 0.1, 1e-4, 1e-7
+_INVERSE_ITERATIONS = 8
+_RESTARTS, _STEPS = 4, 40
+# The start from the last grid must improve this much, or its change would not measure the error.
+_LEAST_GAIN = 100
+_ROUND_OFF = 1e-12  # an L1 error that exact factors would not lower
 
 
-def null_vector(operator: BlockOperator, slow_rate: float, settled: float) -> Masses:
-    """Single precision halves the time of the factorisation, where it converges.
+@dataclass
+class NullVectors:
+    """Finds the density on one grid after another, starting each from the last.
 
-    slow_rate: a low guess of the slowest decay.
+    GMRES does the work, until it fails once. From then on exact factors do.
+
     settled: the L1 error at which to stop.
+    memory: the bytes that exact factors may take.
+    wells: whether the searcher could be trapped in separate wells. A residual cannot show that, so
+        each grid is then solved from two unlike starts, which must meet.
     """
-    quick = _inverse_iteration(operator, Resolvent(operator, 1e-4 * slow_rate, np.float32), settled)
-    if quick.defect < settled:
-        return quick
-    return _inverse_iteration(operator, Resolvent(operator, 1e-7 * slow_rate), settled)
+
+    settled: float
+    memory: float
+    wells: bool
+    _last: Masses | None = None
+    _exact: bool = False
+    _error_per_residual: float = 2.0  # raised to the inverse of any smaller singular value seen
+
+    def cost(self, grid: Grid) -> float:
+        if self._exact:
+            return resolvent_bytes(grid)
+        return upwind_bytes(grid) + (12 * _STEPS + 400) * math.prod(grid.shape)
+
+    def work(self, grid: Grid) -> float:
+        """With the solve that aims the next grid. Exact factors are bounded by their memory."""
+        return 2 * upwind_seconds(grid, solves=_STEPS * (1 + 2 * self.wells))
+
+    def __call__(self, operator: BlockOperator, slow_rate: float) -> Masses:
+        """slow_rate: a low guess of the slowest decay."""
+        found = None if self._exact else self._by_gmres(operator, slow_rate)
+        if found is None or not found.defect <= max(2 * self.settled, _ROUND_OFF):
+            self._exact = True
+            if found is None or resolvent_bytes(operator.grid) <= self.memory:
+                found = exact_null_vector(operator, slow_rate, self.settled)
+        self._last = found
+        return found
+
+    def _by_gmres(self, operator: BlockOperator, slow_rate: float) -> Masses:
+        grid, upwind = operator.grid, preconditioner(operator, _UPWIND_SHIFT * slow_rate)
+        inner, outer = _unlike_starts(grid)
+        if self._last is None:
+            start = upwind(upwind(inner) * slow_rate).astype(float)
+        else:
+            start = _transferred(self._last, grid)
+        with stage(0.3, 0.6 if self.wells else 1):
+            mass, defect = self._converge(operator, upwind, start / start.sum(), self.settled)
+        if self.wells and defect <= self.settled:
+            with stage(0.6, 1):
+                other, _ = self._converge(operator, upwind, outer, self.settled, like=mass)
+            defect += float(np.abs(mass - other).sum())
+        return Masses(grid, mass, defect)
+
+    def _converge(
+        self,
+        operator: BlockOperator,
+        upwind: Callable[[Array], Array],
+        start: Floats,
+        goal: float,
+        like: Floats | None = None,
+    ) -> tuple[Floats, float]:
+        """The masses and their L1 error. like: a better guess of them than `start`."""
+        mass, shape = start, start if like is None else like
+
+        # The tail counts as much as it does in <r^2>, besides its mass.
+        squares = operator.grid.r.nodes[:, None] ** 2
+        weights = 1 + squares / (squares * np.abs(shape)).sum()
+
+        def correction(values: Array) -> Array:
+            change = upwind(operator(values))
+            return np.asarray(weights * (change - change.sum() * shape))  # a net mass is round-off
+
+        def step(vector: Array) -> tuple[Array, Array]:
+            change = vector / weights
+            return change, -correction(change)
+
+        # Beyond about so many steps, exact factors are sooner done.
+        steps, first = max(_STEPS, operator.grid.z.size), math.nan
+        for restart in range(_RESTARTS + 1):
+            residual = correction(mass)
+            size = float(np.abs(residual).sum())
+            first = first if restart else size
+            needed = max(min(goal / self._error_per_residual, first / _LEAST_GAIN), 1e-15)
+            if not size > needed or restart == _RESTARTS or steps <= 0:
+                break
+            reduction = max(0.5 * needed / size, 1 / LARGEST_GAIN)
+            change, hessenberg = gmres(step, residual, reduction, _STEPS)
+            least = np.linalg.svd(hessenberg, compute_uv=False)[-1]
+            self._error_per_residual = max(self._error_per_residual, 1 / max(least, 1e-12))
+            mass, steps = (mass + change) / (mass + change).sum(), steps - hessenberg.shape[1]
+        return mass, size * self._error_per_residual
+
+
+def exact_null_vector(operator: BlockOperator, slow_rate: float, settled: float) -> Masses:
+    """By inverse iteration. Single precision halves the time, where it converges."""
+    for shift, precision in ((_SINGLE_SHIFT, np.float32), (_DOUBLE_SHIFT, np.float64)):
+        resolvent = Resolvent(operator, shift * slow_rate, precision)
+        found = _inverse_iteration(operator, resolvent, settled)
+        if found.defect < settled:
+            break
+        del resolvent  # frees the factors before the next are made
+    return found
 
 
 def _inverse_iteration(operator: BlockOperator, resolvent: Resolvent, settled: float) -> Masses:
-    """Driven by the residual, so that it also corrects the factorisation's round-off.
-
-    Two unlike starts must meet. They do not if the searcher is trapped in separate wells.
-    """
-    grid = operator.grid
-    outer = np.linspace(0, 1, grid.r.size)[:, None] ** 2
-    starts = [(1 - outer) * (1 + np.sin(grid.angles)), outer * (1 - np.sin(grid.angles))]
-    mass = np.stack([start.ravel() / start.sum() for start in starts], axis=1)
-    for _ in range(8):
+    """Driven by the residual, so that it also corrects the factorisation's round-off."""
+    mass = np.stack([start.ravel() for start in _unlike_starts(operator.grid)], axis=1)
+    for _ in range(_INVERSE_ITERATIONS):
         previous, mass = mass, mass + resolvent(operator.matrix @ mass)
         mass /= mass.sum(axis=0)
         defect = np.abs(mass - previous).sum() + np.abs(mass[:, 0] - mass[:, 1]).sum()
         if not defect >= settled:
             break
-    return Masses(grid, mass[:, 0].reshape(grid.shape), float(defect))
+    return Masses(operator.grid, mass[:, 0].reshape(operator.grid.shape), float(defect))
+
+
+def _transferred(known: Masses, grid: Grid) -> Floats:
+    """The masses of the same density on another grid of the same layout."""
+    old, r = known.grid, grid.r.nodes[:, None]
+    by_z = old.z.interpolate((known.mass / old.weights).T / old.r.nodes, grid.z.nodes)
+    values = old.r.interpolate(by_z.T, np.minimum(grid.r.nodes, old.r.nodes[-1]))
+    return values * r * grid.weights * (r < old.r.high)
+
+
+def _unlike_starts(grid: Grid) -> tuple[Floats, Floats]:
+    """Masses that lie farther in and circle one way, and farther out and circle the other."""
+    far, circling = np.linspace(0, 1, grid.r.size)[:, None] ** 2, np.sin(grid.angles)
+    inner, outer = (1 - far) * (1 + circling), far * (1 - circling)
+    return inner / inner.sum(), outer / outer.sum()

@@ -123,7 +123,8 @@ def warn_if_missed(error: float, settings: Settings, note: str = "") -> None:
 def best_effort(problem: Problem[Solution], settings: Settings) -> Refined[Solution]:
     """Refine until the tolerance is met, the budget is spent, or no grid within it could do."""
     ladder = Ladder(problem.layout, problem.cost, settings.memory, problem.work)
-    grids, done = ladder.start(problem.levels, settings.resolution), 0.0
+    remedy = "lower resolution" if settings.resolution else problem.remedy
+    grids, done = ladder.start(problem.levels, settings.resolution, remedy), 0.0
 
     def solve(grid: Grid) -> Solution:
         nonlocal done

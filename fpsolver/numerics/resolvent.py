@@ -4,8 +4,12 @@ import numpy as np
 from scipy.linalg import get_lapack_funcs
 
 from fpsolver.arrays import Array
+from fpsolver.discretization.blocks import BlockOperator, write_blocks
 from fpsolver.discretization.grid import Grid
 from fpsolver.discretization.operator import AnyOperator
+
+# Single precision adds this to each entry, since products of smaller ones would be slow subnormals.
+FLOOR = 1e-15
 
 
 def resolvent_bytes(grid: Grid, *, count: float = 1, itemsize: int = 8) -> float:
@@ -13,38 +17,74 @@ def resolvent_bytes(grid: Grid, *, count: float = 1, itemsize: int = 8) -> float
     return grid.r.size * grid.z.size**2 * (3 * grid.r.reach * count * itemsize + 32)
 
 
+def typical_rate(rates: Array) -> float:
+    """A power of 2 to divide an operator by, since single precision needs entries near 1."""
+    return float(2.0 ** np.frexp(np.median(np.abs(rates)))[1])
+
+
 class Resolvent:
-    """One factorisation, for many solves. With r as the slow index the operator is banded."""
+    """One exact factorisation, for many solves. With r as the slow index the operator is banded.
+
+    dtype: the precision, if not the operator's own.
+    reach: a narrower stencil in r than the grid's, which makes this a preconditioner.
+    """
 
     def __init__(
-        self, operator: AnyOperator, shift: complex = 0.0, dtype: type | None = None
+        self,
+        operator: AnyOperator,
+        shift: complex = 0.0,
+        dtype: type | None = None,
+        *,
+        reach: int | None = None,
     ) -> None:
-        matrix = operator.matrix
-        size = matrix.shape[1]
-        last_rows = np.maximum.reduceat(matrix.indices, matrix.indptr[:-1])
-        first_rows = np.minimum.reduceat(matrix.indices, matrix.indptr[:-1])
-        columns = np.arange(size)
-        self._width = width = int(max((last_rows - columns).max(), (columns - first_rows).max()))
-        # Entry (i, j) belongs at (2 width + i - j, j), a fixed stride apart from column to column.
-        places = np.repeat(2 * width + 3 * width * columns, np.diff(matrix.indptr))
-        places += matrix.indices
-        precision = np.dtype(dtype or matrix.dtype)
-        # Single precision needs entries near 1, and a floor that keeps slow subnormals out.
-        self._unit = 2.0 ** np.frexp(np.median(np.abs(matrix.diagonal() - shift)))[1]
-        height = 3 * width + 1
-        storage = np.full(height * (size + 1), 1e-15 * (precision == np.float32), precision)
-        storage[places] = matrix.data * (-1 / self._unit)
-        band = storage[:-height].reshape(size, height).T
+        if isinstance(operator, BlockOperator):
+            storage = self._from_blocks(operator, shift, dtype, reach or operator.grid.r.reach)
+        else:
+            storage = self._from_matrix(operator, dtype)
+        width, height = self._width, 3 * self._width + 1
+        band = storage[:-height].reshape(-1, height).T
         band[2 * width] += shift / self._unit
         factorise, self._solve = get_lapack_funcs(("gbtrf", "gbtrs"), (band,))
         factors, self._pivots, _ = factorise(band, width, width, overwrite_ab=True)
         if not np.may_share_memory(factors, band):  # overwriting is allowed, not promised
             band[...] = factors
         # Pivots come from nearby rows, so most diagonals kept for them stay 0. Solves skip those.
-        self._fill = int((self._pivots - columns).max())
-        self._factors = storage[width - self._fill :][: band.size].reshape(size, height).T
+        self._fill = int((self._pivots - np.arange(band.shape[1])).max())
+        self._factors = storage[width - self._fill :][: band.size].reshape(-1, height).T
 
     def __call__(self, source: Array, *, transposed: bool = False) -> Array:
         """Solve for one vector, or for each column of a matrix."""
         factors = self._factors, self._width, self._fill
         return self._solve(*factors, source / self._unit, self._pivots, int(transposed))[0]
+
+    def _from_blocks(
+        self, operator: BlockOperator, shift: complex, dtype: type | None, reach: int
+    ) -> Array:
+        """Minus the operator, with the entry (i, j) at 2 width + i + 3 width j."""
+        (radial, angular), columns = operator.grid.shape, operator.columns(reach)
+        self._width = width = reach * angular
+        self._unit = typical_rate(np.abs(columns[:, reach]) + abs(shift))
+        precision = np.dtype(dtype or np.result_type(columns, operator.dtype))
+        height, floor = 3 * width + 1, FLOOR * (precision == np.float32)
+        storage = np.zeros(height * (radial * angular + 1), precision)
+
+        def view(shape: tuple[int, ...], first: int, *steps: int) -> Array:
+            size = precision.itemsize
+            return np.ndarray(shape, precision, storage, first * size, [k * size for k in steps])
+
+        blocks = view((radial, angular, angular), 2 * width, angular * height, 3 * width, 1)
+        write_blocks([term.transposed().scaled(-1 / self._unit) for term in operator.terms], blocks)
+        along_r = view(columns.shape, width, angular * height, angular, height)
+        along_r -= columns / self._unit
+        if floor:
+            storage += floor
+        return storage
+
+    def _from_matrix(self, operator: AnyOperator, dtype: type | None) -> Array:
+        """The same, for any sparse matrix."""
+        entries = operator.matrix.tocoo()
+        rows, columns = (index.astype(np.intp) for index in entries.coords)
+        self._width, self._unit = width, _ = int(np.abs(rows - columns).max()), 1.0
+        storage = np.zeros((3 * width + 1) * (entries.shape[1] + 1), dtype or entries.dtype)
+        storage[2 * width + rows + 3 * width * columns] = -entries.data
+        return storage

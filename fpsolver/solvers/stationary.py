@@ -9,7 +9,8 @@ from fpsolver.geometry.landscape import Landscape, confining_landscape
 from fpsolver.geometry.layout import Layout, lay_out
 from fpsolver.model import Model, checked_model
 from fpsolver.numerics.distance import Masses, density_change
-from fpsolver.numerics.null_vector import null_vector
+from fpsolver.numerics.isolation import isolated
+from fpsolver.numerics.null_vector import NullVectors
 from fpsolver.numerics.refinement import (
     MEMORY,
     Progress,
@@ -21,7 +22,10 @@ from fpsolver.numerics.resolvent import resolvent_bytes
 from fpsolver.numerics.successive import SuccessiveProblem
 from fpsolver.results.density import Density
 
+_SOLVE_SHARE = 0.02  # of the tolerance, for the linear solves
 
+
+@isolated
 def stationary(
     model: Model,
     *,
@@ -38,8 +42,8 @@ def stationary(
 
     model: a `SearchModel` or a `SteeredModel` that is random and confined.
     tol: the error to reach, the larger of the L1 error of P(r) and the relative error of <r>.
-    memory: the budget in bytes. If `tol` needs more, the best result comes with a
-        `ToleranceWarning`; if even 1e-2 does, a `ConvergenceError` is raised.
+    memory: the budget in bytes, which also bounds the time. If `tol` needs more, the best result
+        comes with a `ToleranceWarning`; if even 1e-2 does, a `ConvergenceError` is raised.
     resolution: (r nodes, z nodes), to fix the grid instead of refining it.
     progress: called with the fraction done.
     """
@@ -47,15 +51,19 @@ def stationary(
     landscape, layout = _prepare(model, settings.tol)
     easier = "raise noise or alpha" if landscape.noise < landscape.rate else "lower noise"
 
+    # A fixed grid may be far more accurate than `tol`, and then so is its solve.
+    settled = min(_SOLVE_SHARE * settings.tol, 1e-10 if settings.resolution else 1e-6)
+    null_vectors = NullVectors(settled, settings.memory, wells=not landscape.equation.is_sine)
+
     def solve(grid: Grid) -> Masses:
-        operator, settled = fokker_planck(model, grid), min(0.01 * settings.tol, 1e-7)
-        return null_vector(operator, landscape.slowest_rate(grid.r.high), settled)
+        return null_vectors(fokker_planck(model, grid), landscape.slowest_rate(grid.r.high))
 
     problem = SuccessiveProblem(
         layout,
         solve=solve,
         change=density_change,
-        cost=resolvent_bytes,
+        cost=null_vectors.cost,
+        work=null_vectors.work,
         remedy=f"{easier}, or use langevin.stationary",
     )
     best = refine(problem, settings)

@@ -1,30 +1,35 @@
-"""The mean time to a target away from the home, on one grid.
+"""The equation of the time to a target away from the home, on one grid.
 
 The problem has three dimensions: polar coordinates (rho, phi) about the target, whose edge is then
-an absorbing wall, and the heading z = theta - phi. With the steering averaged over phi, it falls
-apart into one return-time problem for each Fourier mode in phi. Those precondition GMRES, which
-supplies the rest of the steering.
+an absorbing wall, and the heading z = theta - phi. With the steering and the rates averaged over
+phi, it falls apart into one return-time problem for each Fourier mode in phi. Those precondition
+GMRES, which supplies the rest. Fields have the shape (rho, phi, z).
 """
 
 import math
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import sparse
-from scipy.sparse.linalg import LinearOperator, gmres
+from scipy import fft
 
 from fpsolver import checks
-from fpsolver.arrays import Floats
-from fpsolver.discretization.angular import wrapped
+from fpsolver.arrays import Array, Floats
+from fpsolver.discretization.angular import ScaledMatrix, wrapped
 from fpsolver.discretization.grid import Grid
-from fpsolver.discretization.kicks import riesz_matrix
-from fpsolver.discretization.operator import Operator, fokker_planck
+from fpsolver.discretization.kicks import kick_matrix, riesz_matrix
+from fpsolver.discretization.operator import fokker_planck
 from fpsolver.discretization.stencils import interpolation_weights
-from fpsolver.model import Model
-from fpsolver.numerics.resolvent import Resolvent
+from fpsolver.geometry.landscape import Landscape
+from fpsolver.geometry.scales import user_fields
+from fpsolver.numerics.gmres import LARGEST_GAIN, gmres
+from fpsolver.numerics.upwind import UpwindResolvent
 
-ITERATIONS = 250
+RESTART = 120  # steps of GMRES; each keeps two fields
+MOST_STEPS = 360
 _OVERSAMPLING = 9
+# The preconditioner stands in for the steering that it lacks with Cauchy noise, this many times as
+# strong. Otherwise small noise with alpha near 1 takes many hundreds of steps.
+_STAND_IN = 1.3
 
 
 @dataclass(frozen=True)
@@ -39,58 +44,119 @@ class Target:
         object.__setattr__(self, "radius", checks.positive("radius", self.radius))
 
 
-def target_times(
-    model: Model, target: Target, grid: Grid, rays: int, residual: float
-) -> tuple[Floats, float]:
-    """The mean time on (phi, rho), for a uniform heading, and the root mean square residual."""
-    steering = _steering_about(model, target, grid, rays)
-    rest = steering - steering.mean(axis=0)
-    # The preconditioner stands in for the steering that it lacks with Cauchy noise of the same
-    # strength. Otherwise small noise with alpha near 1 takes many hundreds of iterations.
-    strength = 1.3 * np.sqrt((rest**2).mean(axis=(0, 2)))
-    blur = riesz_matrix(grid.z, 1) / grid.z.weights
-    centred = fokker_planck(model, grid, absorb_inner=True, steering=steering.mean(axis=0))
-    blurred = sparse.kron(sparse.diags_array(strength), sparse.csc_array(blur), format="csc")
-    operator = Operator(centred.matrix + blurred, grid)
-    orbital = model.equation.orbital(grid.r.nodes[:, None], grid.angles)
-    resolvents = [Resolvent(operator.plus_diagonal(1j * m * orbital)) for m in range(rays // 2 + 1)]
+class TargetEquation:
+    """operator^T times = -source, with `rays` nodes in phi.
 
-    def precondition(source: Floats) -> Floats:
-        modes = zip(resolvents, np.fft.rfft(source.reshape(rays, -1), axis=0), strict=True)
-        solved = [resolvent(mode, transposed=True) for resolvent, mode in modes]
-        return np.fft.irfft(solved, rays, axis=0).reshape(steering.shape)
-
-    def apply(source: Floats) -> Floats:
-        times = precondition(source)
-        steered = rest * (times @ grid.z.derivative.T) / grid.z.weights
-        return source - (steered - strength[:, None] * (times @ blur)).ravel()
-
-    ones = np.ones(steering.size)
-    system = LinearOperator((ones.size, ones.size), apply, dtype=float)
-    source, _ = gmres(system, ones, rtol=residual, restart=ITERATIONS, maxiter=1)
-    reached = float(np.linalg.norm(apply(source) - 1)) / math.sqrt(ones.size)
-    return precondition(source) @ grid.z.weights / grid.z.weights.sum(), reached
-
-
-def _steering_about(model: Model, target: Target, grid: Grid, rays: int) -> Floats:
-    """The steering on (phi, rho, z), cut to the Fourier modes in phi that the rays hold.
-
-    It is singular at the home, so plain samples would alias, with three times the error.
+    share: roughly how a searcher's time is shared among the radii. It weighs the residual.
     """
-    phi = 2 * np.pi * np.arange(_OVERSAMPLING * rays)[:, None, None] / (_OVERSAMPLING * rays)
-    place = target.distance + grid.r.nodes[:, None] * np.exp(1j * phi)
-    steering = model.equation.turning(np.abs(place), wrapped(grid.z.nodes + phi - np.angle(place)))
-    return np.fft.irfft(np.fft.rfft(steering, axis=0), rays, axis=0) / _OVERSAMPLING
+
+    def __init__(
+        self, landscape: Landscape, target: Target, grid: Grid, rays: int, share: Floats
+    ) -> None:
+        equation, rho, z = landscape.equation, grid.r.nodes[:, None], grid.z
+        self.shape, self.steps = (grid.r.size, rays, z.size), 0
+        weights = share[:, None, None] * z.weights
+        self._scale = np.sqrt(weights / (weights.sum() * rays)).astype(np.float32)
+
+        steering, *fields = _fields_about(landscape, target, grid, rays)
+        rates, slope = equation.rates(rho, z.nodes, finite=False), z.derivative / z.weights
+        # Each of these is a field, times a matrix in z, that the averaged operator leaves out.
+        self._rest = [(steering - steering.mean(axis=1, keepdims=True), z.derivative.T / z.weights)]
+        for index, kicks in enumerate(equation.kicks):
+            if callable(kicks.rate):
+                rate = fields.pop(0)
+                rates[index] = mean = rate.mean(axis=1)
+                self._rest.append((rate - mean[:, None], kick_matrix(z, kicks) / z.weights))
+        self._averaged = fokker_planck(
+            landscape.model, grid, absorb_inner=True, steering=steering.mean(axis=1), rates=rates
+        )
+
+        m = np.arange(rays // 2 + 1)
+        self._orbital = equation.orbital(rho, z.nodes)[:, None]
+        self._spreading = equation.diffusion / rho[:, None] ** 2 if equation.diffusion else None
+        self._by_phi = fft.irfft(1j * m[:, None] * fft.rfft(np.eye(rays), axis=0), rays, axis=0)
+        self._by_z = self._rest[0][1]
+
+        strength = _STAND_IN * np.sqrt((self._rest[0][0] ** 2).mean(axis=(1, 2)))
+        stand_in = ScaledMatrix(riesz_matrix(z, 1) / z.weights, rows=strength[:, None])
+        shifts, mixed = -1j * m[:, None] * self._orbital, None
+        if self._spreading is not None:
+            shifts += m[:, None] ** 2 * self._spreading
+            mixed = ScaledMatrix(slope, rows=self._spreading[:, 0]), 2j * m
+        operator = self._averaged.plus(stand_in)
+        self._upwind = UpwindResolvent(operator, shifts, transposed=True, extra=mixed)
+
+    def __call__(self, times: Floats) -> Floats:
+        """operator^T times."""
+        result, by_phi = self._averaged.transposed(times), self._by_phi @ times
+        if self._spreading is not None:
+            result += self._spreading * (self._by_phi @ by_phi - 2 * by_phi @ self._by_z)
+        by_phi *= self._orbital
+        result += by_phi
+        for field, matrix in self._rest:
+            result += field * (times @ matrix)
+        return result
+
+    def solve(self, source: Floats | float, guess: Floats, goal: float) -> tuple[Floats, float]:
+        """The times and their root mean square residual, which is below `goal` if all goes well."""
+        times, last_step, before = guess, self.steps + MOST_STEPS, math.inf
+        while True:
+            residual = self._scale * (source + self(times))
+            size = float(np.linalg.norm(residual))
+            if not goal < size < 0.7 * before or self.steps >= last_step:
+                return times, size
+            reduction, before = max(0.95 * goal / size, 1 / LARGEST_GAIN), size
+            times = times + gmres(self._step, residual, reduction, RESTART)[0]
+
+    def _step(self, residual: Array) -> tuple[Array, Array]:
+        self.steps += 1
+        modes = self._upwind(fft.rfft(residual / self._scale, axis=1))
+        correction = fft.irfft(modes, self.shape[1], axis=1)
+        effect = self(correction.astype(float))
+        effect *= -self._scale
+        return correction, effect
 
 
-def circle_mean(times: Floats, grid: Grid, target: Target, radius: float) -> float:
-    """The mean of times(phi, rho) over a circle about the home. Within the target it is 0."""
+def _fields_about(landscape: Landscape, target: Target, grid: Grid, rays: int) -> list[Floats]:
+    """The steering and each rate that is a function, cut to the modes in phi that the rays hold.
+
+    They are singular at the home, so plain samples would alias, with three times the error.
+    """
+    equation, z = landscape.equation, grid.z.nodes
+    phi = 2 * np.pi * np.arange(_OVERSAMPLING * rays)[:, None] / (_OVERSAMPLING * rays)
+
+    def sampled(rho: Floats, headings: Floats) -> Floats:
+        place = target.distance + rho[:, None, None] * np.exp(1j * phi)
+        r = np.minimum(np.abs(place), landscape.limit)
+        fields = user_fields(equation, r, wrapped(headings + phi - np.angle(place)))
+        return np.asarray(fft.irfft(fft.rfft(fields, axis=2), rays, axis=2)) / _OVERSAMPLING
+
+    if equation.is_sine:  # two headings then tell all
+        return list(sampled(grid.r.nodes, np.array([0, np.pi / 2])) @ [np.cos(z), np.sin(z)])
+    parts = np.array_split(grid.r.nodes, _OVERSAMPLING)  # each takes the memory of one field
+    return list(np.concatenate([sampled(rho, z) for rho in parts], axis=1))
+
+
+def circle_means(times: Floats, grid: Grid, target: Target, radii: Floats) -> Floats:
+    """The mean of `times` over all headings on circles about the home. In the target it is 0."""
+    uniform = times @ grid.z.weights / grid.z.weights.sum()
     # The points crowd towards the target, where the time may jump.
     turn = 2 * np.pi * (np.arange(2000) + 0.5) / 2000
-    offset = radius * np.exp(1j * (turn - 0.9 * np.sin(turn))) - target.distance
-    rho, rays = np.abs(offset), len(times)
-    on_rays = grid.r.interpolate(times.T, np.clip(rho, *grid.r.nodes[[0, -1]]))
-    position = np.angle(offset) * rays / (2 * np.pi)
-    nearest, weights = interpolation_weights(position, rays, periodic=True)
-    values = (np.take_along_axis(on_rays, nearest, axis=1) * weights).sum(axis=1)
-    return float(np.mean(values * (rho > target.radius) * (1 - 0.9 * np.cos(turn))))
+    circle, weights = np.exp(1j * (turn - 0.9 * np.sin(turn))), 1 - 0.9 * np.cos(turn)
+    rays, means = uniform.shape[1], []
+    for radius in radii:
+        offset = radius * circle - target.distance
+        rho, position = np.abs(offset), np.angle(offset) * rays / (2 * np.pi)
+        rows, by_rho = grid.r.stencil(np.clip(rho, *grid.r.nodes[[0, -1]]))
+        columns, by_phi = interpolation_weights(position, rays, periodic=True)
+        near = uniform[rows[:, :, None], columns[:, None, :]]
+        values = np.einsum("pi,pi->p", by_rho, np.einsum("pij,pj->pi", near, by_phi))
+        means.append(np.mean(values * (rho > target.radius) * weights))
+    return np.array(means)
+
+
+def transferred(times: Floats, old: Grid, new: Grid, rays: int) -> Floats:
+    """The same field on another grid."""
+    times = old.r.interpolate(times, np.clip(new.r.nodes, *old.r.nodes[[0, -1]]))
+    times = times @ old.z.gather(np.eye(new.z.size), new.z.nodes).T
+    return np.asarray(fft.irfft(fft.rfft(times, axis=1, norm="forward"), rays, 1, norm="forward"))

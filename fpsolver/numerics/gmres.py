@@ -1,0 +1,57 @@
+"""GMRES for a preconditioner that works in single precision."""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from fpsolver.arrays import Array, Floats
+from fpsolver.numerics.progress import advance
+
+LARGEST_GAIN = 1e5  # by which one call can lower a residual, with its basis in single precision
+# A vector that loses more of its length than this to the basis is orthogonalised a second time.
+_CANCELLATION = 0.1
+
+
+def gmres(
+    step: Callable[[Array], tuple[Array, Array]], residual: Floats, reduction: float, limit: int
+) -> tuple[Floats, Floats]:
+    """The correction that leaves the least of `residual`, and the Hessenberg matrix that found it.
+
+    step: takes a vector, and gives a correction with what that takes from the residual. It need
+        not be linear, since the corrections are kept (flexible GMRES, which SciPy lacks).
+    reduction, limit: the share of the residual, or else the number of steps, at which to stop.
+    """
+    length = float(np.linalg.norm(residual))
+    basis = np.empty((limit + 1, residual.size), np.float32)
+    basis[0] = residual.ravel() / length
+    corrections, hessenberg = [], np.zeros((limit + 1, limit))
+    # The vector that is orthogonal to the columns of `hessenberg` gives the least residual.
+    normal = np.ones(limit + 1)
+    for size in range(1, limit + 1):
+        known, column = basis[:size], hessenberg[:, size - 1]
+        correction, effect = step(known[-1].reshape(residual.shape))
+        corrections.append(correction)
+        new = basis[size]
+        new[:] = effect.ravel()
+        for _ in range(2):
+            overlaps = known @ new
+            new -= overlaps @ known
+            column[:size] += overlaps
+            column[size] = rest = math.sqrt(new @ new)
+            if not rest < _CANCELLATION * math.sqrt(overlaps @ overlaps):
+                break
+        if not 0 < rest < math.inf:
+            break
+        new /= rest
+        normal[size] = -(normal[:size] @ column[:size]) / rest
+        left = 1 / math.sqrt(normal[: size + 1] @ normal[: size + 1])
+        if left <= reduction:
+            break
+        advance(math.log(left) / math.log(reduction))
+    hessenberg = np.nan_to_num(hessenberg[: size + 1, :size], posinf=0, neginf=0)
+    weights = length * np.linalg.lstsq(hessenberg, np.eye(size + 1)[0])[0]
+    total = np.zeros(residual.shape)
+    for weight, correction in zip(weights, corrections, strict=True):
+        total += weight * correction
+    return total, hessenberg
