@@ -1,13 +1,15 @@
 """Positions and headings, and the polar coordinates of the model."""
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from langevin.model import Floats
 
 MOMENTS = ("mean_r", "mean_r2", "mean_cos_z", "mean_sin_z")
+GOLDEN = (math.sqrt(5) - 1) / 2  # its multiples, modulo 1, spread as evenly as any
+_ABOVE_MINUS_PI = math.nextafter(-math.pi, 0)
 
 
 class Points(NamedTuple):
@@ -39,10 +41,22 @@ class Points(NamedTuple):
         return np.hypot(self.x, self.y)
 
     @property
+    def farthest(self) -> float:
+        return math.sqrt(np.max(self.x * self.x + self.y * self.y))
+
+    @property
     def z(self) -> Floats:
         """theta - atan2(y, x) in (-pi, pi]. Adding 0.0 gives the home the bearing 0, not pi."""
         z = math.pi - (math.pi - self.theta + np.arctan2(self.y, self.x + 0.0)) % math.tau
         return np.where(z > -math.pi, z, math.pi)
+
+
+def wrapped(z: Any) -> Floats:
+    """Angles in (-pi, pi]. Those that are there already keep their bits."""
+    z = np.asarray(z)
+    if z.size == 0 or (z.min() > -math.pi and z.max() <= math.pi):
+        return z
+    return np.clip(z - math.tau * np.rint(z / math.tau), _ABOVE_MINUS_PI, math.pi)
 
 
 def uniform_angles(n: int, rng: np.random.Generator) -> Floats:
@@ -57,6 +71,7 @@ def observables(frames: Floats) -> Floats:
     return np.stack([r, r2, (x * cos + y * sin) / r, (x * sin - y * cos) / r])
 
 
+@np.errstate(under="ignore")
 def standard_error(samples: Floats, axis: int = 0) -> Floats:
     """Of the mean of independent samples, scaled so that their squares stay in range."""
     scale = np.maximum(np.abs(samples).max(axis=axis, keepdims=True), np.finfo(float).tiny)

@@ -1,4 +1,4 @@
-"""What the simulator asks of a model."""
+"""What the simulator asks of a model, and of a release at one place."""
 
 from collections.abc import Callable
 from typing import Any, Protocol, runtime_checkable
@@ -12,7 +12,10 @@ Field = Callable[[Any, Any], Any]  # a function of arrays (r, z)
 
 @runtime_checkable
 class Model(Protocol):
-    """Speed v0, and d(theta) = steering(r, z) dt + noise^(1/alpha) dL."""
+    """Speed v0, and d(theta) = steering(r, z) dt + noise^(1/alpha) dL.
+
+    It may also have `diffusion`, `trap`, `tumble_rate`, `tumble_persistence`, `arena` and `wall`.
+    """
 
     @property
     def alpha(self) -> float: ...
@@ -38,3 +41,23 @@ class SineModel(Model, Protocol):
 
     @property
     def kappa(self) -> float: ...
+
+
+@runtime_checkable
+class Spot(Protocol):
+    """A Gaussian release about (x, y), with von Mises headings about theta, like fpsolver.Spot."""
+
+    @property
+    def x(self) -> float: ...
+
+    @property
+    def y(self) -> float: ...
+
+    @property
+    def width(self) -> float: ...
+
+    @property
+    def theta(self) -> float: ...
+
+    @property
+    def spread(self) -> float | None: ...

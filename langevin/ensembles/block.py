@@ -2,6 +2,7 @@
 
 import ctypes
 import math
+import threading
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
@@ -10,13 +11,16 @@ import numpy as np
 from langevin.ensembles.quantiles import quantile_table
 from langevin.geometry import Points
 from langevin.inputs.dynamics import Dynamics
-from langevin.inputs.steering import turn_angles
+from langevin.inputs.laws import OwnLaw
+from langevin.inputs.tables import NO_TABLE
 from langevin.kernels import layout
-from langevin.kernels.layout import Circles, Integers, Law, Words
+from langevin.kernels.layout import Circles, Integers, Law, Table, Words
 from langevin.model import Floats
 
-_Callback = ctypes.CFUNCTYPE(None, ctypes.c_int64, ctypes.c_double)
+_Callback = ctypes.CFUNCTYPE(None, ctypes.c_int64, ctypes.c_int64, ctypes.c_double)
 _CACHE_LINE = 8  # in 64-bit words
+_COMPILING = threading.Lock()
+FRAMES_AT_ONCE = 16  # for a run that reduces its frames as it goes
 NO_CIRCLES = Circles()
 
 
@@ -40,9 +44,10 @@ class Legs(NamedTuple):
 def load_kernel(dynamics: Dynamics) -> tuple[Callable[..., None], Floats]:
     """The compiled loop and its table. Call this before starting workers: then they do not each
     compile it, and Ctrl-C need not wait for them."""
-    from langevin.kernels.stepping import advance
+    from langevin.kernels.stepping import compiled
 
-    return advance, quantile_table(dynamics.alpha)
+    with _COMPILING:
+        return compiled(dynamics.with_terms), quantile_table(dynamics.alpha)
 
 
 def new_lanes(count: int, rng: np.random.Generator) -> tuple[Floats, Words]:
@@ -58,9 +63,14 @@ def new_lanes(count: int, rng: np.random.Generator) -> tuple[Floats, Words]:
 
 
 def _law(model: Dynamics, callback: Any) -> Law:
-    address = 0 if model.steering is None else ctypes.c_size_t.from_buffer(callback).value
-    bearing = math.cos(model.gamma), math.sin(model.gamma)
-    return Law(model.alpha, model.noise, model.v0, model.kappa, *bearing, model.euler, address)
+    address = ctypes.c_size_t.from_buffer(callback).value
+    sine = model.kappa, math.cos(model.gamma), math.sin(model.gamma)
+    own = model.steering is not None
+    return Law(model.alpha, model.noise, model.v0, *sine, model.euler, address, own)
+
+
+def _table(law: OwnLaw | None) -> Table:
+    return NO_TABLE if law is None else law.table._replace(cells=_writable(law.table.cells))
 
 
 def _writable(array: np.ndarray) -> np.ndarray:
@@ -84,7 +94,9 @@ class Block:
         self._lanes, self._words = new_lanes(self._count, rng)
         fields = start.x, start.y, np.cos(start.theta), np.sin(start.theta), np.arange(self._count)
         self._lanes[: layout.LABEL + 1, : self._count] = fields
-        self._path_lengths = np.full(self._count, np.inf)
+        if dynamics.terms.tumble_rate or dynamics.tumbling:
+            self._lanes[layout.CLOCK, : self._count] = rng.standard_exponential(self._count)
+        self._path_lengths = np.full((2, self._count), np.inf)
         self._failure: BaseException | None = None
 
     @property
@@ -93,32 +105,35 @@ class Block:
 
     def frames(self, legs: Legs) -> Floats:
         """Run the legs, and return x, y, cos(theta) and sin(theta) by leg and particle."""
-        advance, table = load_kernel(self._dynamics)
-        callback = _Callback(self._steer)  # must outlive the call
-        law = _law(self._dynamics, callback)
+        dynamics = self._dynamics
+        advance, quantiles = load_kernel(dynamics)
+        callback = _Callback(self._fill_unknown)  # must outlive the call
+        tables = _table(dynamics.steering), _table(dynamics.tumbling)
+        motion = _law(dynamics, callback), tables, dynamics.terms if dynamics.with_terms else None
         frames = np.zeros((4, legs.steps.size, self._count))
         state = self._lanes, self._words, self._count
         outputs = frames, self._path_lengths, self._status
         with np.errstate(all="ignore"):
-            advance(*state, table, law, self._circles, *map(_writable, legs), *outputs)
+            advance(*state, quantiles, *motion, self._circles, *map(_writable, legs), *outputs)
         if self._failure is not None:
             raise self._failure
         return frames
 
     def arrival_times(self, legs: Legs) -> Floats:
-        """When each particle reaches the goal: infinity if it does not within the legs."""
+        """When each particle reaches the target, and the exit: infinity if it does not."""
         self.frames(legs)
         return self._path_lengths / self._dynamics.v0
 
-    def _steer(self, count: int, dt: float) -> None:
+    def _fill_unknown(self, which: int, count: int, ahead: float) -> None:
         """Called by the kernel, through which no exception can pass."""
-        model, lanes = self._dynamics, self._lanes[:, :count]
+        law = (self._dynamics.steering, self._dynamics.tumbling)[which]
+        lanes, values = self._lanes[:, :count], self._lanes[layout.ANGLE, :count]
+        unknown = np.flatnonzero(values == layout.UNKNOWN)
+        values[unknown] = 0
         try:
-            assert model.steering is not None
-            z = np.arctan2(lanes[layout.SIDEWAYS], lanes[layout.OUTWARD])
-            lanes[layout.ANGLE] = turn_angles(
-                model.steering, lanes[layout.RADIUS], z, dt, model.euler
-            )
+            assert law is not None
+            z = np.arctan2(lanes[layout.SIDEWAYS][unknown], lanes[layout.OUTWARD][unknown])
+            values[unknown] = law.rates(lanes[layout.RADIUS][unknown], z, ahead)
         except BaseException as failure:
             self._failure = failure
             self._status[layout.STOP] = 1

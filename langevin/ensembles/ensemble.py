@@ -37,6 +37,11 @@ class Ensemble:
         """The fields with which a result records how it was made."""
         return {"model": self.model, "seed": self.seed, "method": self.dynamics.method}
 
+    def limit_range(self, low: float, high: float, farthest: float) -> Dynamics:
+        """Make the user's functions ready, once it is known where searchers can go and start."""
+        self.dynamics = self.dynamics.for_range(low, high, farthest)
+        return self.dynamics
+
     def start_generator(self) -> np.random.Generator:
         return generator(self.seed, Purpose.START)
 
@@ -53,4 +58,4 @@ class Ensemble:
             Chunk(span, partial(task_for(span), generator(self.seed, Purpose.MOTION, number)))
             for number, span in spans(n, self.dynamics.chunk_size(n))
         )
-        self.workers.run(chunks, n, steps, collect)
+        self.workers.run(chunks, n, steps, collect, self.dynamics.laws)

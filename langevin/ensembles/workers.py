@@ -6,23 +6,26 @@ are safe to fork after, and leave the main thread free for Ctrl-C and for progre
 """
 
 import math
-import os
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import Executor, Future, ThreadPoolExecutor
 from dataclasses import dataclass
+from functools import partial
 from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
 from langevin.inputs import checks
+from langevin.inputs.laws import OwnLaw
+from langevin.inputs.machine import usable_cores
 from langevin.kernels.layout import ARRIVED, STATUS_SIZE, STEPS_DONE, STOP, Integers
+from langevin.version import __version__
 
 Progress = Callable[[float], None]
 T = TypeVar("T")
 
 _POLL_SECONDS = 0.05
-_REMOTE_BACKLOG = 1024
+_REMOTE_BACKLOG, _REMOTE_BYTES = 1024, 2**28  # the chunks in flight, and the tables that they carry
 # In the units of Dynamics.work: about an hour on one core. An executor may stand for a cluster.
 _MOST_LOCAL_WORK = 1e12
 _MOST_REMOTE_WORK = 1e14
@@ -60,7 +63,7 @@ class Workers:
 
     def __post_init__(self) -> None:
         if self.threads is not None:
-            checks.whole("threads", self.threads, 1, 4096)
+            object.__setattr__(self, "threads", checks.whole("threads", self.threads, 1, 4096))
         if self.executor is not None and not isinstance(self.executor, Executor):
             raise ValueError(
                 "executor must be a concurrent.futures.Executor (from Dask, client.get_executor())"
@@ -78,18 +81,30 @@ class Workers:
             )
 
     def run(
-        self, chunks: Iterable[Chunk], n: int, steps: int, collect: Callable[[slice, Any], None]
+        self,
+        chunks: Iterable[Chunk],
+        n: int,
+        steps: int,
+        collect: Callable[[slice, Any], None],
+        laws: Sequence[OwnLaw] = (),
     ) -> None:
-        """Pass each chunk's result to `collect`. `n` and `steps` only measure the progress."""
-        threads = self.threads or _usable_cores()
+        """Pass each chunk's result to `collect`. `n` and `steps` only measure the progress.
+
+        An executor's workers first prove that they have this version and these laws.
+        """
+        threads = self.threads or usable_cores()
         pool = self.executor or ThreadPoolExecutor(threads)
-        backlog = _REMOTE_BACKLOG if self.executor else 8 * threads
+        tables = sum(law.table.cells.nbytes for law in laws)
+        remote_backlog = min(_REMOTE_BACKLOG, _REMOTE_BYTES // (tables + 1))
+        backlog = remote_backlog if self.executor else 8 * threads
         jobs: deque[_Job] = deque()
         try:
             for chunk in chunks:
                 status = np.zeros(STATUS_SIZE, dtype=np.int64)
                 jobs.append(_Job(chunk.span, status, Future()))  # stoppable before it can start
-                jobs[-1] = jobs[-1]._replace(future=pool.submit(chunk.run, status))
+                proven = partial(_after_proof, __version__, laws, chunk.run)
+                task = proven if self.executor else chunk.run
+                jobs[-1] = jobs[-1]._replace(future=pool.submit(task, status))
                 if len(jobs) >= backlog:
                     collect(*self._take_first(jobs, n, steps))
             while jobs:
@@ -124,7 +139,14 @@ def run_pilot(task: Callable[[Integers], T]) -> T:
     return results[0]
 
 
-def _usable_cores() -> int:
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    asked = os.environ.get("NUMBA_NUM_THREADS", "")
-    return int(asked) if asked.isdecimal() and int(asked) > 0 else cores or 1
+def _after_proof(
+    callers_version: str, laws: Sequence[OwnLaw], run: Callable[[Integers], T], status: Integers
+) -> T:
+    if __version__ != callers_version:
+        raise ValueError(
+            f"executor must have workers with this version of langevin, {callers_version}, but "
+            f"one has {__version__}"
+        )
+    for law in laws:
+        law.prove()
+    return run(status)

@@ -1,11 +1,14 @@
 """Numba's settings, and a compile cache that can neither go stale nor stop a run."""
 
 import hashlib
+import sys
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 from typing import Any, TypeVar
 
 import numba
+from numba.core.registry import cpu_target
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -18,26 +21,56 @@ _OPTIONS = {
 }
 
 
-def _source_digest() -> str:
-    sources = sorted(Path(__file__).parent.glob("*.py"))
-    return hashlib.sha256(b"".join(path.read_bytes() for path in sources)).hexdigest()[:16]
-
-
 def inner(function: Function) -> Function:
     """Compile a function that only other kernels call."""
     return _njit(no_cpython_wrapper=True, **_OPTIONS)(function)
+
+
+def inlined(function: Function) -> Function:
+    """The same for a function in a loop over the lanes, where a call would stop vectorisation."""
+    return _njit(no_cpython_wrapper=True, forceinline=True, **_OPTIONS)(function)
 
 
 def entry_point(*argument_types: Any) -> Callable[[Function], Function]:
     """Compile, or load from the cache, a function that Python calls and that releases the GIL."""
 
     def compile_now(function: Function) -> Function:
-        # Numba watches only the function's own file. The name, which it files the code under,
-        # here covers the callees too.
-        function.__qualname__ += f"_{_source_digest()}"
+        # Numba watches only the function's own file, and numbers the files of different CPUs in
+        # the order of their arrival. The name, which it files the code under, here covers both.
+        function.__qualname__ = f"{function.__name__}_{_build_digest(argument_types)}"
         try:
-            return _njit(argument_types, cache=True, nogil=True, **_OPTIONS)(function)
-        except Exception:  # nowhere to write, a full disk, a damaged file; other faults recur below
+            return _through_cache(function, argument_types)
+        except Exception:  # nowhere to write, or a full disk; other faults recur below
             return _njit(argument_types, nogil=True, **_OPTIONS)(function)
 
     return compile_now
+
+
+def _through_cache(function: Function, argument_types: tuple[Any, ...]) -> Function:
+    """Damaged machine code can crash the process, so only files that match a checksum are read."""
+    kernel = _njit(cache=True, nogil=True, **_OPTIONS)(function)
+    folder, pattern = Path(kernel.stats.cache_path), f"*{function.__qualname__}*.nb[ic]"
+    checksum = folder / f"{function.__qualname__}.sha256"
+    intact = checksum.is_file() and checksum.read_bytes() == _digest(folder, pattern)
+    if not intact:
+        for path in folder.glob(pattern):
+            path.unlink(missing_ok=True)
+    kernel.compile(argument_types)
+    kernel.disable_compile()
+    if kernel.stats.cache_misses:
+        with suppress(OSError):
+            checksum.write_bytes(_digest(folder, pattern))
+    return kernel
+
+
+def _build_digest(argument_types: tuple[Any, ...]) -> str:
+    """Of all that decides the machine code: the sources, the compiler, the CPU and the types."""
+    cpu = cpu_target.target_context.codegen().magic_tuple()
+    sources = _digest(Path(__file__).parent, "**/*.py")
+    build = sources, numba.__version__, sys.implementation.cache_tag, cpu, argument_types
+    return hashlib.sha256(repr(build).encode()).hexdigest()[:16]
+
+
+def _digest(folder: Path, pattern: str) -> bytes:
+    contents = b"".join(path.read_bytes() for path in sorted(folder.glob(pattern)))
+    return hashlib.sha256(contents).hexdigest().encode()

@@ -9,6 +9,7 @@ from langevin.kernels.layout import PACK
 
 intrinsic: Any = extending.intrinsic  # its annotations count the context as an argument
 _DOUBLE, _WORD, _INDEX = ir.DoubleType(), ir.IntType(64), ir.IntType(32)
+_VECTOR = ir.VectorType(_DOUBLE, PACK)
 
 
 @intrinsic
@@ -24,15 +25,15 @@ def as_word(_: Any, value: Any) -> Any:
 
 
 @intrinsic
-def call_back(_: Any, address: Any, count: Any, dt: Any) -> Any:
-    """Call `void f(int64 count, double dt)`. A plain address keeps the caller cacheable."""
+def call_back(_: Any, address: Any, which: Any, count: Any, ahead: Any) -> Any:
+    """Call `void f(int64, int64, double)`. A plain address keeps the caller cacheable."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        pointer = ir.FunctionType(ir.VoidType(), [_WORD, _DOUBLE]).as_pointer()
+        pointer = ir.FunctionType(ir.VoidType(), [_WORD, _WORD, _DOUBLE]).as_pointer()
         builder.call(builder.inttoptr(arguments[0], pointer), arguments[1:])
         return context.get_dummy_value()
 
-    return types.void(types.int64, types.int64, types.float64), generate
+    return types.void(types.int64, types.int64, types.int64, types.float64), generate
 
 
 @intrinsic
@@ -43,26 +44,70 @@ def evaluate_cubics(_: Any, table: Any, offsets: Any, values: Any, first: Any) -
     """
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        rows, indices, numbers = (
-            context.make_array(kind)(context, builder, array).data
-            for kind, array in zip(signature.args[:3], arguments[:3], strict=True)
-        )
-        vector = ir.VectorType(_DOUBLE, PACK).as_pointer()
-        rows = builder.bitcast(rows, ir.IntType(8).as_pointer())
-        indices = builder.gep(indices, [arguments[3]])
-        numbers = builder.bitcast(builder.gep(numbers, [arguments[3]]), vector)
-        picked = [builder.load(builder.gep(indices, [_WORD(lane)])) for lane in range(PACK)]
-        addresses = [builder.bitcast(builder.gep(rows, [offset]), vector) for offset in picked]
-        loaded = [builder.load(address, align=8) for address in addresses]
-        *lower, total = _transposed(builder, loaded)
-        t = builder.load(numbers, align=8)
-        for coefficient in reversed(lower):
-            product = builder.fmul(total, t, flags=["contract"])
-            total = builder.fadd(product, coefficient, flags=["contract"])
-        builder.store(total, numbers, align=8)
+        rows, indices, numbers = _data(context, builder, signature, arguments, 3)
+        cells = _cells(builder, rows, builder.gep(indices, [arguments[3]]))
+        cubics = _transposed(builder, [builder.load(cell, align=8) for cell in cells])
+        numbers = _pack(builder, numbers, arguments[3])
+        builder.store(_horner(builder, cubics, builder.load(numbers, align=8)), numbers, align=8)
         return context.get_dummy_value()
 
     return types.void(table, offsets, values, types.int64), generate
+
+
+@intrinsic
+def evaluate_bicubics(
+    _: Any, table: Any, offsets: Any, u: Any, v: Any, values: Any, first: Any, shift: Any
+) -> Any:
+    """For 4 lanes from `first`, values[i] = p(u[i], v[i] + shift p(u[i], v[i])).
+
+    p is the bicubic offsets[i] bytes into the table.
+    """
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        rows, indices, us, vs, out = _data(context, builder, signature, arguments, 5)
+        start, cubics = arguments[5], []
+        for lane, cell in enumerate(_cells(builder, rows, builder.gep(indices, [start]))):
+            powers = [builder.load(builder.gep(cell, [_WORD(k)]), align=8) for k in range(4)]
+            along = builder.load(builder.gep(builder.gep(us, [start]), [_WORD(lane)]))
+            cubics.append(_horner(builder, powers, _repeated(builder, along)))
+        cubics = _transposed(builder, cubics)
+        across = builder.load(_pack(builder, vs, start), align=8)
+        shifted = [across, _horner(builder, cubics, across)]
+        ahead = _horner(builder, shifted, _repeated(builder, arguments[6]))
+        builder.store(_horner(builder, cubics, ahead), _pack(builder, out, start), align=8)
+        return context.get_dummy_value()
+
+    return types.void(table, offsets, u, v, values, types.int64, types.float64), generate
+
+
+def _data(context: Any, builder: Any, signature: Any, arguments: Any, count: int) -> list[Any]:
+    """Pointers to the data of the first `count` arguments, which are arrays."""
+    arrays = zip(signature.args[:count], arguments[:count], strict=True)
+    return [context.make_array(kind)(context, builder, array).data for kind, array in arrays]
+
+
+def _pack(builder: Any, numbers: Any, first: Any) -> Any:
+    return builder.bitcast(builder.gep(numbers, [first]), _VECTOR.as_pointer())
+
+
+def _cells(builder: Any, table: Any, offsets: Any) -> list[Any]:
+    """Pointers into the table, for a pack of offsets in bytes."""
+    table = builder.bitcast(table, ir.IntType(8).as_pointer())
+    picked = [builder.load(builder.gep(offsets, [_WORD(lane)])) for lane in range(PACK)]
+    return [_pack(builder, table, offset) for offset in picked]
+
+
+def _repeated(builder: Any, number: Any) -> Any:
+    single = builder.insert_element(ir.Constant(_VECTOR, ir.Undefined), number, _INDEX(0))
+    return builder.shuffle_vector(single, single, ir.Constant(ir.VectorType(_INDEX, PACK), None))
+
+
+def _horner(builder: Any, coefficients: list[Any], t: Any) -> Any:
+    *lower, total = coefficients
+    for coefficient in reversed(lower):
+        product = builder.fmul(total, t, flags=["contract"])
+        total = builder.fadd(product, coefficient, flags=["contract"])
+    return total
 
 
 def _transposed(builder: Any, rows: list[Any]) -> list[Any]:

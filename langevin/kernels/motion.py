@@ -5,8 +5,8 @@ import math
 import numpy as np
 from numpy import uint64
 
-from langevin.kernels.compiling import inner
-from langevin.kernels.intrinsics import as_float, as_word, call_back
+from langevin.kernels.compiling import inlined, inner
+from langevin.kernels.intrinsics import as_float, as_word
 from langevin.kernels.layout import (
     ANGLE,
     COS,
@@ -14,11 +14,14 @@ from langevin.kernels.layout import (
     RADIUS,
     SIDEWAYS,
     SIN,
+    STEERING,
     Law,
+    Tables,
     Words,
     X,
     Y,
 )
+from langevin.kernels.lookup import look_up
 from langevin.kernels.sampling import MANTISSA, draw_by_formula, draw_from_table
 from langevin.model import Floats
 
@@ -56,11 +59,11 @@ def rotate(lanes: Floats, count: int, factor: float) -> None:
         above = t * (_ABOVE[0] + t2 * (_ABOVE[1] + t2 * (_ABOVE[2] + t2 * _ABOVE[3])))
         below = _BELOW[0] + t2 * (_BELOW[1] + t2 * (_BELOW[2] + t2 * (_BELOW[3] + t2)))
         c, s = lanes[COS, lane], lanes[SIN, lane]
-        lanes[COS, lane], lanes[SIN, lane] = _turned(c, s, below, above)
+        lanes[COS, lane], lanes[SIN, lane] = turned(c, s, below, above)
 
 
 @inner
-def _turned(c: float, s: float, real: float, imaginary: float) -> tuple[float, float]:
+def turned(c: float, s: float, real: float, imaginary: float) -> tuple[float, float]:
     """(c, s) rotated by twice the argument of a complex number. It keeps its length."""
     share = 2 * imaginary / (real * real + imaginary * imaginary)
     return c - share * (c * imaginary + s * real), s + share * (c * real - s * imaginary)
@@ -93,28 +96,56 @@ def turn_by_sine(lanes: Floats, count: int, law: Law, dt: float, length: float) 
             outward * pull_cos - sideways * pull_sin
         )
         imaginary = sideways * pull_cos + outward * pull_sin
-        c, s = _turned(c, s, real, imaginary)
+        c, s = turned(c, s, real, imaginary)
         lanes[COS, lane], lanes[SIN, lane] = c, s
         lanes[X, lane], lanes[Y, lane] = x + length * c, y + length * s
 
 
 @inner
-def steering_angles(lanes: Floats, count: int, law: Law, dt: float) -> None:
-    """Leave in ANGLE how far the steering turns each heading in dt."""
-    for lane in range(count):
-        x, y = lanes[X, lane] + _OFF_HOME, lanes[Y, lane]
-        c, s = lanes[COS, lane], lanes[SIN, lane]
-        r, outward, sideways = math.sqrt(x * x + y * y), x * c + y * s, x * s - y * c
-        lanes[RADIUS, lane], lanes[OUTWARD, lane], lanes[SIDEWAYS, lane] = r, outward, sideways
-    if law.callback:
-        call_back(law.callback, count, dt)
-        return
-    for lane in range(count):
-        across = lanes[SIDEWAYS, lane] * law.cos_gamma + lanes[OUTWARD, lane] * law.sin_gamma
-        lanes[ANGLE, lane] = law.kappa * dt * across / lanes[RADIUS, lane]
+def turn(lanes: Floats, words: Words, count: int, law: Law, tables: Tables, dt: float) -> None:
+    """Follow the steering for dt at a fixed position. The user's own is taken at the midpoint."""
+    if law.own_steering:
+        to_polar(lanes, count)
+        look_up(lanes, words, count, law, tables, STEERING, dt / 2)
+        rotate(lanes, count, dt)
+    else:
+        turn_by_sine(lanes, count, law, dt, 0.0)
 
 
 @inner
-def add_formula_kicks(lanes: Floats, words: Words, count: int, law: Law, size: float) -> None:
+def to_polar(lanes: Floats, count: int) -> None:
+    for lane in range(count):
+        set_polar(lanes, lane, lane)
+
+
+@inlined
+def set_polar(lanes: Floats, lane: int, slot: int) -> None:
+    """Put r, r cos z and r sin z of one lane into RADIUS, OUTWARD and SIDEWAYS of `slot`."""
+    x, y = lanes[X, lane] + _OFF_HOME, lanes[Y, lane]
+    c, s = lanes[COS, lane], lanes[SIN, lane]
+    r, outward, sideways = math.sqrt(x * x + y * y), x * c + y * s, x * s - y * c
+    lanes[RADIUS, slot], lanes[OUTWARD, slot], lanes[SIDEWAYS, slot] = r, outward, sideways
+
+
+@inner
+def euler_angles(
+    lanes: Floats, words: Words, count: int, law: Law, tables: Tables, dt: float
+) -> None:
+    """Leave in ANGLE the turn and the kick of Euler's step."""
+    to_polar(lanes, count)
+    if law.own_steering:
+        look_up(lanes, words, count, law, tables, STEERING, 0.0)
+        for lane in range(count):
+            lanes[ANGLE, lane] *= dt
+    else:
+        _sine_angles(lanes, count, law, dt)
+    size = kick_size(law, dt)
     for lane in range(count):
         lanes[ANGLE, lane] += size * draw_by_formula(words, lane, law.alpha)
+
+
+@inner
+def _sine_angles(lanes: Floats, count: int, law: Law, dt: float) -> None:
+    for lane in range(count):
+        across = lanes[SIDEWAYS, lane] * law.cos_gamma + lanes[OUTWARD, lane] * law.sin_gamma
+        lanes[ANGLE, lane] = law.kappa * dt * across / lanes[RADIUS, lane]

@@ -1,16 +1,17 @@
-"""A random stream for each particle, and symmetric stable numbers from it."""
+"""A random stream for each particle, and stable, Gaussian and exponential numbers from it."""
 
 import math
 
 from numpy import uint64
 
-from langevin.kernels.compiling import inner
+from langevin.kernels.compiling import inlined, inner
+from langevin.kernels.elementary import cos_sin_pi, logarithm
 from langevin.kernels.intrinsics import as_float, as_word, evaluate_cubics
 from langevin.kernels.layout import ANGLE, CELL, CELL_BITS, OCTAVES, PACK, Words
 from langevin.model import Floats
 
 MANTISSA = uint64(2**52 - 1)
-_ONE = uint64(1023 << 52)
+ONE = uint64(1023 << 52)
 _FIRST_CELL = uint64((1023 - OCTAVES) << CELL_BITS)
 
 
@@ -29,7 +30,20 @@ def next_word(words: Words, lane: int) -> uint64:
 @inner
 def uniform(word: uint64) -> float:
     """A number strictly between 0 and 1, from the low 52 bits."""
-    return as_float((word & MANTISSA) | _ONE) - (1 - 2.0**-53)
+    return as_float((word & MANTISSA) | ONE) - (1 - 2.0**-53)
+
+
+@inlined
+def exponential(word: uint64) -> float:
+    return -logarithm(uniform(word))
+
+
+@inlined
+def gaussian_pair(word: uint64) -> tuple[float, float]:
+    """Two standard normal numbers by Box and Muller: 24 bits give the angle, and 40 the length."""
+    length = math.sqrt(2 * exponential(word >> uint64(12)))
+    c, s = cos_sin_pi(uniform(word << uint64(28)) - 0.5)
+    return length * (c * c - s * s), length * (2 * c * s)
 
 
 @inner

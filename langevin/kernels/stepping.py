@@ -1,58 +1,64 @@
 """The one loop that moves particles, for every question, model and method."""
 
+from collections.abc import Callable
+from functools import cache
+
+import numpy as np
 from numba import float64, int64, typeof, uint64
 
 from langevin.kernels.compiling import entry_point, inner
-from langevin.kernels.crossings import fly
+from langevin.kernels.flights.plain import fly
+from langevin.kernels.flights.with_terms import fly_with_terms
 from langevin.kernels.layout import (
     ARRIVED,
+    COS,
     SIN,
     STEPS_DONE,
     STOP,
     Circles,
     Integers,
     Law,
+    Table,
+    Tables,
+    Terms,
     Words,
+    X,
+    Y,
 )
-from langevin.kernels.motion import (
-    add_formula_kicks,
-    kick,
-    kick_size,
-    rotate,
-    steering_angles,
-    turn_by_sine,
-)
+from langevin.kernels.motion import euler_angles, kick, kick_size, rotate, turn, turn_by_sine
+from langevin.kernels.tumbles import tumble_in_place
 from langevin.model import Floats
 
 
-@inner
-def _turn(lanes: Floats, count: int, law: Law, dt: float) -> None:
-    if law.callback:
-        steering_angles(lanes, count, law, dt)
-        rotate(lanes, count, 1.0)
-    else:
-        turn_by_sine(lanes, count, law, dt, 0.0)
+@cache
+def compiled(with_terms: bool) -> Callable[..., None]:
+    """`advance` as machine code. Without the terms it compiles in half the time."""
+    table = Table(np.zeros((1, 1, 4, 4)))
+    return entry_point(
+        float64[:, ::1],
+        uint64[:, ::1],
+        int64,
+        float64[:, ::1],
+        typeof(Law(0.0, 0.0, 0.0, 0.0, 0.0, 0.0, False, 0, False)),
+        typeof((table, table)),
+        typeof(Terms() if with_terms else None),
+        typeof(Circles()),
+        int64[::1],
+        float64[::1],
+        float64[:, :, ::1],
+        float64[:, ::1],
+        int64[::1],
+    )(advance)
 
 
-@entry_point(
-    float64[:, ::1],
-    uint64[:, ::1],
-    int64,
-    float64[:, ::1],
-    typeof(Law(0.0, 0.0, 0.0, 0.0, 0.0, 0.0, False, 0)),
-    typeof(Circles()),
-    int64[::1],
-    float64[::1],
-    float64[:, :, ::1],
-    float64[::1],
-    int64[::1],
-)
 def advance(
     lanes: Floats,
     words: Words,
     count: int,
-    table: Floats,
+    quantiles: Floats,
     law: Law,
+    tables: Tables,
+    terms: Terms | None,
     circles: Circles,
     leg_steps: Integers,
     leg_dt: Floats,
@@ -64,36 +70,85 @@ def advance(
 
     The splitting's step is half a kick, half a flight, the turn, half a flight and half a kick.
     Within a leg the half kicks of neighbouring steps are drawn as one, which is exact.
+
+    With terms the flights cost most, so it is they that are joined: the step is half a flight, the
+    turn and the kick, and half a flight. The order of turn and kick alternates, which makes each
+    pair of steps symmetric in time.
+
     Euler's step is a whole flight, then the turn and kick that were due at its start.
     """
-    started, flown = count, 0.0
-    watching = circles.goal_side != 0 or circles.home_radius > 0
+    started, flown, v0 = count, 0.0, law.speed
+    watching = max(circles.target_radius, circles.exit_radius, circles.home_radius) > 0
     for leg in range(len(leg_steps)):
         steps, dt = leg_steps[leg], leg_dt[leg]
-        length, half = law.speed * dt, law.speed * dt / 2
+        length, half = v0 * dt, v0 * dt / 2
         whole_kick, half_kick = kick_size(law, dt), kick_size(law, dt / 2)
-        if steps > 0 and not law.euler:
-            kick(lanes, words, count, table, half_kick)
         for step in range(steps):
             if status[STOP] or count == 0:
                 return
-            path = flown + step * length
+            path, last = flown + step * length, step == steps - 1
             if law.euler:
-                steering_angles(lanes, count, law, dt)
-                add_formula_kicks(lanes, words, count, law, whole_kick)
-                count = fly(lanes, words, count, circles, length, path, path_lengths)
+                euler_angles(lanes, words, count, law, tables, dt)
+                count = _fly(lanes, words, count, v0, terms, circles, dt, path, path_lengths)
                 rotate(lanes, count, 1.0)
+                if terms is not None:
+                    tumble_in_place(lanes, words, count, law, terms, tables, dt)
+            elif terms is not None:
+                if step == 0:
+                    count = _fly(
+                        lanes, words, count, v0, terms, circles, dt / 2, path, path_lengths
+                    )
+                if status[STEPS_DONE] % 2:
+                    kick(lanes, words, count, quantiles, whole_kick)
+                    tumble_in_place(lanes, words, count, law, terms, tables, dt)
+                    turn(lanes, words, count, law, tables, dt)
+                else:
+                    turn(lanes, words, count, law, tables, dt)
+                    tumble_in_place(lanes, words, count, law, terms, tables, dt)
+                    kick(lanes, words, count, quantiles, whole_kick)
+                time, path = dt / 2 if last else dt, path + half
+                count = _fly(lanes, words, count, v0, terms, circles, time, path, path_lengths)
             else:
-                if watching or law.callback:
+                if step == 0:
+                    kick(lanes, words, count, quantiles, half_kick)
+                if watching:
                     count = fly(lanes, words, count, circles, half, path, path_lengths)
-                    _turn(lanes, count, law, dt)
+                    turn(lanes, words, count, law, tables, dt)
                     count = fly(lanes, words, count, circles, half, path + half, path_lengths)
+                elif law.own_steering:
+                    _fly_blindly(lanes, count, half)
+                    turn(lanes, words, count, law, tables, dt)
+                    _fly_blindly(lanes, count, half)
                 else:
                     turn_by_sine(lanes, count, law, dt, half)
-                kick(lanes, words, count, table, whole_kick if step < steps - 1 else half_kick)
+                kick(lanes, words, count, quantiles, half_kick if last else whole_kick)
             status[STEPS_DONE] += 1
             status[ARRIVED] = started - count
         flown += steps * length
         for row in range(SIN + 1):
             for lane in range(count):
                 frames[row, leg, lane] = lanes[row, lane]
+
+
+@inner
+def _fly(
+    lanes: Floats,
+    words: Words,
+    count: int,
+    v0: float,
+    terms: Terms | None,
+    circles: Circles,
+    dt: float,
+    flown: float,
+    path_lengths: Floats,
+) -> int:
+    if terms is None:
+        return fly(lanes, words, count, circles, v0 * dt, flown, path_lengths)
+    return fly_with_terms(lanes, words, count, v0, terms, circles, dt, flown, path_lengths)
+
+
+@inner
+def _fly_blindly(lanes: Floats, count: int, length: float) -> None:
+    for lane in range(count):
+        lanes[X, lane] += length * lanes[COS, lane]
+        lanes[Y, lane] += length * lanes[SIN, lane]

@@ -14,7 +14,7 @@ from langevin.inputs.dynamics import Dynamics
 from langevin.kernels.layout import Circles, Integers
 from langevin.model import Floats
 from langevin.planning import step_size
-from langevin.planning.pilot import pilot_start, steering_rate
+from langevin.planning.pilot import motion_rate, pilot_start
 
 _PILOT_RUNS = 64
 _MOST_PILOT_STEPS = 6e5
@@ -42,7 +42,7 @@ class PassagePlan:
         return min(math.ceil(self.max_time / self.dt), 2**62)
 
     def run(self, start: Points, rng: np.random.Generator, status: Integers) -> Floats:
-        """When each particle reaches the goal: infinity if it has not by `max_time`."""
+        """When each particle reaches the target, and the exit: infinity if not by `max_time`."""
         block = Block(self.dynamics, start, rng, status, self.circles)
         shortening = _STEPS_PER_GAP * self.dt / max(self.gap, 1e-9 * self.dt)
         halvings = min(math.ceil(math.log2(max(shortening, 1))), _MOST_HALVINGS)
@@ -50,9 +50,12 @@ class PassagePlan:
         return np.where(times <= self.max_time, times, np.inf)
 
 
-def to_goal(points: Points, circles: Circles) -> Floats:
-    """The distance to the goal's edge, negative for a point that is past it."""
-    return circles.goal_side * (np.hypot(points.x - circles.goal_x, points.y) - circles.goal_radius)
+def to_goals(points: Points, circles: Circles) -> Floats:
+    """The distances to the target's edge and to the exit's, negative for a point past it."""
+    absent = np.full(points.x.size, np.inf)
+    to_target = np.hypot(points.x - circles.target_x, points.y) - circles.target_radius
+    to_exit = circles.exit_radius - points.r if circles.exit_radius else absent
+    return np.stack([to_target if circles.target_radius else absent, to_exit])
 
 
 def plan_passage(
@@ -67,13 +70,13 @@ def plan_passage(
     """Fill in what the user left as None, and refuse a run that would take absurdly long."""
     n, step = points.x.size, _step(dynamics, circles, points, dt)
     pilot_time = step * min(_MOST_PILOT_STEPS, _PILOT_WORK / dynamics.work(_PILOT_RUNS, 1))
-    gap = float(np.abs(to_goal(points, circles)[under_way]).min(initial=math.inf)) / dynamics.v0
+    gap = float(np.abs(to_goals(points, circles)[:, under_way]).min(initial=math.inf)) / dynamics.v0
     trial = PassagePlan(dynamics, circles, step, min(pilot_time, max_time or math.inf), gap)
     if not under_way.any():
         return replace(trial, max_time=max_time or pilot_time)
     load_kernel(dynamics)
     pilot = pilot_start(points.take(under_way), _PILOT_RUNS)
-    times = run_pilot(partial(trial.run, pilot, pilot_generator()))
+    times = run_pilot(partial(trial.run, pilot, pilot_generator())).min(axis=0)
     if np.isfinite(times).all():
         max_time = max_time or 10 * pilot_time
         if dt is None and times.any() and not dynamics.euler:
@@ -86,13 +89,17 @@ def plan_passage(
 
 
 def _step(dynamics: Dynamics, circles: Circles, points: Points, dt: float | None) -> float:
-    to_edge = circles.goal_radius / dynamics.v0
-    leaving = circles.goal_side < 0
-    extent = to_edge + (circles.goal_x + float(points.r.max())) / dynamics.v0
-    rate = steering_rate(dynamics, points, (2 if leaving else 30) * extent)
+    v0, leaving = dynamics.v0, circles.exit_radius > 0
+    to_edge = (circles.exit_radius or circles.target_radius) / v0
+    extent = to_edge + (circles.target_x + float(points.r.max())) / v0
+    rate = motion_rate(dynamics, points, (2 if leaving else 30) * extent)
     if dt is not None:
         return step_size.checked(dynamics, rate, dt)
-    return step_size.for_passage(dynamics, rate, points.x.size, to_edge if leaving else 10 * extent)
+    # The searchers have this much room, between the target and the exit or the wall.
+    outer = circles.exit_radius or dynamics.arena
+    room = outer - circles.target_radius if outer > circles.target_radius else outer
+    crossing = room / (v0 + dynamics.terms.diffusion / room)
+    return step_size.for_passage(dynamics, rate, points.x.size, min(crossing, 10 * extent))
 
 
 def _affordable_limit(times: Floats, longest: float, mean_time: float) -> float:

@@ -14,6 +14,7 @@ from langevin.model import Floats
 
 PILOT_SIZE = 256
 COARSE = 0.2  # a pilot's step, times the rate
+_FRAMES, _MOST_FRAME_STEPS = 32, 32  # about 200 turning times, in which a path meets what it will
 
 
 def pilot_frames(dynamics: Dynamics, start: Points, legs: Legs) -> Floats:
@@ -27,20 +28,46 @@ def pilot_start(start: Points, size: int = PILOT_SIZE) -> Points:
     return start.take(np.linspace(0, start.x.size - 1, size).round().astype(int))
 
 
-def steering_rate(dynamics: Dynamics, start: Points, duration: float) -> float:
+def pilot_step(dynamics: Dynamics, rate: float) -> float:
+    return COARSE / max(rate, dynamics.heading_noise / 4)
+
+
+def known_rate(dynamics: Dynamics) -> float:
+    """The rate that a step must resolve, as far as it can be told without a trial run.
+
+    The flight in a trap is exact, but the heading changes during it. In an arena the bearing turns
+    as the searcher flies or diffuses along the wall.
+    """
+    (diffusion, trap), arena = dynamics.terms[:2], dynamics.arena
+    own = [
+        steering.typical_rate(law.function, dynamics.v0, *steering.around(law.turning_length))
+        for law in dynamics.laws
+        if law.turning_length
+    ]
+    return math.hypot(dynamics.kappa, *own, trap, (dynamics.v0 + 4 * diffusion / arena) / arena)
+
+
+def rate_at(dynamics: Dynamics, visited: Points) -> float:
+    """How fast the user's own laws act at these points."""
+    r, z = visited.r, visited.z
+    return math.hypot(
+        *(steering.typical_rate(law.function, dynamics.v0, r, z) for law in dynamics.laws)
+    )
+
+
+def motion_rate(dynamics: Dynamics, start: Points, duration: float) -> float:
     """The rate that a step must resolve, wherever particles from `start` go within `duration`."""
-    law, v0 = dynamics.steering, dynamics.v0
-    if law is None:
-        return dynamics.kappa
+    rate = known_rate(dynamics)
+    if not dynamics.laws:
+        return rate
     start = pilot_start(start)
-    length = steering.turning_length(law, v0)
-    steering.check_steering(law, v0, length or float(start.r.max()) + v0 * duration)
-    rate = steering.rate_near(law, v0, length) if length else 0.0
     for _ in range(4):
-        dt = min(duration / 32, COARSE / rate if rate else math.inf)
-        steps = round(min(duration / 32 / dt, 32))
-        visited = Points.from_frames(pilot_frames(dynamics, start, Legs.equal(32, steps, dt)))
-        rate = max(rate, steering.typical_rate(law, v0, visited.r, visited.z))
+        dt = min(duration / _FRAMES, COARSE / rate if rate else math.inf)
+        if dynamics.terms.tumble_rate:  # each tumble is followed, however long the step
+            dt = min(dt, pilot_step(dynamics, rate))
+        steps = round(min(duration / _FRAMES / dt, _MOST_FRAME_STEPS))
+        frames = pilot_frames(dynamics, start, Legs.equal(_FRAMES, steps, dt))
+        rate = max(rate, rate_at(dynamics, Points.from_frames(frames)))
         if rate * dt < 2 * COARSE:
             break
     return rate

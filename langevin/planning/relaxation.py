@@ -8,30 +8,44 @@ import numpy as np
 from langevin.ensembles.block import Legs
 from langevin.ensembles.streams import pilot_generator
 from langevin.geometry import Points, observables
-from langevin.inputs import steering
 from langevin.inputs.dynamics import Dynamics
-from langevin.model import Field, Floats
+from langevin.inputs.steering import ANGLES
+from langevin.model import Floats
 from langevin.planning.confinement import farthest_well, returns_from_afar
-from langevin.planning.pilot import COARSE, PILOT_SIZE, pilot_frames
+from langevin.planning.pilot import (
+    COARSE,
+    PILOT_SIZE,
+    known_rate,
+    pilot_frames,
+    pilot_step,
+    rate_at,
+)
 
 _FRAMES = 64
 _MOST_PILOT_STEPS = 2**18
+_FEASIBLE = 1e-5, 50  # noise over the rate; beyond, even the sine's pilot would run out of steps
 _NOT_CONFINED = "steering does not confine the searcher, so there is no stationary state"
 
 
 class Scales(NamedTuple):
-    rate: float  # of the steering
+    rate: float  # that a step must resolve
     time: float  # in which the start is forgotten
     reach: float  # a start spread from r = 0 to here is near enough to the stationary state
 
 
 def scales_of(dynamics: Dynamics) -> Scales:
-    if dynamics.noise == 0:
-        raise ValueError("noise must be > 0 for a stationary state; simulate follows orbits")
-    if dynamics.steering is not None:
-        return _measured_scales(dynamics, dynamics.steering)
-    if dynamics.kappa == 0:
-        raise ValueError("kappa must be > 0 for a stationary state: a free particle drifts away")
+    if not dynamics.randomness(1.0) and not dynamics.tumbling:
+        raise ValueError(
+            "noise must be > 0 for a stationary state, unless there are tumbles or diffusion; "
+            "simulate follows orbits"
+        )
+    if not (dynamics.kappa or dynamics.laws or _is_enclosed(dynamics)):
+        raise ValueError(
+            "kappa must be > 0 for a stationary state, unless there is a trap or an arena: a free "
+            "particle drifts away"
+        )
+    if dynamics.laws or dynamics.with_terms:
+        return _measured_scales(dynamics)
     noise, kappa = dynamics.noise, dynamics.kappa
     sin, cos = abs(math.sin(dynamics.gamma)), math.cos(dynamics.gamma)
     # Orbits decay by noise and by the limit cycle's damping; creeping or diffusing home is slower.
@@ -45,27 +59,45 @@ def spread_start(reach: float, n: int, rng: np.random.Generator) -> Points:
 
 def correlation_time(series: Floats, spacing: float) -> float:
     """The integrated correlation time of series[frame, particle], from the spread of its means."""
-    return float(len(series) * spacing / 2 * series.mean(axis=0).var() / series.var())
+    share = series.mean(axis=0).var() / series.var() if series.var() else 0.0
+    return float(len(series) * spacing / 2 * share)
 
 
-def _measured_scales(dynamics: Dynamics, law: Field) -> Scales:
-    """Watch a pilot for ever longer, until it has settled and each particle has mixed."""
-    length = steering.turning_length(law, dynamics.v0)
-    steering.check_steering(law, dynamics.v0, length or dynamics.v0 / dynamics.noise)
-    if length is None or not returns_from_afar(dynamics, law, length):
+def _is_enclosed(dynamics: Dynamics) -> bool:
+    return dynamics.terms.trap > 0 or dynamics.arena < math.inf
+
+
+def _first_reach(dynamics: Dynamics) -> float:
+    """A distance beyond all places where searchers may gather."""
+    (diffusion, trap), v0 = dynamics.terms[:2], dynamics.v0
+    lengths = [law.turning_length for law in dynamics.laws if law.turning_length]
+    lengths += [v0 / dynamics.kappa] if dynamics.kappa else []
+    held = bool(lengths) and (not dynamics.laws or returns_from_afar(dynamics, min(lengths)))
+    if not held and not _is_enclosed(dynamics):
+        for law in dynamics.laws:  # the cause may be that it ends too soon
+            law.function(*np.meshgrid(law.length * np.geomspace(1, 30, 30), ANGLES))
         raise ValueError(_NOT_CONFINED)
-    rate = steering.rate_near(law, dynamics.v0, length)
-    reach = max(4 * length, 1.5 * farthest_well(law, dynamics.v0, length))
-    points, steps = spread_start(reach, PILOT_SIZE, pilot_generator()), 2
-    feasible = 1e-5 < dynamics.noise / rate < 50  # beyond, even the sine's pilot would run out
-    while feasible and steps * _FRAMES <= _MOST_PILOT_STEPS:
-        dt = COARSE / max(rate, dynamics.noise / 4)
+    reach = 4 * min(lengths) + 4 * diffusion / v0 if held else math.inf
+    if held and dynamics.steering:
+        reach = max(reach, 1.5 * farthest_well(dynamics.steering.function, v0, min(lengths)))
+    in_trap = v0 / trap + 3 * math.sqrt(diffusion / trap) if trap else math.inf
+    return min(reach, in_trap, dynamics.arena)
+
+
+def _measured_scales(dynamics: Dynamics) -> Scales:
+    """Watch a pilot for ever longer, until it has settled and each particle has mixed."""
+    points = spread_start(_first_reach(dynamics), PILOT_SIZE, pilot_generator())
+    rate, steps = known_rate(dynamics), 2
+    feasible = dynamics.with_terms or _FEASIBLE[0] * rate < dynamics.noise < _FEASIBLE[1] * rate
+    most_steps = _MOST_PILOT_STEPS * (1 if dynamics.calls_python else 4)
+    while feasible and steps * _FRAMES <= most_steps:
+        dt = pilot_step(dynamics, rate)
         frames = pilot_frames(dynamics, points, Legs.equal(_FRAMES, steps, dt))
         visited, points = Points.from_frames(frames), Points.from_frames(frames[:, -1])
-        rate = max(rate, steering.typical_rate(law, dynamics.v0, visited.r, visited.z))
+        rate = max(rate, rate_at(dynamics, visited))
         time = 1.5 * _slowest_correlation(frames, steps * dt)
         if _FRAMES * steps * dt > 12 * time and rate * dt < 2 * COARSE:
-            return Scales(rate, time, 2 * float(visited.r.mean()))
+            return Scales(rate, time, min(2 * float(visited.r.mean()), dynamics.reach(0)))
         steps *= 2
     raise ValueError(
         "the particles do not settle in a trial run: the steering confines too weakly or traps "

@@ -9,18 +9,21 @@ import numpy as np
 from langevin.ensembles.block import Legs
 from langevin.ensembles.streams import pilot_generator
 from langevin.ensembles.workers import Workers
-from langevin.geometry import Points
+from langevin.geometry import Points, standard_error
 from langevin.inputs import checks
 from langevin.inputs.dynamics import Dynamics
 from langevin.model import Floats
 from langevin.planning import step_size
-from langevin.planning.pilot import COARSE, PILOT_SIZE, pilot_frames
+from langevin.planning.pilot import PILOT_SIZE, pilot_frames, pilot_step
 from langevin.planning.relaxation import scales_of, spread_start
 
 GROUPS = 256
+ATTEMPTS = 3  # with ever longer burn-ins
 
+_DRIFT_LIMIT = 5.0  # in standard errors; chance exceeds it in about 4 runs of a million
 _DURATION = 32  # in relaxation times
 _DEFAULT_COUNTS = (16384, 8192, 4096, 2048, 1024, 512)
+_SAMPLE_COUNTS = (65536, 32768, *_DEFAULT_COUNTS)  # where each particle gives one sample
 _AMPLE_COUNT = 2048
 # In the units of Dynamics.work: what a default run aims for, what it spends on an ample count, and
 # the most it takes unasked.
@@ -29,7 +32,21 @@ _SLOW_WORK = 3e9
 _MOST_DEFAULT_WORK = 2e10
 _FEWEST_JUMPS = 20
 _BINS = 48
-_REMEDY = "the model relaxes too slowly; moderate the noise, or give a smaller n or a larger dt"
+_AT_THE_WALL = 1e-4  # as a share of the arena's radius
+REMEDY = "the model relaxes too slowly; moderate the noise, or give a smaller n or a larger dt"
+
+
+def in_whole_groups(n: int) -> int:
+    return GROUPS * math.ceil(checks.whole("n", n, 1) / GROUPS)
+
+
+def has_settled(drifts: Floats) -> bool:
+    """Whether the changes of some moments, by group and moment, are no more than chance."""
+    return bool(np.all(np.abs(drifts.mean(axis=0)) <= _DRIFT_LIMIT * standard_error(drifts)))
+
+
+def still_drifting(burn_in: float) -> ValueError:
+    return ValueError(f"the moments still drift after a burn_in of {burn_in:.3g}: raise it")
 
 
 @dataclass(frozen=True)
@@ -67,13 +84,14 @@ class Planner:
         burn_in: float | None,
     ) -> None:
         self._dynamics, self._workers = dynamics, workers
-        self._n = None if n is None else GROUPS * math.ceil(checks.whole("n", n, 1) / GROUPS)
+        self._n = None if n is None else in_whole_groups(n)
         self._duration = None if duration is None else checks.within("duration", duration)
         self._burn_in = None if burn_in is None else checks.within("burn_in", burn_in, 0)
-        self._scales = scales_of(dynamics)
-        self._dt = None if dt is None else step_size.checked(dynamics, self._scales.rate, dt)
-        if not max(self._scales.time, 1 / dynamics.noise) < checks.LARGEST:
-            raise ValueError(f"this would take too long: {_REMEDY}")
+        self.scales = scales_of(dynamics)
+        self._dt = None if dt is None else step_size.checked(dynamics, self.scales.rate, dt)
+        self._noise = dynamics.randomness(self.scales.rate) or self.scales.rate
+        if not max(self.scales.time, 1 / self._noise) < checks.LARGEST:
+            raise ValueError(f"this would take too long: {REMEDY}")
 
     def schedule(self) -> Schedule:
         dynamics = self._dynamics
@@ -83,22 +101,40 @@ class Planner:
             if work <= (_USUAL_WORK if n > _AMPLE_COUNT else _SLOW_WORK):
                 break
         asked = self._n is not None or self._duration is not None or self._dt is not None
-        self._workers.afford(work, _REMEDY, None if asked else _MOST_DEFAULT_WORK)
-        if dynamics.alpha < 2 and n * schedule.duration * dynamics.noise < _FEWEST_JUMPS:
+        self._workers.afford(work, REMEDY, None if asked else _MOST_DEFAULT_WORK)
+        jumps = dynamics.alpha < 2 or dynamics.heading_noise > dynamics.noise
+        if jumps and n * schedule.duration * self._noise < _FEWEST_JUMPS:
             raise ValueError(
                 "n * duration * noise must be at least 20, or the rare large kicks are missed"
             )
         return schedule
 
+    def for_one_sample(self, later: float) -> Schedule:
+        """Settle the particles for one sample each, and then follow them for the time `later`."""
+        dynamics, (rate, time, reach) = self._dynamics, self.scales
+        for n in _SAMPLE_COUNTS if self._n is None else [self._n]:
+            dt = self._dt or min(
+                step_size.for_stationary(dynamics, rate, time, n, self._sharpness),
+                step_size.for_paths(dynamics, rate, n),
+            )
+            burn_in = self._settling_time(n) if self._burn_in is None else self._burn_in
+            work = dynamics.work(n, (burn_in + time + later) / dt)
+            if work <= _SLOW_WORK:
+                break
+        asked = self._n is not None or self._dt is not None
+        remedy = f"lower the last time, or else {REMEDY}"
+        self._workers.afford(work, remedy, None if asked else _MOST_DEFAULT_WORK)
+        return Schedule(n, dt, math.ceil(burn_in / dt), 1, math.ceil(time / dt), reach)
+
     def quantile_bins(self) -> Floats:
         """Edges that follow the peak, with rarer bins towards the tails."""
         levels = np.sin(np.linspace(0, math.pi / 2, _BINS + 1)[1:-1]) ** 2
-        return np.unique([0, *np.quantile(self._pilot_distances, levels), math.inf])
+        return np.unique([0, *np.quantile(self._pilot_distances, levels), self._dynamics.arena])
 
     def _for(self, n: int) -> Schedule:
-        dynamics, (rate, time, reach) = self._dynamics, self._scales
+        dynamics, (rate, time, reach) = self._dynamics, self.scales
         # Frames closer than this are correlated, and would add less precision than they cost.
-        duration = self._duration or max(_DURATION * time, 2 / dynamics.noise)
+        duration = self._duration or max(_DURATION * time, 2 / self._noise)
         frames = max(2, round(2 * duration / time))
         dt = self._dt or step_size.for_stationary(dynamics, rate, time, n * frames, self._sharpness)
         burn_in = self._settling_time(n * frames) if self._burn_in is None else self._burn_in
@@ -107,26 +143,31 @@ class Planner:
 
     def _settling_time(self, samples: float) -> float:
         """Until what is left of the start is small beside the error, even for a narrow peak."""
-        dynamics, time = self._dynamics, self._scales.time
-        log_width = min(0, (math.log(dynamics.noise) + math.log(time)) / dynamics.alpha)
+        dynamics, time = self._dynamics, self.scales.time
+        log_width = min(0, (math.log(self._noise) + math.log(time)) / dynamics.alpha)
         return time * (3 + math.log(samples) / 2 - log_width)
 
     @property
     def _sharpness(self) -> float:
         """The distance of the narrowest peak in P(r) over its width, if the step can shift it."""
-        if self._dynamics.steering is None and not self._dynamics.euler:
+        dynamics = self._dynamics
+        shifts = dynamics.steering or (dynamics.kappa and dynamics.with_terms)
+        if not shifts and not dynamics.euler:
             return 1.0
         deciles = np.quantile(self._pilot_distances, np.linspace(0.1, 0.9, 9))
         return max(1.0, 0.1 / max(float(np.min(np.diff(deciles) / deciles[1:])), 1e-12))
 
     @cached_property
     def _pilot_distances(self) -> Floats:
-        dynamics, (rate, time, reach) = self._dynamics, self._scales
-        dt = COARSE / max(rate, dynamics.noise / 4)
+        """Without those at a sliding wall, a peak that has no width and that no step shifts."""
+        dynamics, (rate, time, reach) = self._dynamics, self.scales
+        dt = pilot_step(dynamics, rate)
         settling = self._settling_time(PILOT_SIZE) / dt
         work = dynamics.by_splitting().work(PILOT_SIZE, settling + 16 * time / dt)
-        self._workers.afford(work, _REMEDY, _MOST_DEFAULT_WORK / 4)
+        self._workers.afford(work, REMEDY, _MOST_DEFAULT_WORK / 4)
         legs = Legs.equal(32, math.ceil(time / 2 / dt), dt)
         legs.steps[0] = math.ceil(settling)
         start = spread_start(reach, PILOT_SIZE, pilot_generator())
-        return Points.from_frames(pilot_frames(dynamics, start, legs)).r
+        r = Points.from_frames(pilot_frames(dynamics, start, legs)).r
+        free = r[r < (1 - _AT_THE_WALL) * dynamics.arena]
+        return free if free.size > PILOT_SIZE else start.r

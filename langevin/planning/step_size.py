@@ -1,8 +1,8 @@
 """The default time steps.
 
 The splitting's bias goes as dt^2 and the statistical error as samples^(-1/2), so each rule has
-dt ~ samples^(-1/4). The factors keep the bias within about 0.3 standard errors. `rate` is the
-steering's: kappa, or what `pilot.steering_rate` finds.
+dt ~ samples^(-1/4). The factors keep the bias within about 0.3 standard errors. `rate` is that
+of the motion: kappa for the plain model, and in general what `pilot.motion_rate` finds.
 """
 
 import math
@@ -18,7 +18,7 @@ _COARSEST = 1.5
 
 def for_paths(dynamics: Dynamics, rate: float, n: int) -> float:
     """At small noise the paths stay close together, and a smaller bias shows."""
-    spread = math.sqrt(min(dynamics.noise / rate, 1)) if rate else 1
+    spread = math.sqrt(min(dynamics.randomness(rate) / rate, 1)) if rate else 1
     steering = max(0.4 * _fineness(n) * math.sqrt(spread), _FINEST)
     return _shortest(dynamics, rate, steering, 1.2 * _fineness(n))
 
@@ -53,10 +53,10 @@ def for_narrow_times(dt: float, spread: float) -> float:
 
 def checked(dynamics: Dynamics, rate: float, dt: float) -> float:
     """The user's own step, unless it is too long to resolve the motion at all."""
-    dt, fastest = checks.within("dt", dt), max(rate, dynamics.noise / 3)
+    dt, fastest = checks.within("dt", dt), max(rate, dynamics.heading_noise / 3)
     if dt * fastest > _COARSEST:
         longest = f"{_COARSEST / fastest:.3g}"
-        raise ValueError(f"dt must be at most {longest} for this steering and noise, got {dt:g}")
+        raise ValueError(f"dt must be at most {longest} for this model, got {dt:g}")
     return dt
 
 
@@ -65,9 +65,9 @@ def _fineness(samples: float) -> float:
 
 
 def _shortest(dynamics: Dynamics, rate: float, steering: float, noise: float) -> float:
-    """The step that keeps rate * dt within `steering` and dynamics.noise * dt within `noise`."""
+    """The step that keeps rate * dt within `steering` and heading_noise * dt within `noise`."""
     if dynamics.euler:
         # First order, and its error builds up until the noise erases it.
-        erasing = min(1, 10 * dynamics.noise / rate) if rate else 1
+        erasing = min(1, 10 * dynamics.randomness(rate) / rate) if rate else 1
         steering, noise = max(erasing * steering**2 / 4, _FINEST_EULER), noise**2 / 4
-    return 1 / max(rate / steering, dynamics.noise / noise, checks.SMALLEST)
+    return 1 / max(rate / steering, dynamics.heading_noise / noise, checks.SMALLEST)

@@ -11,7 +11,8 @@ from langevin.ensembles.quantiles import quantile_table
 from langevin.ensembles.streams import Purpose, checked_seed, generator
 from langevin.ensembles.workers import Chunk, Progress, Workers, spans
 from langevin.inputs import checks
-from langevin.inputs.dynamics import checked_alpha, checked_method
+from langevin.inputs.dynamics import METHODS, checked_alpha
+from langevin.inputs.machine import fits_in_memory
 from langevin.kernels.layout import Integers
 from langevin.model import Floats
 
@@ -19,6 +20,7 @@ _LANES = 256
 _CHUNK = 2**18
 
 
+@checks.usual_float_errors
 def stable_noise(
     alpha: float,
     size: int | tuple[int, ...],
@@ -31,20 +33,24 @@ def stable_noise(
 ) -> Floats:
     """Symmetric stable numbers X with E exp(i k X) = exp(-|k|^alpha), for 0.1 <= alpha <= 2.
 
-    They come from the sampler that `method` uses: a table of quantiles for "splitting", and the
-    formula of Chambers, Mallows and Stuck for "euler". At alpha = 2 the variance is 2.
+    At alpha = 2 the variance is 2. Returns an array of the shape `size`.
+
+    seed: gives the same numbers on any threads or executor.
+    method: "splitting" takes them from a table of quantiles, and "euler" from the formula of
+        Chambers, Mallows and Stuck, as the simulations with these methods do.
+    progress, threads, executor: as in `simulate`.
     """
     alpha, seed, workers = (
         checked_alpha(alpha),
         checked_seed(seed),
         Workers(threads, executor, progress),
     )
-    by_formula = checked_method(method) == "euler"
+    by_formula = checks.choice("method", method, METHODS) == "euler"
     shape = [
         checks.whole("size", side, 0) for side in (size if isinstance(size, tuple) else [size])
     ]
     n = math.prod(shape)
-    checks.fits_in_memory(n, "lower size")
+    fits_in_memory(n, "lower size")
     numbers = np.empty(n)
     _draw(alpha, by_formula, 0, generator(seed, Purpose.PILOT), None)  # compile on this thread
     chunks = (

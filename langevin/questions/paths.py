@@ -1,6 +1,5 @@
 """Where an ensemble of particles is at given times."""
 
-import math
 from concurrent.futures import Executor
 from functools import partial
 
@@ -11,18 +10,21 @@ from langevin.ensembles.block import Block, Legs
 from langevin.ensembles.ensemble import Ensemble
 from langevin.ensembles.workers import Progress
 from langevin.geometry import Points
-from langevin.inputs import checks
+from langevin.inputs import checks, lengths
 from langevin.inputs.dynamics import Dynamics
-from langevin.inputs.initial import Initial, kind_of, particle_count, starting_points
+from langevin.inputs.initial import Initial, Start
+from langevin.inputs.machine import fits_in_memory
 from langevin.kernels.layout import Circles, Integers
 from langevin.model import Floats, Model
 from langevin.planning import step_size
-from langevin.planning.pilot import steering_rate
+from langevin.planning.paths import default_steps, legs_to, whole_steps
+from langevin.planning.pilot import motion_rate
 from langevin.results.paths import Paths
 
 _START_RADIUS = 0.1
 
 
+@checks.usual_float_errors
 def simulate(
     model: Model,
     n: int | None = None,
@@ -32,36 +34,55 @@ def simulate(
     dt: float | None = None,
     initial: Initial = None,
     reset: bool = False,
-    home_radius: float = 0.1,
+    home_radius: float = lengths.HOME_RADIUS,
     method: str = "splitting",
     progress: Progress | None = None,
     threads: int | None = None,
     executor: Executor | None = None,
 ) -> Paths:
-    """Follow dx = v0 cos(theta) dt, dy = v0 sin(theta) dt, d(theta) = b dt + noise^(1/alpha) dL.
+    """Follow an ensemble of searchers, and record them at the given times.
 
+        d(x, y) = (v0 (cos theta, sin theta) - trap (x, y)) dt + sqrt(2 diffusion) dW
+        d(theta) = b(r, z) dt + noise^(1/alpha) dL + tumbles
+
+    model: an `fpsolver.SearchModel` or `SteeredModel`, or an object with the same attributes.
     n: the number of particles; by default 10,000, or the length of the arrays in `initial`.
     times: when to record them, in order, from 0 on.
+    seed: gives the same bits on any threads or executor. By default one is drawn and recorded.
     dt: the longest step; each interval between two times is cut into equal steps. The default
         keeps the bias below the statistical error.
-    initial: None for the circle r = 0.1 with uniform angles, a tuple (x, y, theta) of numbers or
-        arrays, or a density of (r, z) in dr dz, which may have `support = (r_low, r_high)`.
+    initial: None for the circle r = 0.1 with uniform angles; (x, y, theta) as numbers or arrays;
+        an `fpsolver.Spot`; or a density of (r, z) in dr dz, for z in (-pi, pi], which may have
+        `support = (r_low, r_high)`.
     reset: whether to redraw the heading at each inward crossing of r = home_radius.
+    method: "splitting", of second order, or "euler", of first.
+    progress: a function that is called with the fraction done.
+    threads: by default NUMBA_NUM_THREADS, or else all the cores that this process may use.
+    executor: a `concurrent.futures.Executor` to run the particles on, in place of threads.
+
+    Returns x, y, theta, r and z by time and particle, with their `moments()`.
     """
     ensemble = Ensemble(model, seed, method, progress, threads, executor)
-    dynamics, workers = ensemble.dynamics, ensemble.workers
-    times = _checked_times(times)
-    n = particle_count(initial, n, default=10_000, fewest=1)
+    times, release = checks.times(times), Start(initial, n, default=10_000, fewest=1)
     reset, home_radius = checks.flag("reset", reset), checks.within("home_radius", home_radius)
-    checks.fits_in_memory(n * (10 * times.size + 8), "lower n, or ask for fewer times")
-    start = starting_points(initial, n, _START_RADIUS, ensemble.start_generator())
-    dt, steps = _steps(dynamics, start, times, dt)
-    workers.afford(
-        dynamics.work(n, steps.sum()), "lower n, the last time or the noise, or raise dt"
-    )
-    legs = Legs(steps.astype(np.int64), np.diff(times, prepend=0) / np.maximum(steps, 1))
+    n, arena, circles = release.n, ensemble.dynamics.arena, Circles(home_radius=home_radius * reset)
+    fits_in_memory(n * (10 * times.size + 8), "lower n, or ask for fewer times")
+    if initial is None and arena < _START_RADIUS:
+        raise ValueError(
+            f"initial must be given, since its default, the circle r = {_START_RADIUS:g}, lies "
+            f"outside the arena of radius {arena:g}"
+        )
+    start = release.points(_START_RADIUS, arena, ensemble.start_generator())
+    farthest, duration = start.farthest, max(float(times[-1]), checks.SMALLEST)
+    dynamics = ensemble.limit_range(0, ensemble.dynamics.reach(farthest, duration), farthest)
+    lengths.warn_of_idle_reset(dynamics, circles, farthest)
+    defaults = {"initial's radius": _START_RADIUS} if initial is None else {}
+    with lengths.naming_defaults(dynamics, defaults, circles):
+        dt, steps = _steps(dynamics, motion_rate(dynamics, start, duration), n, times, dt)
+        remedy = "lower n, the last time or the noise, or raise dt"
+        ensemble.workers.afford(dynamics.work(n, steps.sum()), remedy)
 
-    trace = partial(_trace, dynamics, Circles(home_radius=home_radius * reset), legs)
+    trace = partial(_trace, dynamics, circles, legs_to(times, steps))
     states = np.empty((3, times.size, n))
     ensemble.run(
         lambda span: partial(trace, start.take(span)),
@@ -77,33 +98,22 @@ def simulate(
         x=x,
         y=y,
         theta=theta,
-        initial=kind_of(initial),
+        initial=release.kind,
         reset=reset,
         home_radius=home_radius,
     )
 
 
-def _checked_times(times: ArrayLike) -> Floats:
-    values = np.atleast_1d(checks.reals("times", times, 0))
-    if values.ndim > 1 or values.size == 0 or np.any(np.diff(values) < 0):
-        raise ValueError("times must be one or more numbers in increasing order")
-    return values
-
-
 def _steps(
-    dynamics: Dynamics, start: Points, times: Floats, dt: float | None
+    dynamics: Dynamics, rate: float, n: int, times: Floats, dt: float | None
 ) -> tuple[float, Floats]:
     """The longest step, and the number of steps from each time to the next."""
-    n, intervals = start.x.size, np.diff(times, prepend=0)
-    rate = steering_rate(dynamics, start, max(float(times[-1]), checks.SMALLEST))
     if dt is None:
-        dt = min(step_size.for_paths(dynamics, rate, n), float(times[-1]) or math.inf)
-        share = np.divide(intervals, times, out=np.zeros_like(times), where=times > 0)
-        steps = np.maximum(intervals / dt, share * step_size.fewest_steps(n))
+        dt, steps = default_steps(dynamics, rate, n, times)
     else:
         dt = step_size.checked(dynamics, rate, dt)
-        steps = intervals / dt
-    return dt, np.ceil(steps * (1 - 1e-9))  # round-off must not add a step
+        steps = np.diff(times, prepend=0) / dt
+    return dt, whole_steps(steps)
 
 
 def _trace(

@@ -9,24 +9,29 @@ from functools import partial
 import numpy as np
 from numpy.typing import ArrayLike
 
-from langevin.ensembles.block import Block, Legs
+from langevin.ensembles.block import FRAMES_AT_ONCE, Block, Legs
 from langevin.ensembles.ensemble import Ensemble
 from langevin.ensembles.workers import Progress
-from langevin.geometry import MOMENTS, observables, standard_error
+from langevin.geometry import MOMENTS, observables
 from langevin.inputs import checks
 from langevin.inputs.dynamics import Dynamics
 from langevin.kernels.layout import Integers
 from langevin.model import Floats, Model
 from langevin.planning.relaxation import spread_start
-from langevin.planning.schedule import GROUPS, Planner, Schedule
+from langevin.planning.schedule import (
+    ATTEMPTS,
+    GROUPS,
+    Planner,
+    Schedule,
+    has_settled,
+    still_drifting,
+)
 from langevin.results.stationary import StationarySample
 
-_FRAMES_AT_ONCE = 16
-_DRIFT_LIMIT = 5.0  # in standard errors; chance exceeds it in about 4 runs of a million
-_ATTEMPTS = 3
 _DRIFTS, _BINS = len(MOMENTS), 2 * len(MOMENTS)  # where they begin among the columns of sums
 
 
+@checks.usual_float_errors
 def stationary(
     model: Model,
     *,
@@ -43,23 +48,28 @@ def stationary(
 ) -> StationarySample:
     """The stationary moments and the binned P(r), with errors from independent particles.
 
+    They are averages over time of the motion that `simulate` describes. The searcher must be held
+    by its steering, a trap or an arena, and mixed by noise, tumbles or diffusion.
+
     n: the number of particles, rounded up to fill 256 equal groups.
     duration: for how long each is sampled, about twice in each relaxation time.
     dt: the step. The default keeps the bias below the statistical error.
     bins: increasing edges in r; the last may be infinite. By default they follow the quantiles.
     burn_in: the time before sampling starts. If the moments still drift after it, the default is
         lengthened and a given one is refused.
+    model, seed, method, progress, threads, executor: as in `simulate`.
+
+    Returns mean_r, mean_r2, mean_cos_z, mean_sin_z and each bin's probability, each with `_error`.
     """
     ensemble = Ensemble(model, seed, method, progress, threads, executor)
-    dynamics, workers = ensemble.dynamics, ensemble.workers
     edges = None if bins is None else _checked_bins(bins)
-    planner = Planner(dynamics, workers, n, duration, dt, burn_in)
+    dynamics = ensemble.limit_range(0, ensemble.dynamics.reach(0), 0)
+    planner = Planner(dynamics, ensemble.workers, n, duration, dt, burn_in)
     schedule = planner.schedule()
     edges = planner.quantile_bins() if edges is None else edges
-    for _ in range(_ATTEMPTS if burn_in is None else 1):
+    for _ in range(ATTEMPTS if burn_in is None else 1):
         means = _group_means(ensemble, schedule, edges)
-        drifts = means[:, _DRIFTS:_BINS]
-        if np.all(np.abs(drifts.mean(axis=0)) <= _DRIFT_LIMIT * standard_error(drifts)):
+        if has_settled(means[:, _DRIFTS:_BINS]):
             return StationarySample(
                 **ensemble.provenance,
                 dt=schedule.dt,
@@ -71,7 +81,7 @@ def stationary(
                 group_probability=means[:, _BINS:],
             )
         tried, schedule = schedule, replace(schedule, burn_steps=3 * schedule.burn_steps)
-    raise ValueError(f"the moments still drift after a burn_in of {tried.burn_in:.3g}: raise it")
+    raise still_drifting(tried.burn_in)
 
 
 def _checked_bins(bins: ArrayLike) -> Floats:
@@ -119,8 +129,8 @@ def _gather(
 def _drift_contrasts(frames: int) -> Iterator[Floats]:
     """In batches, weights that subtract the mean of the later frames from that of the first few."""
     early = min(max(frames // 8, 1), 4)
-    for first in range(0, frames, _FRAMES_AT_ONCE):
-        numbers = np.arange(first, min(first + _FRAMES_AT_ONCE, frames))
+    for first in range(0, frames, FRAMES_AT_ONCE):
+        numbers = np.arange(first, min(first + FRAMES_AT_ONCE, frames))
         yield np.where(numbers < early, 1 / early, -1 / (frames - early))
 
 

@@ -1,11 +1,13 @@
 """What every result has: its provenance, a summary, and a round trip through xarray."""
 
+import math
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, fields
-from typing import TYPE_CHECKING, Any, ClassVar, Self
+from typing import TYPE_CHECKING, Any, ClassVar, Generic, Self, TypeVar
 
 import numpy as np
 
+from langevin.geometry import standard_error
 from langevin.model import Model
 from langevin.version import __version__
 
@@ -13,6 +15,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from xarray import Dataset
 
+T = TypeVar("T")
 Summary = dict[str, float | int | bool | str]
 
 # Okabe and Ito's colours, which stay distinct with any common colour blindness.
@@ -37,7 +40,7 @@ class Result(ABC):
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         """Pickling and copying make arrays writable again."""
-        self.__dict__.update({field.name: state[field.name] for field in fields(self)})
+        self.__dict__.update({f.name: state.get(f.name, f.default) for f in fields(self)})
         self.__post_init__()
 
     @abstractmethod
@@ -69,7 +72,9 @@ class Result(ABC):
         settings = {
             field.name: _storable(getattr(self, field.name))
             for field in fields(self)
-            if field.name != "model" and field.name not in self._dimensions
+            if field.name != "model"
+            and field.name not in self._dimensions
+            and getattr(self, field.name) is not None
         }
         variables = {name: (dims, getattr(self, name)) for name, dims in self._dimensions.items()}
         attrs = {"kind": self.kind, **self.model.to_attrs(), **settings}
@@ -87,6 +92,8 @@ class Result(ABC):
             name, restore = field.name, field.type
             if name in cls._dimensions and name in dataset.variables:
                 values[name] = dataset[name].transpose(*cls._dimensions[name]).to_numpy().copy()
+            elif field.default is None:  # a number that is stored only where it applies
+                values[name] = float(dataset.attrs[name]) if name in dataset.attrs else None
             elif name in dataset.attrs and callable(restore):
                 values[name] = restore(dataset.attrs[name])
             else:
@@ -94,10 +101,41 @@ class Result(ABC):
         return cls(**values)
 
 
+class GroupMean(Generic[T]):
+    """An attribute that is the mean over groups of one column of a field, or its standard error."""
+
+    def __init__(self, field: str, columns: tuple[str, ...]) -> None:
+        self._field, self._columns = field, columns
+
+    def __set_name__(self, owner: type, name: str) -> None:
+        self._column = self._columns.index(name.removesuffix("_error"))
+        self._is_error = name.endswith("_error")
+
+    def __get__(self, result: Result | None, owner: type) -> T:
+        value: Any = self
+        if result is not None:
+            groups = getattr(result, self._field)[:, self._column]
+            value = standard_error(groups) if self._is_error else groups.mean(axis=0)
+            value = read_only(value) if value.ndim else float(value)
+        return value
+
+
 def read_only(values: Any) -> np.ndarray:
     view = np.ascontiguousarray(values).view()
     view.flags.writeable = False
     return view
+
+
+def with_error(value: float, error: float) -> str:
+    """The value up to the second digit of its error, and the error."""
+    if not 0 < error < math.inf:
+        return f"{value:.5g} +- {error:.2g}"
+    last = math.floor(math.log10(error)) - 1
+    if -7 <= last <= 0 and abs(value) < 1e7:
+        return f"{round(value, -last) + 0.0:.{-last}f} +- {error:.{-last}f}"
+    rounded = round(value, -last) + 0.0
+    digits = math.floor(math.log10(max(abs(rounded), error))) - last + 1
+    return f"{rounded:.{min(digits, 8)}g} +- {error:.2g}"
 
 
 def axes_or_new(ax: "Axes | None") -> "Axes":

@@ -8,11 +8,12 @@ import numpy as np
 
 from langevin.geometry import MOMENTS, Points, standard_error
 from langevin.model import Floats
-from langevin.results.base import COLOURS, Result, Summary, axes_or_new, read_only
+from langevin.results.base import COLOURS, Result, Summary, axes_or_new, read_only, with_error
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+_MEAN_POSITION = ("mean_x", "mean_y")
 _MOST_DOTS = 600
 _MOST_LINES = 3
 _FEWEST_POINTS_ON_A_LINE = 30
@@ -50,21 +51,30 @@ class Paths(Result):
         return read_only(Points(self.x, self.y, self.theta).z)
 
     def moments(self) -> dict[str, Floats]:
-        """mean_r, mean_r2, mean_cos_z and mean_sin_z at each time, and if n > 1 each `_error`."""
+        """mean_r, mean_r2, mean_cos_z, mean_sin_z, mean_x and mean_y at each time.
+
+        If n > 1, each has its standard error too, as mean_r_error and so on.
+        """
         return self._moments(slice(None))
 
+    @np.errstate(under="ignore")
     def _moments(self, rows: slice) -> dict[str, Floats]:
         points = Points(self.x, self.y, self.theta).take(rows)
         r, z, moments = points.r, points.z, {}
-        for name, values in zip(MOMENTS, (r, r * r, np.cos(z), np.sin(z)), strict=True):
+        samples = r, r * r, np.cos(z), np.sin(z), points.x, points.y
+        for name, values in zip((*MOMENTS, *_MEAN_POSITION), samples, strict=True):
             moments[name] = values.mean(axis=1)
             if self.n > 1:
                 moments[f"{name}_error"] = standard_error(values, axis=1)
         return moments
 
     def summary(self) -> Summary:
-        """The moments at the last time."""
+        """The moments at the last time. From a start all round the home, the mean position is 0."""
         last = {name: float(value[0]) for name, value in self._moments(slice(-1, None)).items()}
+        if self.initial in ("circle", "density"):
+            last = {
+                name: value for name, value in last.items() if not name.startswith(_MEAN_POSITION)
+            }
         return {**last, "time": float(self.times[-1]), "n": self.n, "dt": self.dt}
 
     def table(self) -> dict[str, np.ndarray]:
@@ -96,9 +106,10 @@ class Paths(Result):
 
     def _headline(self) -> str:
         last = self.summary()
-        error = f" +- {last['mean_r_error']:.2g}" if self.n > 1 else ""
+        r = float(last["mean_r"])
+        mean = with_error(r, float(last["mean_r_error"])) if self.n > 1 else f"{r:.5g}"
         size = f"{self.n} particles at {self.times.size} times"
-        return f"{size}, <r> = {last['mean_r']:.5g}{error} at t = {last['time']:g}"
+        return f"{size}, <r> = {mean} at t = {last['time']:g}"
 
     def _coordinates(self) -> dict[str, Any]:
         return {"time": self.times, "particle": np.arange(self.n)}

@@ -7,24 +7,22 @@ import numpy as np
 
 from langevin.geometry import MOMENTS, standard_error
 from langevin.model import Floats
-from langevin.results.base import COLOURS, Result, Summary, axes_or_new, read_only
+from langevin.results.base import (
+    COLOURS,
+    GroupMean,
+    Result,
+    Summary,
+    axes_or_new,
+    read_only,
+    with_error,
+)
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 
-class _Moment:
-    """An attribute that is the mean of a column of `group_moments`, or its standard error."""
-
-    def __set_name__(self, owner: type, name: str) -> None:
-        self._column = MOMENTS.index(name.removesuffix("_error"))
-        self._is_error = name.endswith("_error")
-
-    def __get__(self, sample: "StationarySample | None", owner: type) -> float:
-        if sample is None:
-            return self  # type: ignore[return-value]
-        groups = sample.group_moments[:, self._column]
-        return float(standard_error(groups) if self._is_error else groups.mean())
+def _moment() -> GroupMean[float]:
+    return GroupMean("group_moments", MOMENTS)
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
@@ -52,10 +50,10 @@ class StationarySample(Result):
     group_moments: Floats
     group_probability: Floats
 
-    mean_r, mean_r_error = _Moment(), _Moment()
-    mean_r2, mean_r2_error = _Moment(), _Moment()
-    mean_cos_z, mean_cos_z_error = _Moment(), _Moment()
-    mean_sin_z, mean_sin_z_error = _Moment(), _Moment()
+    mean_r, mean_r_error = _moment(), _moment()
+    mean_r2, mean_r2_error = _moment(), _moment()
+    mean_cos_z, mean_cos_z_error = _moment(), _moment()
+    mean_sin_z, mean_sin_z_error = _moment(), _moment()
 
     @property
     def probability(self) -> Floats:
@@ -99,7 +97,7 @@ class StationarySample(Result):
 
     def _headline(self) -> str:
         size = f"{self.n} particles over a time {self.duration:.4g}"
-        return f"<r> = {self.mean_r:.5g} +- {self.mean_r_error:.2g} from {size}"
+        return f"<r> = {with_error(self.mean_r, self.mean_r_error)} from {size}"
 
     def _coordinates(self) -> dict[str, Any]:
         return {

@@ -2,6 +2,7 @@
 
 import json
 import math
+import warnings
 from contextlib import contextmanager
 from functools import partial
 from unittest import mock
@@ -56,7 +57,8 @@ def small_budgets():
 def answer(ask, *arguments, **keywords):
     """The result, or None after a refusal in the project's own words."""
     try:
-        with small_budgets():
+        with small_budgets(), warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "reset=True does nothing|the default of")
             result = ask(*arguments, seed=1, **keywords)
     except ValueError as error:
         assert "\n" not in str(error)

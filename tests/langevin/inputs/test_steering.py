@@ -6,6 +6,7 @@ from scipy.integrate import quad
 
 import langevin
 from langevin.inputs.dynamics import Dynamics
+from langevin.inputs.functions import UserFunction
 from langevin.planning import confinement
 from tests.langevin.support import assert_mean, assert_within_error, steered
 from validation import reference
@@ -79,8 +80,8 @@ def test_a_law_may_call_helpers_and_change_its_arguments():
     [
         (lambda r, z: z, "periodic"),
         (lambda r, z: np.sin(z / 2), "periodic"),
-        (lambda r, z: np.sqrt(3 - r) * np.sin(z), "NaN"),
-        (lambda r, z: math.sin(z), "NumPy functions"),
+        (lambda r, z: np.sqrt(0.5 - r) * np.sin(z), "NaN"),
+        (lambda r: r, "positional argument"),
         (lambda r, z: np.exp(1j * z), "real numbers"),
         (lambda r, z: None, "real numbers"),
         (lambda r, z: (1 + 1 / r) * np.sin(z), "into the home"),
@@ -121,7 +122,7 @@ def test_a_coupling_that_oscillates_confines_by_its_mean():
         dynamics = Dynamics.of(
             steered(lambda r, z, k=waves: (1 + 2 * np.sin(k * r)) * np.sin(z)), "splitting"
         )
-        assert confinement.returns_from_afar(dynamics, dynamics.steering, 1)
+        assert confinement.returns_from_afar(dynamics.for_range(0, math.inf, 0), 1)
 
 
 @pytest.mark.parametrize(("centre", "matters"), [(25, True), (80, False)])
@@ -130,7 +131,9 @@ def test_a_far_well_is_found_if_it_holds_mass(centre, matters):
         return (1 - 2.5 * np.exp(-(((r - centre) / 8) ** 2))) * np.sin(z)
 
     bottom = centre + 8 * math.sqrt(math.log(2.5))
-    assert confinement.farthest_well(law, 1, 1) == pytest.approx(bottom * matters, rel=0.1)
+    assert confinement.farthest_well(UserFunction("steering", law), 1, 1) == pytest.approx(
+        bottom * matters, rel=0.1
+    )
 
 
 @pytest.mark.parametrize("noise", [1e-12, 1e12])

@@ -1,16 +1,27 @@
-"""Flights that watch for the goal and for the home's circle along their whole length."""
+"""Flights at constant speed, which watch for the goal and the home's circle all along."""
 
 import math
 
 from numpy import uint64
 
 from langevin.kernels.compiling import inner
-from langevin.kernels.layout import COS, CROSSES, LABEL, SIN, Circles, Words, X, Y
+from langevin.kernels.layout import (
+    AT_EXIT,
+    AT_TARGET,
+    COS,
+    CROSSES,
+    LABEL,
+    SIN,
+    Circles,
+    Words,
+    X,
+    Y,
+)
 from langevin.kernels.sampling import next_word, uniform
 from langevin.model import Floats
 
-_NEVER = 1e300
-_WIDER = 1 + 1e-13  # a particle that starts on the home's circle is inside it, not crossing it
+NEVER = 1e300
+WIDER = 1 + 1e-13  # a particle that starts on the home's circle is inside it, not crossing it
 
 
 @inner
@@ -33,13 +44,27 @@ def fly(
             continue
         to_goal = _fly_across(lanes, words, lane, circles, length)
         if to_goal <= length:
-            path_lengths[int(lanes[LABEL, lane])] = flown + to_goal
+            goal = AT_EXIT if circles.exit_radius > 0 else AT_TARGET
+            path_lengths[goal, int(lanes[LABEL, lane])] = flown + to_goal
             count -= 1
-            for row in range(len(lanes)):
-                lanes[row, lane] = lanes[row, count]
-            for row in range(len(words)):
-                words[row, lane] = words[row, count]
+            move_lane(lanes, words, count, lane)
     return count
+
+
+@inner
+def move_lane(lanes: Floats, words: Words, source: int, destination: int) -> None:
+    for row in range(len(lanes)):
+        lanes[row, destination] = lanes[row, source]
+    for row in range(len(words)):
+        words[row, destination] = words[row, source]
+
+
+@inner
+def _goal(circles: Circles) -> tuple[float, float, float]:
+    """The side (+1 to be entered, -1 to be left, 0 for no goal), the centre and the radius."""
+    if circles.exit_radius > 0:
+        return -1.0, 0.0, circles.exit_radius
+    return 1.0 if circles.target_radius > 0 else 0.0, circles.target_x, circles.target_radius
 
 
 @inner
@@ -47,8 +72,8 @@ def _fly_unless_crossing(
     lanes: Floats, words: Words, count: int, circles: Circles, length: float
 ) -> tuple[int, int]:
     """Move the many that meet no circle, mark the few that do, and return the range of those."""
-    side, goal_x, goal_radius = circles.goal_side, circles.goal_x, circles.goal_radius
-    home_radius = _WIDER * circles.home_radius
+    side, goal_x, goal_radius = _goal(circles)
+    home_radius = WIDER * circles.home_radius
     earliest = length if side < 0 else 0.0  # a flight that leaves a disc ends outside it
     first, last = count, -1
     for lane in range(count):
@@ -77,26 +102,26 @@ def _nearest_squared(x: float, y: float, c: float, s: float, start: float, end: 
 def _fly_across(lanes: Floats, words: Words, lane: int, circles: Circles, length: float) -> float:
     """Fly one particle, with its reset if one is due, and return the distance to its arrival."""
     x, y, c, s = lanes[X, lane], lanes[Y, lane], lanes[COS, lane], lanes[SIN, lane]
-    side, goal_x, goal_radius = circles.goal_side, circles.goal_x, circles.goal_radius
-    home_radius = _WIDER * circles.home_radius
-    to_goal = _to_circle(x - goal_x, y, c, s, goal_radius, side)
+    side, goal_x, goal_radius = _goal(circles)
+    home_radius = WIDER * circles.home_radius
+    to_goal = to_circle(x - goal_x, y, c, s, goal_radius, side)
     if home_radius > 0 and x * x + y * y > home_radius**2:
-        to_home = _to_circle(x, y, c, s, home_radius, 1.0)
+        to_home = to_circle(x, y, c, s, home_radius, 1.0)
         if to_home < min(to_goal, length):
             x, y, length = x + to_home * c, y + to_home * s, length - to_home
             theta = 2 * math.pi * uniform(next_word(words, lane))
             c, s = math.cos(theta), math.sin(theta)
-            to_goal = to_home + _to_circle(x - goal_x, y, c, s, goal_radius, side)
+            to_goal = to_home + to_circle(x - goal_x, y, c, s, goal_radius, side)
     lanes[X, lane], lanes[Y, lane] = x + length * c, y + length * s
     lanes[COS, lane], lanes[SIN, lane] = c, s
     return to_goal
 
 
 @inner
-def _to_circle(x: float, y: float, c: float, s: float, radius: float, side: float) -> float:
+def to_circle(x: float, y: float, c: float, s: float, radius: float, side: float) -> float:
     """The distance along (c, s) at which a disc about the origin is entered (+1) or left (-1)."""
     to_nearest = -(x * c + y * s)
     half_chord_squared = radius**2 - (x * s - y * c) ** 2
     if side == 0 or (side > 0 and (to_nearest <= 0 or half_chord_squared < 0)):
-        return _NEVER
+        return NEVER
     return max(to_nearest - side * math.sqrt(max(half_chord_squared, 0.0)), 0.0)
