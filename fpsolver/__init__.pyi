@@ -14,12 +14,14 @@ from .model.starts import Ring as Ring
 from .model.starts import Spot as Spot
 from .results.comparison import Comparison as Comparison
 from .results.density import Density as Density
+from .results.escape import Escape as Escape
 from .results.fit import Fit as Fit
 from .results.history import History as History
 from .results.optimum import OptimalNoise as OptimalNoise
 from .results.passage import PassageTime as PassageTime
 from .results.spectrum import Spectrum as Spectrum
 from .solvers.evolution.question import evolve as evolve
+from .solvers.passage.escape import escape_probability as escape_probability
 from .solvers.passage.optimal_noise import optimal_noise as optimal_noise
 from .solvers.passage.radial import exit_time as exit_time
 from .solvers.passage.radial import return_time as return_time

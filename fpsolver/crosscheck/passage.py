@@ -1,24 +1,84 @@
-"""A mean first-passage time against the simulator."""
+"""A first-passage time against the simulator: its mean, its deviation and its survival curve."""
 
-from typing import Any
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
 
 import langevin
+from fpsolver.arrays import Floats
 from fpsolver.crosscheck import statistics
 from fpsolver.model import Model
 from fpsolver.results.comparison import Comparison, Inconclusive
 from fpsolver.results.passage import PassageTime
 
+_SHARES = (0.1, 0.3, 0.5, 0.7, 0.9)  # of the arrivals, by which the survival is compared
+_BESIDE_ATOM = 0.02  # of its time; nearer to it, the simulator's step decides the side
+_DRAWN = np.linspace(0.02, 0.98, 25)
+# A skewed estimate lies low, with a small error, more often than Student's law says. To first
+# order, the error must grow by this multiple of its skewness at the level at which a check fails.
+_SKEW_ALLOWANCE = 1.5
+
+
+class Row(NamedTuple):
+    """`allowance` multiplies the simulator's error in the verdict."""
+
+    quantity: str
+    pde: float
+    pde_error: float
+    mc: float
+    mc_error: float
+    allowance: float = 1.0
+
 
 def check(time: PassageTime, model: Model, **options: Any) -> Comparison:
     if options.get("reset"):
         raise ValueError("reset must be False in a check: only the simulator has a reset")
-    target = {} if time.distance is None else {"distance": time.distance}
-    simulate = getattr(langevin, f"{time.question}_time")
-    sample = simulate(model, start=time.start, radius=time.radius, **target, **options)
+    asked = {name: getattr(time, name) for name in ("start", "radius", "distance", "heading")}
+    given = {name: value for name, value in asked.items() if value is not None}
+    sample = getattr(langevin, f"{time.question}_time")(model, **given, **options)
     if sample.lower_bound:
         raise Inconclusive(
             f"{sample.unfinished} runs were unfinished, so the simulation gives only a lower "
             f"bound: raise max_time from {sample.max_time:.3g}"
         )
-    pde, mc = (time.mean, time.error), (sample.mean, sample.error)
-    return statistics.side_by_side(time, sample, ["mean"], pde, mc, curves={})
+    rows, curves = [Row("mean", time.mean, time.error, sample.mean, sample.error)], {}
+    if time.std and time.std_error is not None and np.ptp(sample.times):
+        rows.append(Row("std", time.std, time.std_error, *_deviation(sample.times)))
+    if time.curve and time.resolution:
+        rows += _survival_rows(time, sample)
+        arrival = sample.quantile(_DRAWN)
+        curves = {"arrival": arrival, "survival": sample.survival(arrival)}
+    quantity, *columns = zip(*rows, strict=True)
+    pde, pde_error, mc, mc_error, allowance = np.array(columns)
+    error = np.hypot(pde_error, allowance * mc_error)
+    p_value = statistics.largest_deviation(mc - pde, error, sample.n)
+    both = (pde, pde_error), (mc, mc_error)
+    return statistics.side_by_side(time, sample, quantity, *both, curves, p_value)
+
+
+def _deviation(times: Floats) -> tuple[float, float, float]:
+    """The standard deviation, its standard error, and the allowance for its skewness."""
+    std, squares = times.std(ddof=1), (times - times.mean()) ** 2
+    spread = squares.std() * math.sqrt(times.size)
+    skewness = ((squares - squares.mean()) ** 3).sum() / spread**3 if spread else 0.0
+    return std, spread / times.size / (2 * std), 1 + _SKEW_ALLOWANCE * max(skewness, 0)
+
+
+def _survival_rows(time: PassageTime, sample: Any) -> list[Row]:
+    assert time.curve
+    t = time.quantile(_SHARES)
+    if atom := time.curve.atom:
+        beside = atom[0] * (1 + _BESIDE_ATOM * np.array([-1, 1]))
+        t = np.append(t[(t < beside[0]) | (t > beside[1])], beside)
+    t = np.unique(t)
+    chances, errors = time.survival(t), np.interp(t, time.curve.times, time.curve.errors)
+    return [
+        Row(f"survival(t={at:.7g})", chance, error, share, share_error(chance, sample.n))
+        for at, chance, error, share in zip(t, chances, errors, sample.survival(t), strict=True)
+    ]
+
+
+def share_error(chance: float, runs: int) -> float:
+    """The standard error of a share of the runs. One more run allows for the tail of rare ones."""
+    return math.sqrt(chance * (1 - chance) / runs + 1 / runs**2)

@@ -1,70 +1,91 @@
-"""Grids with an absorbing wall.
+"""Grids about the home that end at absorbing circles.
 
-The mean time is singular where paths graze the wall, at z = +-pi/2, and nearly jumps across the
-narrow cones about z = 0 and z = pi whose paths just reach a small disc.
+What a searcher can expect is singular where its path grazes such a circle, and nearly jumps across
+the narrow cones about z = 0 and z = pi whose paths just reach a small disc.
 """
 
 import math
 from dataclasses import replace
 
-from fpsolver.discretization.angular import AngularGrid
 from fpsolver.discretization.axis import Cluster
 from fpsolver.discretization.grid import Grid, Resolution
-from fpsolver.discretization.radial import RadialGrid
 from fpsolver.discretization.shear import NO_SHEAR
 from fpsolver.geometry.landscape import Landscape
-from fpsolver.geometry.layout import graded_clusters, lay_out
+from fpsolver.geometry.layout import Clusters, graded_clusters, lay_out
 
+SMALLEST_RADIUS = 1e-6  # in turning lengths
 # The singularities hold the error to second order, so narrow stencils do as well as wide ones.
 _REACH = 3
-SMALLEST_RADIUS = 1e-6  # in turning lengths
+_LAYOUT_TOL = 1e-3  # a first grid for the default tolerance serves the others too
+_ANGULAR_SHARE, _FEWEST_ANGLES = 0.6, 28  # expectations are smoother in z than a density is
+_FOURIER_WIDTH = 0.1  # for the same reason, wider peaks need no nodes of their own
+# The finest scale at a circle, as a share of the free path and of the gap to the start.
+_PATH_SHARE, _GAP_SHARE = 2e-3, 0.03
+_LAYER_SHARE = 0.3  # the same, for the layer of width diffusion / speed
+_SMALLEST_GAP = 1e-7  # in radii; round-off would blur finer cells
+_GRAZING_WIDTHS = (1e-3, 0.1)  # the least and the most, in radians
+_WIDEST_CONE = 0.3
 
 
 def ring_grid(
-    landscape: Landscape, low: float, high: float, wall: float, bulk: float, gap: float = math.inf
+    landscape: Landscape,
+    start: float,
+    inner: float,
+    high: float,
+    bulk: float,
+    *,
+    absorb_outer: bool,
+    radial: Clusters = (),
+    angular: Clusters = (),
 ) -> Grid:
-    """Polar about the home, with the absorbing wall at r = `wall`, `gap` away from the start."""
-    radial, angular = _wall_clusters(landscape, wall, gap, cones=wall == low)
+    """The first grid from r = `inner`, which absorbs unless it is 0, to r = `high`.
+
+    bulk: the radius beyond which the cells grow in proportion to r.
+    radial, angular: further clusters.
+    """
+    for radius, absorbs in ((inner, inner > 0), (high, absorb_outer)):
+        if absorbs:
+            in_r, in_z = wall_clusters(
+                landscape, radius, abs(start - radius), cones=radius == inner
+            )
+            radial, angular = radial + in_r, angular + tuple(c for c in in_z if c not in angular)
     grid = lay_out(
         landscape,
         high,
-        1e-3,
-        low=low,
+        _LAYOUT_TOL,
+        low=inner,
         bulk=bulk,
         radial=radial,
         angular=angular,
-        fourier_width=0.1,
-        absorbing=wall == high,
+        fourier_width=_FOURIER_WIDTH,
+        absorbing=absorb_outer,
     )
     # A shear would move the grazing angles off the faces between nodes.
     grid = replace(grid, r=replace(grid.r, reach=_REACH), shear=NO_SHEAR)
-    return grid.resized(Resolution.about(grid.r.size, max(0.6 * grid.z.size, 28)))
+    angles = max(_ANGULAR_SHARE * grid.z.size, _FEWEST_ANGLES)
+    return grid.resized(Resolution.about(grid.r.size, angles))
 
 
-def target_grid(landscape: Landscape, distance: float, radius: float, reach: float) -> Grid:
-    """Polar about a target at `distance` from the home, out to `reach` beyond the home."""
-    radial, angular = _wall_clusters(landscape, radius, math.inf, cones=True)
-    # The steering turns abruptly at the home. Unresolved, that makes the error erratic.
-    radial += (
-        Cluster(distance, 0.7 * min(distance, landscape.length), 1.5),
-        Cluster(distance, 0.02 * distance, 0.5),
-    )
-    r = RadialGrid(size=1, low=radius, high=distance + reach, clusters=radial, reach=_REACH)
-    return Grid(r, AngularGrid(size=1, clusters=angular)).resized(
-        Resolution.about(1.4 * r.span, 24)
-    )
-
-
-def _wall_clusters(
+def wall_clusters(
     landscape: Landscape, radius: float, gap: float, *, cones: bool
-) -> tuple[tuple[Cluster, ...], tuple[Cluster, ...]]:
-    layer = min(radius, landscape.length, landscape.equation.speed / landscape.noise)
+) -> tuple[Clusters, Clusters]:
+    """The clusters in r and in z for an absorbing circle that is `gap` away from the start.
+
+    cones: whether the circle is met from outside.
+    """
+    equation = landscape.equation
+    path = min(radius, landscape.length, equation.speed / landscape.noise)
     # Beside the wall the time goes as a small power of the gap, and the cone is half a turn.
-    gap = max(gap, 1e-7 * radius)
-    radial = (Cluster(radius, min(2e-3 * layer, 0.03 * gap), 0.7), Cluster(0.0, radius, 1.0))
-    grazing = min(0.1, max(0.5 * math.sqrt(gap / radius), 1e-3))
-    angular = tuple(c for z in (1, -1) for c in graded_clusters(z * math.pi / 2, grazing, 0.3))
+    gap = max(gap, _SMALLEST_GAP * radius)
+    finest = min(_PATH_SHARE * path, _GAP_SHARE * gap)
+    if layer := equation.diffusion / equation.speed:
+        finest = min(finest, max(_LAYER_SHARE * layer, _SMALLEST_GAP * radius))
+    radial = (Cluster(radius, finest, 0.7), Cluster(0.0, radius, 1.0))
+    narrowest, widest = _GRAZING_WIDTHS
+    grazing = min(widest, max(0.5 * math.sqrt(gap / radius), narrowest))
+    level = float(equation.level_heading(radius))
+    angular = tuple(c for side in (1, -1) for c in graded_clusters(side * level, grazing, 0.3))
     if cones:
-        width = min(3 * radius / landscape.length, 0.3)
+        width = min(3 * radius / landscape.length, _WIDEST_CONE)
         angular += graded_clusters(0, width, 0.5) + graded_clusters(math.pi, width, 0.5)
     return radial, angular

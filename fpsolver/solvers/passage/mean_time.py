@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from fpsolver import checks
 from fpsolver.arrays import Floats
 from fpsolver.geometry.landscape import Landscape, confining_landscape
 from fpsolver.model import Model
@@ -17,6 +18,7 @@ from fpsolver.numerics.refinement import Settings, refine
 from fpsolver.results.passage import PassageTime
 
 _LEAK = 1e-13  # what round-off leaves of a column's sum, in units of the landscape's rate
+_USUAL_LENGTHS = (1e-3, 15)  # in the model's own length
 
 
 def round_off(landscape: Landscape, times: Floats) -> float:
@@ -25,7 +27,30 @@ def round_off(landscape: Landscape, times: Floats) -> float:
 
 
 def simulator_hint(question: str) -> str:
-    return f"use the simulator, langevin.{question}_time (--method mc)"
+    function = "escape_probability" if question == "escape" else f"{question}_time"
+    return f"use the simulator, langevin.{function} (--method mc)"
+
+
+def remedy(landscape: Landscape, question: str, **lengths: float) -> str:
+    """What to change when a solve fails. A length far from the model's may be a default."""
+    ratios = {name: value / landscape.length for name, value in lengths.items() if value}
+    far = [
+        f"{name} = {lengths[name]:g}"
+        for name, ratio in ratios.items()
+        if not _USUAL_LENGTHS[0] <= ratio <= _USUAL_LENGTHS[1]
+    ]
+    if not far:
+        return f"raise noise, or {simulator_hint(question)}"
+    return (
+        f"check {' and '.join(far)} against the length of {landscape.length:.3g} within which the "
+        f"searcher turns, or {simulator_hint(question)}"
+    )
+
+
+def within_arena(model: Model, name: str, distance: float) -> float:
+    """A distance from the home, which must not lie beyond the wall by more than round-off."""
+    wall = model.equation.wall.radius
+    return checks.number(name, distance, f"within the arena, at most {wall:g}", high=wall)
 
 
 def confined(model: Model, question: str, tol: float) -> tuple[Landscape, float]:
@@ -39,6 +64,12 @@ def confined(model: Model, question: str, tol: float) -> tuple[Landscape, float]
 def with_std(means: Floats, mean_square: float) -> Floats:
     """The values to refine: the mean time from each start, then the first one's deviation."""
     return np.append(means, math.sqrt(max(mean_square - means[0] ** 2, 0)))
+
+
+def by_start(starts: Floats, values: Floats) -> tuple[Floats, Floats]:
+    """The distinct starts in increasing order, and their values."""
+    distinct, where = np.unique(starts, return_index=True)
+    return distinct, values[where]
 
 
 def passage_time(
@@ -60,7 +91,7 @@ def passage_time(
     means, errors = best.values[: starts.size], np.broadcast_to(best.errors, best.values.shape)
     if best.values.size > starts.size:
         asked |= {"std": max(float(best.values[-1]), 0.0), "std_error": float(errors[-1])}
-    distinct, where = np.unique(starts, return_index=True)
+    distinct, in_order = by_start(starts, means)
     return PassageTime(
         model=model,
         start=float(starts[0]),
@@ -69,6 +100,6 @@ def passage_time(
         tol=settings.tol,
         resolution=tuple(best.resolution),
         starts=distinct,
-        means=means[where],
+        means=in_order,
         **asked,
     )

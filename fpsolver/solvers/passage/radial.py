@@ -1,29 +1,31 @@
-"""Mean times to reach a circle about the home, from outside and from inside."""
+"""Times to reach a circle about the home, from outside and from inside."""
 
 import math
+from dataclasses import replace
+from functools import partial
+from typing import Any
 
 import numpy as np
 
 from fpsolver import checks
-from fpsolver.arrays import Floats
 from fpsolver.discretization.grid import Grid
-from fpsolver.discretization.operator import fokker_planck
-from fpsolver.geometry.landscape import Landscape
-from fpsolver.geometry.layout import Layout
-from fpsolver.geometry.scales import in_range, turning_length
-from fpsolver.geometry.walls import SMALLEST_RADIUS, ring_grid
 from fpsolver.model import Model, checked_model
 from fpsolver.numerics.extrapolation import ExtrapolatedProblem, Numbers
+from fpsolver.numerics.isolation import isolated
 from fpsolver.numerics.refinement import MEMORY, Progress, Settings
 from fpsolver.numerics.resolvent import Resolvent, resolvent_bytes
 from fpsolver.results.passage import PassageTime
+from fpsolver.results.passage.curve import SurvivalCurve
+from fpsolver.solvers.passage.departure import Departure, departures
+from fpsolver.solvers.passage.distribution import with_distribution
 from fpsolver.solvers.passage.mean_time import (
-    confined,
     passage_time,
+    remedy,
     round_off,
-    simulator_hint,
     with_std,
+    within_arena,
 )
+from fpsolver.solvers.passage.region import Region, checked_heading
 
 
 def return_time(
@@ -31,27 +33,32 @@ def return_time(
     *,
     start: float = 1.0,
     radius: float = 0.1,
+    heading: float | None = None,
+    distribution: bool = False,
     tol: float = 1e-3,
     memory: float = MEMORY,
     resolution: tuple[int, int] | None = None,
     progress: Progress | None = None,
 ) -> PassageTime:
-    """The mean time from the distance `start`, with a uniform heading, in to r = `radius`.
+    """The time to come in from the distance `start` to the circle r = `radius` about the home.
 
-    tol is the relative error to reach. The other arguments are those of `stationary`.
+    With A the Fokker-Planck operator that absorbs on the circle, the mean time T(r, z) obeys
+    A^T T = -1, and the chance S(r, z, t) of being still under way obeys dS/dt = A^T S from S = 1.
+
+    model: it must be confined, by its steering, a trap or an arena, or the mean is infinite.
+    start, radius: distances from the home. A start within the circle takes no time.
+    heading: z at the start, in radians: 0 is straight outward and pi is straight at the home. None
+        is a uniform heading.
+    distribution: whether to compute `survival`, `density` and `quantile` too.
+    tol: the relative error to reach in the mean, and the absolute one in the survival curve.
+    memory: the budget in bytes, which bounds the work too.
+    resolution: (r nodes, z nodes), to use one fixed grid instead of refining.
+    progress: a function that is called with the fraction done.
+
+    Returns a `PassageTime`, with the `mean`, its `error` and the standard deviation `std`.
     """
     settings = Settings(tol, memory, resolution, progress)
-    model, problem = checked_model(model), None
-    start, radius = checks.non_negative("start", start), checks.positive("radius", radius)
-    starts = np.append(start, np.geomspace(radius, 2 * max(start, radius), 41)[1:])
-    if start > radius:
-        landscape, reach = confined(model, "return", settings.tol)
-        landscape.require_length("start", start)
-        landscape.require_length("radius", radius, least=SMALLEST_RADIUS)
-        bulk, gap = 0.1 * reach + 0.3 * start, start - radius
-        grid = ring_grid(landscape, radius, 2 * start + reach, radius, bulk, gap)
-        problem = _problem(landscape, Layout(grid, landscape.limit), starts, "return")
-    return passage_time(model, problem, settings, starts, question="return", radius=radius)
+    return _radial_time("return", model, start, radius, heading, distribution, settings)
 
 
 def exit_time(
@@ -59,44 +66,84 @@ def exit_time(
     *,
     start: float = 1.0,
     radius: float = 3.0,
+    heading: float | None = None,
+    distribution: bool = False,
     tol: float = 1e-3,
     memory: float = MEMORY,
     resolution: tuple[int, int] | None = None,
     progress: Progress | None = None,
 ) -> PassageTime:
-    """The mean time from the distance `start`, with a uniform heading, out to r = `radius`.
+    """The time to get out from the distance `start` to the circle r = `radius` about the home.
 
-    tol is the relative error to reach. The other arguments are those of `stationary`.
+    With A the Fokker-Planck operator that absorbs on the circle, the mean time T(r, z) obeys
+    A^T T = -1, and the chance S(r, z, t) of being still under way obeys dS/dt = A^T S from S = 1.
+
+    model: it need not be confined, and its steering is needed only within the circle.
+    start, radius: distances from the home. A start beyond the circle takes no time. The radius may
+        be that of the arena, which gives the time until the searcher first meets the wall.
+    heading: z at the start, in radians: 0 is straight outward and pi is straight at the home. None
+        is a uniform heading.
+    distribution: whether to compute `survival`, `density` and `quantile` too.
+    tol: the relative error to reach in the mean, and the absolute one in the survival curve.
+    memory: the budget in bytes, which bounds the work too.
+    resolution: (r nodes, z nodes), to use one fixed grid instead of refining.
+    progress: a function that is called with the fraction done.
+
+    Returns a `PassageTime`, with the `mean`, its `error` and the standard deviation `std`.
     """
     settings = Settings(tol, memory, resolution, progress)
-    model, problem = checked_model(model), None
-    start, radius = checks.non_negative("start", start), checks.positive("radius", radius)
-    starts = np.append(start, np.linspace(0, radius, 40, endpoint=False))
-    if start < radius:
-        landscape = Landscape(
-            model, min(turning_length(model) or math.inf, in_range("radius", radius))
+    return _radial_time("exit", model, start, radius, heading, distribution, settings)
+
+
+@isolated
+def _radial_time(
+    question: str,
+    model: Model,
+    start: float,
+    radius: float,
+    heading: float | None,
+    distribution: bool,
+    settings: Settings,
+) -> PassageTime:
+    model, heading = checked_model(model), checked_heading(heading)
+    if not isinstance(checks.scalar(distribution), bool):
+        raise ValueError(f"distribution must be True or False, got {distribution!r}")
+    start = within_arena(model, "start", checks.non_negative("start", start))
+    radius = within_arena(model, "radius", checks.positive("radius", radius))
+    asked: dict[str, Any] = {"question": question, "radius": radius, "heading": heading}
+    if question == "return" and start > radius:
+        region = Region.outside(model, start, heading, radius, settings.tol)
+        farthest = min(2 * start, region.high)
+        leaving = departures(
+            region, settings.tol, lambda count: np.geomspace(radius, farthest, count + 1)[1:]
         )
-        landscape.require_length("radius", radius)
-        landscape.require_noise(f": {simulator_hint('exit')}")
-        grid = ring_grid(landscape, 0.0, radius, radius, bulk=0.3 * radius, gap=radius - start)
-        problem = _problem(landscape, Layout(grid, limit=radius), starts, "exit")
-    return passage_time(model, problem, settings, starts, question="exit", radius=radius)
+    elif question == "exit" and start < radius:
+        region = Region.inside(model, start, heading, radius)
+        leaving = departures(region, settings.tol, partial(np.linspace, 0, radius, endpoint=False))
+    else:
+        curve = SurvivalCurve(np.zeros(1), np.zeros(1), np.zeros(1), 0.0) if distribution else None
+        return passage_time(model, None, settings, np.array([start]), curve=curve, **asked)
+    advice = remedy(region.landscape, question, start=start, radius=radius)
+    solve, starts = partial(_moments, region, leaving), np.array([each.start for each in leaving])
+    problem = ExtrapolatedProblem(region.layout(), solve, resolvent_bytes, advice)
+    if not distribution:
+        return passage_time(model, problem, settings, starts, **asked)
+    # The curve takes far longer than the mean, so it alone moves the progress bar.
+    time = passage_time(model, problem, replace(settings, progress=None), starts, **asked)
+    return with_distribution(time, leaving[0], settings)
 
 
-def _problem(
-    landscape: Landscape, layout: Layout, starts: Floats, question: str
-) -> ExtrapolatedProblem:
-    def solve(grid: Grid) -> Numbers:
-        inner = question == "return"
-        operator = fokker_planck(landscape.model, grid, absorb_inner=inner, absorb_outer=not inner)
-        resolvent = Resolvent(operator)
-        times = resolvent(np.ones(math.prod(grid.shape)), transposed=True)
-        correction = resolvent(1 + operator.matrix.T @ times, transposed=True)
-        defect = np.abs(correction).max() / np.abs(times).max() + round_off(landscape, times)
-        moments = np.reshape([times, resolvent(2 * times, transposed=True)], (2, *grid.shape))
-        by_radius = moments @ grid.z.weights / grid.z.weights.sum()
-        means, squares = grid.r.interpolate(by_radius.T, np.clip(starts, *grid.r.nodes[[0, -1]])).T
-        return Numbers(with_std(means, squares[0]), grid.shape, float(defect))
-
-    remedy = f"raise noise, or {simulator_hint(question)}"
-    return ExtrapolatedProblem(layout, solve, resolvent_bytes, remedy)
+def _moments(region: Region, leaving: list[Departure], grid: Grid) -> Numbers:
+    operator = region.operator(grid)
+    solve = partial(Resolvent(operator), transposed=True)
+    times = solve(np.ones(math.prod(grid.shape)))
+    correction = solve(1 + operator.matrix.T @ times)
+    defect = np.abs(correction).max() / np.abs(times).max() + round_off(region.landscape, times)
+    squares, moments = solve(2 * times), []
+    for departure in leaving:
+        (chances, before, _, read), arrival = departure.on(grid), departure.arrival
+        after = read(times)
+        tumbled = np.array([before + after, before**2 + 2 * before * after + read(squares)])
+        moments.append(tumbled @ chances + arrival.chance * arrival.time ** np.array([1, 2]))
+    means, mean_squares = np.transpose(moments)
+    return Numbers(with_std(means, mean_squares[0]), grid.shape, float(defect))

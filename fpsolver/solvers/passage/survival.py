@@ -1,0 +1,129 @@
+"""The chance of being still under way, on one grid: the transposed operator evolved from 1.
+
+Without diffusion nobody arrives before the fastest flight could, and many may arrive soon after.
+A grid in r would smear that front. So the curve is evolved in the *delay*, the time in excess of
+the fastest flight from the present radius. The delay grows at a rate from 0, for the heading that
+leads straight to the goal, up to 2. Dividing the operator by that rate makes the front stand still.
+"""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy.interpolate import CubicSpline
+
+from fpsolver.arrays import Floats
+from fpsolver.discretization.blocks import BlockOperator
+from fpsolver.discretization.grid import Grid
+from fpsolver.numerics.extrapolation import Numbers
+from fpsolver.numerics.krylov import BalancedResolvent, KrylovSpace
+from fpsolver.numerics.progress import advance
+from fpsolver.numerics.stepping import march
+from fpsolver.solvers.passage.departure import Departure
+from fpsolver.solvers.passage.region import Region
+
+_RITZ_VALUES = 24  # enough for four digits of the slowest rate, even at the edge of a continuum
+_OUTPUTS_PER_NODE = 0.7  # in each decade; more on a finer grid, so that its error includes theirs
+_MOST_GROWTH = 1.3  # in each mean time; more would magnify the early errors
+_FIRST_DECADES = 3.5  # of delays, which the first step covers
+
+
+def fastest_flight(region: Region, r: Floats | float) -> Floats:
+    """The least time from r to the region's one absorbing circle. With diffusion it is 0."""
+    equation, goal = region.landscape.equation, region.inner or region.outer
+    gap = np.abs(np.asarray(r) - goal) * (not equation.diffusion)
+    if equation.diffusion or not equation.pull:
+        return gap / equation.speed
+    at_goal = equation.speed + equation.pull * (goal if region.inner else -goal)
+    return np.log1p(equation.pull * gap / at_goal) / equation.pull
+
+
+def delay_rate(region: Region, grid: Grid) -> Floats:
+    """How fast the delay grows at each node."""
+    equation, best = region.landscape.equation, math.pi if region.inner else 0.0
+    if equation.diffusion:
+        return np.ones(grid.shape)
+    top_speed = np.abs(equation.outward(grid.r.nodes[:, None], best))
+    return 2 * equation.speed * np.sin((grid.z.nodes - best) / 2) ** 2 / top_speed
+
+
+def _divided(operator: BlockOperator, root: Floats) -> BlockOperator:
+    """The operator with both its rows and its columns divided by `root`.
+
+    That keeps the flow nearly a rotation in the time stepper's norm. The fields gain the factor.
+    """
+
+    def bands(reach: int) -> Floats:
+        sources = np.arange(len(root))[:, None] + np.arange(-reach, reach + 1)
+        return operator.bands(reach) / (root[:, None] * root.take(sources, axis=0, mode="clip"))
+
+    return replace(
+        operator, blocks=operator.blocks / (root[:, None] * root[..., None]), bands=bands
+    )
+
+
+@dataclass(frozen=True)
+class Decay:
+    """rate: the slowest of an operator. visits: the time that a searcher spends in each cell."""
+
+    rate: float
+    visits: Floats
+
+    @classmethod
+    def of(cls, operator: BlockOperator, start: Floats) -> "Decay":
+        resolvent = BalancedResolvent(operator, 0.0)
+        first = resolvent((start / resolvent.unit)[:, None]).T
+        space = KrylovSpace(resolvent, first, _RITZ_VALUES)
+        space.grow(_RITZ_VALUES)
+        visits = np.abs(first[0] * resolvent.unit)
+        return cls(1 / np.linalg.eigvals(space.hessenberg[:-1]).real.max(), visits)
+
+
+def survival(departure: Departure, first: float, delays: Floats, tol: float, grid: Grid) -> Numbers:
+    """The values are the curve's integral over all time, its slowest rate, and its `delays`.
+
+    They leave out the unturned flights that arrive all at once.
+    first: the shortest delay to resolve.
+    tol: the error that the time steps may add.
+    """
+    region, handover = departure.region, departure.on(grid)
+    root = np.sqrt(delay_rate(region, grid))
+    operator = region.operator(grid)
+    decay = Decay.of(operator, departure.weights(grid))
+    # With the decay divided out, the small chances at late times keep their digits.
+    growth = min(decay.rate, _MOST_GROWTH / decay.visits.sum())
+    operator, root = _divided(operator, root).plus_diagonal(np.array(growth)), root.ravel()
+    shares = decay.visits / decay.visits.sum()
+
+    def norm(scaled: Floats) -> float:
+        """An error counts where the searcher starts, and where it goes."""
+        field = scaled / root
+        return float(handover.chances @ np.abs(handover.read(field)) + shares @ np.abs(field)) / 2
+
+    decades = math.log10(delays[-1] / first)
+    times = np.append(
+        0, np.geomspace(first, delays[-1], round(_OUTPUTS_PER_NODE * grid.z.size * decades))
+    )
+    # Steps mostly grow tenfold, so that the last one then ends the curve.
+    first_step = delays[-1] / 10 ** round(decades - _FIRST_DECADES)
+    states = march(
+        operator, root, times, first_step=first_step, tol=tol, transposed=True, norm=norm
+    )
+    readings, error = np.zeros((times.size, handover.chances.size)), 0.0
+    for i, state in enumerate(states):
+        readings[i], error = handover.read(state.values / root), state.error
+        advance(i / times.size)
+    earliest = fastest_flight(region, departure.start)
+    lost = np.maximum(handover.times + fastest_flight(region, handover.radii) - earliest, 0)
+    left = np.maximum(delays[:, None] - lost, 0)
+    curve = (_interpolated(times, readings, left) * np.exp(-growth * left)) @ handover.chances
+    unturned = departure.arrival.chance * departure.arrival.time
+    integral = unturned + earliest * curve[0] + np.trapezoid(curve, delays) + curve[-1] / decay.rate
+    return Numbers(np.r_[integral, decay.rate, curve], grid.shape, error)
+
+
+def _interpolated(times: Floats, columns: Floats, at: Floats) -> Floats:
+    """Each column, a function of `times`, at its own column of `at`."""
+    piece = (np.searchsorted(times, at) - 1).clip(0, times.size - 2)
+    cubics = CubicSpline(times / times[1], columns).c[:, piece, np.arange(columns.shape[1])]
+    return np.polynomial.polynomial.polyval((at - times[piece]) / times[1], cubics[::-1], False)
