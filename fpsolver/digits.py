@@ -12,9 +12,10 @@ def rounded(value: float, error: float) -> str:
     """`value` down to the second digit of its absolute `error`: 1.2346 for 1.23456 +- 0.002."""
     if not (0 < error < math.inf and math.isfinite(value)):
         return f"{value:z.{_MOST_DIGITS}g}"
-    last = _power(error) - 1
-    if (value := round(float(value), -last)) == 0:
+    if abs(value) < error / 10:
         return "0"
+    last = _power(error) - 1
+    value = round(float(value), -last)
     first = _power(value)
     last = max(last, first - _MOST_DIGITS + 1)
     return f"{value:.{max(-last, 0)}f}" if first in _PLAIN else f"{value:.{first - last}e}"

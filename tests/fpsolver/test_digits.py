@@ -32,4 +32,4 @@ def test_an_error_has_two_digits():
 @settings(derandomize=True, database=None)
 @given(st.floats(-1e100, 1e100), st.floats(1e-100, 1e100))
 def test_rounding_costs_little_of_the_error(value, error):
-    assert abs(float(rounded(value, error)) - value) <= 0.051 * error + 1e-6 * abs(value)
+    assert abs(float(rounded(value, error)) - value) <= 0.1 * error + 1e-6 * abs(value)
