@@ -1,6 +1,7 @@
 """Numbers as they are printed: with the digits that their errors support, and no more."""
 
 import math
+import re
 from collections.abc import Mapping
 
 _MOST_DIGITS = 7
@@ -27,6 +28,13 @@ def with_error(value: float, error: float) -> str:
 
 def _power(value: float) -> int:
     return int(f"{value:e}".partition("e")[2])
+
+
+def brief(model: object) -> str:
+    """A model's repr without the long tails of computed values, such as those of a fit."""
+    return re.sub(
+        r"(?<=\w=)-?\d+\.\d{7,}(e[-+]\d+)?", lambda match: f"{float(match[0]):.6g}", repr(model)
+    )
 
 
 def parameter_text(parameters: Mapping[str, object], digits: int = 6) -> str:

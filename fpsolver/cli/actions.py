@@ -7,8 +7,8 @@ from typing import Any
 import fpsolver
 from fpsolver.cli.outputs import Outputs
 from fpsolver.cli.parameters import NO_ARENA
-from fpsolver.cli.spelling import flag
 from fpsolver.cli.saved_model import saved_options
+from fpsolver.cli.spelling import flag
 from fpsolver.cli.terminal import complain, progress_bar
 from fpsolver.questions.asking import ask
 from fpsolver.questions.catalog import QUESTIONS
@@ -17,6 +17,7 @@ from fpsolver.results.comparison import Inconclusive
 from fpsolver.storage.tables import is_sweep
 
 _SEED = 1
+_OF_THE_FIT = ("home", "arena", "step", "fixed", "seed")  # the other options are the reader's
 
 
 def answer(name: str, threads: int | None, scheduler: str | None, **given: Any) -> int:
@@ -43,6 +44,20 @@ def run_sweep(name: str, workers: int | None, scheduler: str | None, **given: An
         options |= {"workers": workers, "client": scheduler, "progress": progress}
         swept = fpsolver.sweep(name, method=method, out=outputs.out, **options)
     return outputs._replace(out=None).deliver(swept) or int(not swept["status"].isin(GOOD).all())
+
+
+def fit(files: tuple[str, ...], **given: Any) -> int:
+    outputs = Outputs.take(given, animated=False)
+    outputs.require_apart_from(files)
+    given["fixed"] = {
+        name: value for each in given["fixed"] for name, value in each.items()
+    } or None
+    given["track"] = list(given["track"]) or None
+    given = {"seed": _SEED} | {name: value for name, value in given.items() if value is not None}
+    fitting = {name: given.pop(name) for name in _OF_THE_FIT if name in given}
+    with progress_bar("fit") as progress:
+        fitted = fpsolver.fit(fpsolver.read_tracks(files, **given), **fitting, progress=progress)
+    return outputs.deliver(fitted) or int(not fitted.converged)
 
 
 def show(file: str, **given: Any) -> int:

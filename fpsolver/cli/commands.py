@@ -7,6 +7,7 @@ from typing import Any
 import click
 
 from fpsolver.cli import parameters
+from fpsolver.cli.fit_options import fit_options, reader_options
 from fpsolver.cli.terminal import failure
 from fpsolver.questions.catalog import QUESTIONS
 from fpsolver.version import __version__
@@ -25,6 +26,14 @@ _SWEEP = f"""Ask a question at every point of a grid.
 
 \b
     fpsolver sweep spectrum --alpha 1,1.5,2 --noise 0.01:4:12:log --out relaxation.nc
+"""
+_FIT = """Fit a model to tracking files.
+
+It finds the format and the columns by itself, and says which it used. Any other command takes the
+fitted model with --model.
+
+\b
+    fpsolver fit trial*.csv --home free --arena 8.1,-1.8,75 --plot fit.png --out fit.nc
 """
 
 
@@ -66,6 +75,17 @@ def _question_commands(swept: bool) -> list[click.Command]:
 _sweep = _Group(
     "sweep", _question_commands(swept=True), help=_SWEEP, subcommand_metavar="QUESTION [OPTIONS]"
 )
+_fit = click.Command(
+    "fit",
+    callback=partial(_act, "fit"),
+    params=[
+        click.Argument(["files"], nargs=-1, required=True),
+        *fit_options(),
+        *reader_options(),
+        *parameters.output_options(animated=False, swept=False),
+    ],
+    help=_FIT,
+)
 _show = click.Command(
     "show",
     callback=partial(_act, "show"),
@@ -74,7 +94,7 @@ _show = click.Command(
 )
 program = _Group(
     "fpsolver",
-    [*_question_commands(swept=False), _sweep, _show],
+    [*_question_commands(swept=False), _fit, _sweep, _show],
     help=_ABOUT,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )

@@ -1,5 +1,8 @@
 """Where a result goes: the screen, a file and a picture."""
 
+import glob
+import os
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any, NamedTuple, Self
 
@@ -29,6 +32,18 @@ class Outputs(NamedTuple):
         elif variable is not None:
             raise ValueError("--variable has no effect without --plot")
         return cls(json, out, plot, variable)
+
+    def require_apart_from(self, patterns: Iterable[str]) -> None:
+        """A fit's table must never take the place of the tracks that it came from."""
+        if self.out and self.out.exists():
+            for pattern in map(os.path.expanduser, patterns):
+                sources = (
+                    [pattern] if os.path.exists(pattern) else glob.glob(pattern, recursive=True)
+                )
+                if any(map(self.out.samefile, filter(os.path.exists, sources))):
+                    raise ValueError(
+                        f"--out {self.out} is one of the files to read: choose another"
+                    )
 
     def deliver(self, result: Any) -> int:
         """Try every output, whichever of them fails, and return 2 if one did."""

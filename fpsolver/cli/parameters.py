@@ -49,8 +49,12 @@ def output_options(animated: bool, swept: bool) -> list[click.Parameter]:
     ]
 
 
-def parsed_option(name: str, parse: Callable[[str], Any], metavar: str, text: str, multiple: bool = False) -> click.Option:
-    return click.Option([flag(name)], type=_Parsed(parse), metavar=metavar, help=text, multiple=multiple)
+def parsed_option(
+    name: str, parse: Callable[[str], Any], metavar: str, text: str, multiple: bool = False
+) -> click.Option:
+    return click.Option(
+        [flag(name)], type=_Parsed(parse), metavar=metavar, help=text, multiple=multiple
+    )
 
 
 def _option(name: str, default: Any, swept: bool, question: Question) -> click.Option:

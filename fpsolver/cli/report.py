@@ -3,12 +3,14 @@
 import json
 import math
 from collections import Counter
-from dataclasses import fields
+from dataclasses import fields, replace
 from typing import Any
 
 import numpy as np
 
 from fpsolver.arrays import Array
+from fpsolver.cli.terminal import respelled
+from fpsolver.digits import brief
 from fpsolver.results.base import table_lines
 from fpsolver.results.density import MOMENTS
 from fpsolver.storage.tables import is_sweep, table_of
@@ -21,9 +23,11 @@ _MOST_REASONS = 5
 def as_text(result: Any) -> str:
     if is_sweep(result):
         return "\n  ".join(_sweep_lines(result))
+    if hasattr(result, "notes"):
+        result = replace(result, notes=tuple(map(respelled, result.notes)))
     if result.kind.startswith("fpsolver"):
         return str(result)
-    return "\n  ".join([str(result), str(result.model), *table_lines(_sample_table(result))])
+    return "\n  ".join([str(result), brief(result.model), *table_lines(_sample_table(result))])
 
 
 def as_json(result: Any) -> str:

@@ -13,7 +13,6 @@ import click
 
 from fpsolver.cli.commands import program
 from fpsolver.cli.terminal import complain, failure
-from fpsolver.errors import ConvergenceError
 
 
 def main(arguments: Sequence[str] | None = None) -> int:

@@ -6,6 +6,7 @@ from typing import Any
 import fpsolver
 from fpsolver import checks
 from fpsolver.cli.spelling import flag
+from fpsolver.errors import warn
 from fpsolver.model.recording import RecordedFunction
 from fpsolver.questions.models import model_options
 from fpsolver.questions.options import MODEL
@@ -16,6 +17,8 @@ from fpsolver.storage.tables import is_sweep
 def saved_options(file: str) -> Options:
     """What the file cannot supply is a ValueError, to be raised unless an option replaces it."""
     saved = fpsolver.load(file)
+    if getattr(saved, "kind", None) == "fpsolver.fit":
+        _warn_of_caveats(saved, file)
     options = _of_sweep(saved, file) if is_sweep(saved) else model_options(saved.model)
     for name, value in options.items():
         if isinstance(value, RecordedFunction):
@@ -24,6 +27,16 @@ def saved_options(file: str) -> Options:
                 f"give it as a formula with {flag(name)}"
             )
     return options
+
+
+def _warn_of_caveats(fit: Any, file: str) -> None:
+    caveats = {
+        "found no homing, so its kappa is 0": not fit.homing and not fit.model.kappa,
+        "does not describe its tracks well": not fit.adequate,
+        "had not settled": not fit.converged,
+    }
+    if said := " and ".join(text for text, holds in caveats.items() if holds):
+        warn(f"the fit in {file} {said}: see its notes with `fpsolver show`")
 
 
 def _of_sweep(sweep: Any, file: str) -> Options:

@@ -1,7 +1,6 @@
 """Standard output, standard error and the progress bar."""
 
 import os
-import re
 import sys
 import threading
 from collections.abc import Callable, Iterator

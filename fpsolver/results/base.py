@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, ClassVar, Self
 import numpy as np
 
 from fpsolver.arrays import Array, read_only
-from fpsolver.digits import rounded
+from fpsolver.digits import brief, rounded
 from fpsolver.discretization.grid import Grid
 from fpsolver.model import Model
 from fpsolver.version import __version__
@@ -86,7 +86,7 @@ class Result(ABC):
 
     def __repr__(self) -> str:
         title, *lines = self._lines()
-        return "\n  ".join([f"{title}, {self.model}", *lines])
+        return "\n  ".join([f"{title}, {brief(self.model)}", *lines])
 
     def _scalars(self) -> dict[str, Scalar]:
         """The fields that fit in an attribute: numbers, text, and sizes written as text."""

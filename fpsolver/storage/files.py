@@ -13,13 +13,15 @@ SUFFIXES = (".nc", ".csv")
 def save(result: Any, path: PathLike) -> None:
     """Write a result of either package, or a sweep: all of it to .nc, or its table to .csv.
 
-    If the write fails, an earlier file of that name stays whole.
+    result: also `Tracks`, to a .csv that `read_tracks` reads.
+    path: the file to write. If the write fails, an earlier file of that name stays whole.
     """
-    if not is_sweep(result) and not kind_of(result):
+    is_whole = is_sweep(result) or kind_of(result)
+    if not is_whole and not hasattr(type(result), "table"):
         raise ValueError(
             f"result must be a result of either package or a sweep, got {type(result).__name__}"
         )
-    target = writable_path("path", path, SUFFIXES)
+    target = writable_path("path", path, SUFFIXES if is_whole else [".csv"])
     if target.suffix.lower() == ".csv":
         write_csv(table_of(result), target)
     else:
@@ -29,7 +31,10 @@ def save(result: Any, path: PathLike) -> None:
 
 
 def load(path: PathLike) -> Any:
-    """The result or the sweep in a .nc file. A user's function comes back as text only."""
+    """The result or the sweep in the .nc file at `path`.
+
+    A formula can be computed on again. A Python function comes back as its text, and is never run.
+    """
     from fpsolver.storage import netcdf
 
     source = checked_path("path", path)

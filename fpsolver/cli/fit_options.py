@@ -1,0 +1,67 @@
+"""The options of `fit`: those of the fit itself, and those of the reader."""
+
+from functools import partial
+
+import click
+
+from fpsolver.cli import values
+from fpsolver.cli.parameters import parsed_option
+from fpsolver.cli.spelling import flag
+
+
+def fit_options() -> list[click.Parameter]:
+    home = partial(values.word_or, "free", partial(values.point, "X,Y or free"))
+    return [
+        parsed_option(
+            "home", home, "X,Y|free", "The home, or `free` to estimate it.  [default: 0,0]"
+        ),
+        parsed_option(
+            "arena",
+            partial(values.point, "X,Y,R"),
+            "X,Y,R",
+            "The centre and radius of a round wall.",
+        ),
+        parsed_option(
+            "step",
+            values.number,
+            "X",
+            "The length along the path between headings.  [default: chosen]",
+        ),
+        parsed_option(
+            "fixed",
+            values.assignments,
+            "NAME=X",
+            "Hold a parameter, as in alpha=2. May be repeated.",
+            multiple=True,
+        ),
+        parsed_option("seed", partial(values.number, kind=int), "N", "The seed.  [default: 1]"),
+    ]
+
+
+def reader_options() -> list[click.Parameter]:
+    numbers = {
+        "fps": "Frames per second, for a file that counts frames.",
+        "scale": "Multiplies x and y, before --home and --arena apply.  [default: 1]",
+        "min_confidence": "Drop points with a lower likelihood.  [default: 0.5]",
+    }
+    columns = {"x": "x", "y": "y", "t": "times or frames"}
+    origin = partial(values.point, "LON,LAT")
+    return [
+        *(parsed_option(name, values.number, "X", text) for name, text in numbers.items()),
+        click.Option(["--flip-y"], is_flag=True, help="Turn y over; in a video it points down."),
+        *(
+            click.Option([flag(name)], metavar="COLUMN", help=f"The column of {meaning}.")
+            for name, meaning in columns.items()
+        ),
+        click.Option(
+            ["--track"],
+            metavar="COLUMN",
+            multiple=True,
+            help="The column that tells tracks apart. May be repeated.",
+        ),
+        click.Option(["--keypoint"], metavar="NAME", help="The body part to follow."),
+        parsed_option("origin", origin, "LON,LAT", "The place that becomes 0,0 in metres."),
+        click.Option(
+            ["--day-first/--month-first"], default=None, help="How to read a date like 01/02/2024."
+        ),
+    ]
