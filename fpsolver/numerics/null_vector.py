@@ -21,6 +21,8 @@ _INVERSE_ITERATIONS = 8
 _RESTARTS, _STEPS = 4, 40
 # The start from the last grid must improve this much, or its change would not measure the error.
 _LEAST_GAIN = 100
+# Sharp peaks need many grids and the solves that aim them, which take this many times the last.
+_CLIMB = 4
 _ROUND_OFF = 1e-12  # an L1 error that exact factors would not lower
 
 
@@ -49,8 +51,8 @@ class NullVectors:
         return upwind_bytes(grid) + (12 * _STEPS + 400) * math.prod(grid.shape)
 
     def work(self, grid: Grid) -> float:
-        """With the solve that aims the next grid. Exact factors are bounded by their memory."""
-        return 2 * upwind_seconds(grid, solves=_STEPS * (1 + 2 * self.wells))
+        """Exact factors are bounded by their memory instead."""
+        return _CLIMB * upwind_seconds(grid, solves=_STEPS * (1 + self.wells))
 
     def __call__(self, operator: BlockOperator, slow_rate: float) -> Masses:
         """slow_rate: a low guess of the slowest decay."""

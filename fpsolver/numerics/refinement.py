@@ -135,6 +135,7 @@ def best_effort(problem: Problem[Solution], settings: Settings) -> Refined[Solut
 
     with reporting(settings.progress):
         solutions = [solve(grid) for grid in grids]
+        aims: list[tuple[float, float]] = []
         while True:
             best = problem.estimate(grids, solutions)
             if settings.resolution or best.error <= settings.tol:
@@ -142,9 +143,13 @@ def best_effort(problem: Problem[Solution], settings: Settings) -> Refined[Solut
             room, useful = ladder.room(grids[-1]), max(problem.usable, settings.tol)
             if room < LEAST_GROWTH or math.inf > best.error > useful * room**_BEST_ORDER:
                 break
-            with stage(done, done):
-                powers = problem.aim(grids, solutions)
-            grids = [*grids[1:], ladder.next(grids[-1], powers)]
+            # Aiming may take a solve, so an aim that came out twice alike serves once more.
+            if len(aims) == 2 and aims[0] == aims[1]:
+                aims = aims[1:]
+            else:
+                with stage(done, done):
+                    aims = [*aims[-1:], problem.aim(grids, solutions)]
+            grids = [*grids[1:], ladder.next(grids[-1], aims[-1])]
             solutions = [*solutions[1:], solve(grids[-1])]
         advance(1.0)
     return best
