@@ -11,7 +11,6 @@ from fpsolver.discretization.grid import Grid, Resolution
 from fpsolver.errors import ConvergenceError, ToleranceWarning, warn
 from fpsolver.geometry.layout import Layout
 from fpsolver.numerics.isolation import isolated
-from fpsolver.numerics.isolation import one_blas_thread as one_blas_thread
 from fpsolver.numerics.ladder import LEAST_GROWTH, Ladder, largest_budget, limit_note
 from fpsolver.numerics.progress import Progress as Progress
 from fpsolver.numerics.progress import advance, reporting, stage

@@ -20,6 +20,7 @@ import fpsolver
 from fpsolver import SearchModel
 from validation import reference
 from validation.benchmarks import solver_peers as peers
+from validation.benchmarks.solver_jobs import HARD_JOBS
 from validation.benchmarks.timing import least_times, print_table
 
 ACCURACY = 1e-6
@@ -87,6 +88,18 @@ def question_rows() -> Iterator[tuple[str, ...]]:
         )
 
 
+def hard_rows() -> Iterator[tuple[str, ...]]:
+    """The slowest jobs in the tested range, and one of each further question."""
+    for name, (job, error) in HARD_JOBS.items():
+        results: list[Any] = []
+        seconds, peak = _cost(partial(_keep, results, job))
+        yield name, f"{seconds:.2g} s", _megabytes(peak), f"{error(results[0]):.1e}"
+
+
+def _keep(results: list[Any], job: Callable[[], Any]) -> None:
+    results.append(job())
+
+
 def scaling_rows() -> Iterator[tuple[str, ...]]:
     model = SearchModel(alpha=1.5, noise=0.1, gamma=0.6)
     for radial in (200, 2000):
@@ -113,6 +126,7 @@ def main() -> None:
     with threadpool_limits(1):
         print_table(["alpha", "fpsolver (error)", "Peer", "Its time (error)", "Ratio"], peer_rows())
         print_table(["Question", "Cases", "Time", "Largest memory"], question_rows())
+        print_table(["Job", "Time", "Memory", "Error estimate"], hard_rows())
         print_table(["Nodes", "Time", "Memory"], scaling_rows())
 
 

@@ -71,7 +71,7 @@ def optimal_noise(
         means = np.array([numbers.values[0] for numbers in solved])
         return Numbers(means, solved[0].resolution, max(numbers.defect for numbers in solved))
 
-    remedy = search.remedy("sweep the noise with the simulator (--method mc)")
+    remedy = "sweep the noise with the simulator (--method mc)"
     problem = _Minimum(
         search.layout,
         solve,
@@ -136,7 +136,7 @@ def _bracket(model: Model, target: Target, starts: Floats, memory: float) -> Flo
             )
         search = Search.prepare(noisy, target, starts, 5 * _SEARCH_TOL)
         ladder = Ladder(search.layout, search.cost, memory, search.work)
-        grids = ladder.start(2, None, search.remedy(simulator_hint("search")))
+        grids = ladder.start(2, None, search.remedy)
         done = 1 - 0.8 ** solved.cache_info().currsize  # the number of steps is not known
         with stage(done, done):
             solutions = [search.solve(noisy, grid) for grid in grids]

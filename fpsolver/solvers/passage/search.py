@@ -20,7 +20,14 @@ from fpsolver.numerics.progress import stage
 from fpsolver.numerics.refinement import MEMORY, Progress, Settings
 from fpsolver.numerics.upwind import upwind_bytes, upwind_seconds
 from fpsolver.results.passage import PassageTime
-from fpsolver.solvers.passage.mean_time import confined, passage_time, round_off, simulator_hint
+from fpsolver.solvers.passage.mean_time import (
+    confined,
+    passage_time,
+    remedy,
+    round_off,
+    simulator_hint,
+    within_arena,
+)
 from fpsolver.solvers.passage.target import (
     RESTART,
     Target,
@@ -80,7 +87,7 @@ def search_time(
         search.layout,
         lambda grid: search.solve(model, grid, spread=True),
         search.cost,
-        search.remedy(f"raise noise, or {simulator_hint('search')}"),
+        search.remedy,
         work=search.work,
         correction_share=CORRECTION_SHARE,
     )
@@ -126,13 +133,9 @@ class Search:
         first = target_grid(landscape, target.distance, target.radius, starts.max() + reach)
         return cls(landscape, target, starts, Layout(first, math.inf), tol, reach)
 
-    def remedy(self, general: str) -> str:
-        """Names first any length that is far from the model's own."""
-        lengths = {"start": self.starts[0], "distance": self.target.distance}
-        name = max(lengths, key=lengths.__getitem__)
-        if (far := lengths[name] / self.landscape.length) < 5:
-            return general
-        return f"lower {name} = {lengths[name]:g}, which is {far:.4g} turning lengths, or {general}"
+    @property
+    def remedy(self) -> str:
+        return remedy(self.landscape, "search", start=self.starts[0], **vars(self.target))
 
     def rays(self, grid: Grid) -> int:
         return ray_count(self.landscape, self.target.distance, grid)
@@ -190,17 +193,14 @@ class Search:
 
 def _require_treatable(model: Model, target: Target, start: float) -> None:
     equation, nearest = model.equation, target.distance - target.radius
-    if max(start, nearest) > (arena := equation.wall.radius):
-        name = "start" if start > arena else "distance - radius"
-        raise ValueError(
-            f"{name} must lie within the arena, {arena:g}, got {max(start, nearest):g}"
-        )
+    within_arena(model, "start", start)
+    within_arena(model, "distance - radius", nearest)
     if not equation.diffusion and nearest >= max(equation.farthest, start):
         raise ValueError(
             f"the target is never reached: the trap holds the searcher within v0 / trap = "
             f"{equation.farthest:g}, but distance - radius is {nearest:g}"
         )
-    if equation.pull or arena < math.inf:
+    if equation.pull or equation.wall.radius < math.inf:
         term = "a trap" if equation.pull else "an arena"
         raise ValueError(f"the PDE cannot search with {term}: {simulator_hint('search')}")
     if nearest <= 0:

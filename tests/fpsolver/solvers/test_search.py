@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 
 import fpsolver
-from fpsolver import ConvergenceError, SearchModel
+import langevin
+from fpsolver import ConvergenceError, SearchModel, SteeredModel
 from fpsolver.solvers.passage import optimal_noise
 from fpsolver.solvers.passage.target import Target
 from tests.fpsolver.support import label
@@ -27,10 +28,50 @@ def test_a_target_beside_the_home_is_found_as_soon_as_the_home():
     assert search.mean == pytest.approx(fpsolver.return_time(model, radius=0.02).mean, rel=0.03)
 
 
+@pytest.mark.parametrize(
+    "model",
+    [
+        SearchModel(alpha=1.5, noise=0.5, gamma=0.5, diffusion=0.3),
+        SearchModel(alpha=2, noise=0, gamma=0.3, tumble_rate=1, tumble_persistence=-0.4),
+        SteeredModel(
+            steering="sin(z)", alpha=2, noise=0.3, tumble_rate="tanh(r) * (1 + 0.8 * cos(z - 1))"
+        ),
+    ],
+    ids=["diffusion", "tumbles", "biased tumbles"],
+)
+def test_the_simulator_finds_the_same_mean_and_deviation(model):
+    target = {"distance": 1, "radius": 0.6, "start": 0.3}
+    solved = fpsolver.search_time(model, **target)
+    simulated = langevin.search_time(model, n=40_000, seed=1, **target)
+    assert abs(solved.mean - simulated.mean) < solved.error + 4 * simulated.error
+    assert abs(solved.std - simulated.std) < solved.std_error + 4 * simulated.std_error
+    assert solved.std_error < 0.02 * solved.std
+
+
+def test_the_time_tends_to_that_without_diffusion():
+    plain, *diffusing = (
+        fpsolver.search_time(dataclasses.replace(PLAIN, diffusion=each), radius=0.5, tol=0.02).mean
+        for each in (0, 1e-6, 1e-4, 1e-2)
+    )
+    gains = 1 - np.array(diffusing) / plain
+    assert abs(gains[0]) < 1e-3
+    assert gains[0] < gains[1] < 0.2 * gains[2]
+
+
+def test_a_default_start_in_other_units_is_named():
+    model = SearchModel(alpha=2, noise=0.5, v0=2e-5)
+    with pytest.warns(UserWarning, match=r"start = 0\.1, the default"):
+        time = fpsolver.search_time(model, distance=2e-5, radius=5e-6, tol=0.05)
+    assert time.mean == pytest.approx(7208, rel=0.05)  # the simulator's
+
+
 def test_the_optimal_noise_is_a_minimum_and_scales_with_the_units():
     model = SearchModel(alpha=2, noise=1, v0=3, kappa=2)
     target = {"distance": 1.5, "radius": 0.6, "start": 0.15}
-    best = fpsolver.optimal_noise(model, **target)
+    fractions = []
+    best = fpsolver.optimal_noise(model, **target, progress=fractions.append)
+    assert 0 <= np.diff(fractions).min() <= np.diff(fractions).max() < 0.5
+    assert fractions[-1] == 1
     lower, higher = (
         fpsolver.search_time(dataclasses.replace(model, noise=best.noise * factor), **target)
         for factor in (0.5, 2)
@@ -56,6 +97,12 @@ def test_a_failed_solve_at_small_noise_is_not_taken_for_a_short_time():
         (PLAIN, {"radius": 0}, "radius must be"),
         (PLAIN, {"reset": True}, r"langevin\.search_time"),
         (PLAIN, {"distance": 0.05}, r"covers the home.*langevin\.search_time"),
+        (dataclasses.replace(PLAIN, trap=0.5), {}, r"a trap.*langevin\.search_time"),
+        (dataclasses.replace(PLAIN, arena=3), {}, r"an arena.*langevin\.search_time"),
+        (dataclasses.replace(PLAIN, trap=2), {}, "never reached"),
+        (dataclasses.replace(PLAIN, arena=0.5), {}, "distance - radius must be within the arena"),
+        (dataclasses.replace(PLAIN, arena=3), {"start": 4}, "start must be within the arena"),
+        (PLAIN, {"start": 300, "memory": 1e7}, "start = 300"),
         (SearchModel(alpha=2, noise=0), {}, r"langevin\.search_time"),
     ],
 )
