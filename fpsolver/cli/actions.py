@@ -10,18 +10,21 @@ from fpsolver.cli.parameters import NO_ARENA
 from fpsolver.cli.saved_model import saved_options
 from fpsolver.cli.spelling import flag
 from fpsolver.cli.terminal import complain, progress_bar
-from fpsolver.questions.asking import ask
+from fpsolver.questions.asking import ask, turning_rate
 from fpsolver.questions.catalog import QUESTIONS
 from fpsolver.questions.verdict import GOOD, verdict
 from fpsolver.results.comparison import Inconclusive
 from fpsolver.storage.tables import is_sweep
 
 _SEED = 1
+_LENGTHS = ("distance", "start", "radius", "inner", "outer")
+_OTHER_UNITS = 20  # a model this much longer or shorter than 1 is hardly in the paper's units
 _OF_THE_FIT = ("home", "arena", "step", "fixed", "seed")  # the other options are the reader's
 
 
 def answer(name: str, threads: int | None, scheduler: str | None, **given: Any) -> int:
     outputs = Outputs.take(given, QUESTIONS[name].animated)
+    stated = {option for option, value in given.items() if value is not None}
     name, method, options = _request(name, given, threads=threads, scheduler=scheduler)
     try:
         with _placement(threads, scheduler) as placement, progress_bar(name) as progress:
@@ -29,6 +32,8 @@ def answer(name: str, threads: int | None, scheduler: str | None, **given: Any) 
     except Inconclusive as error:
         complain("error", f"the PDE's result could not be checked: {error}")
         return outputs.deliver(error.solution) or 1
+    if method == "pde":  # the simulator has a warning of its own
+        _warn_of_default_lengths(result.model, QUESTIONS[name].problem, stated)
     status, reason = verdict(result)
     if status == "lower_bound":
         complain("warning", reason)
@@ -93,6 +98,17 @@ def _request(name: str, given: dict[str, Any], **placement: Any) -> tuple[str, s
         method,
         options if method == "pde" else options | {"seed": options.get("seed", _SEED)},
     )
+
+
+def _warn_of_default_lengths(model: Any, defaults: dict[str, Any], stated: set[str]) -> None:
+    """They suit the paper's units, in which v0 = 1, and hardly a fit in centimetres."""
+    length = model.v0 / turning_rate(model)
+    unstated = [name for name in _LENGTHS if defaults.get(name) and name not in stated]
+    if unstated and model.v0 != 1 and not 1 / _OTHER_UNITS < length < _OTHER_UNITS:
+        used = " and ".join(f"{flag(name)} {defaults[name]:g}" for name in unstated)
+        complain(
+            "warning", f"{used} by default, but this model turns over a length of {length:.3g}"
+        )
 
 
 @contextmanager

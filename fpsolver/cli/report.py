@@ -16,6 +16,7 @@ from fpsolver.results.density import MOMENTS
 from fpsolver.storage.tables import is_sweep, table_of
 from fpsolver.sweeps.variables import error_of, headline, title_of
 
+_SHARES = np.array([0.1, 0.5, 0.9, 0.99])
 _MOST_ROWS = 60
 _MOST_REASONS = 5
 
@@ -27,7 +28,8 @@ def as_text(result: Any) -> str:
         result = replace(result, notes=tuple(map(respelled, result.notes)))
     if result.kind.startswith("fpsolver"):
         return str(result)
-    return "\n  ".join([str(result), brief(result.model), *table_lines(_sample_table(result))])
+    table = _sample_table(result)
+    return "\n  ".join([str(result), brief(result.model), *(table_lines(table) if table else [])])
 
 
 def as_json(result: Any) -> str:
@@ -39,7 +41,7 @@ def _record(result: Any) -> dict[str, Any]:
     values = {field.name: getattr(result, field.name) for field in fields(result)}
     settings = {k: v for k, v in values.items() if isinstance(v, int | float | str | tuple)}
     record = {"kind": result.kind, "model": result.model.to_attrs(), **result.summary(), **settings}
-    if result.kind == "langevin.paths":
+    if result.kind in ("langevin.paths", "langevin.correlation"):
         record["table"] = _sample_table(result)
     elif not getattr(result, "long_table", True):
         record["table"] = result.table()
@@ -49,17 +51,30 @@ def _record(result: Any) -> dict[str, Any]:
 
 
 def _sample_table(sample: Any) -> dict[str, Any]:
-    """The few numbers that stand for all of a simulation."""
-    if sample.kind == "langevin.paths":
-        return {"time": sample.times, **sample.moments()}
-    if sample.kind == "langevin.passage":
-        shares = np.array([0.1, 0.5, 0.9, 0.99])
-        return {"quantile": shares, "time": sample.quantile(shares)}
-    return {
-        "quantity": list(MOMENTS),
-        "value": [getattr(sample, name) for name in MOMENTS],
-        "error": [getattr(sample, f"{name}_error") for name in MOMENTS],
-    }
+    """The few numbers that stand for all of a simulation, beyond those in its first line."""
+    match sample.kind:
+        case "langevin.paths":
+            moments = sample.moments()
+            return {"time": sample.times} | {
+                k: moments[k] for k in moments if k in sample.summary()
+            }
+        case "langevin.correlation":
+            return sample.table()
+        case "langevin.passage":
+            # The count of runs below a quantile is binomial, which gives the quantile's error.
+            spread = np.sqrt(_SHARES * (1 - _SHARES) / sample.n)
+            low, time, high = (
+                sample.quantile((_SHARES + k * spread).clip(0, 1)) for k in (-1, 0, 1)
+            )
+            error = (high - np.where(np.isinf(high), 0, low)) / 2
+            return {"quantile": _SHARES, "time": time, "time_error": error}
+        case "langevin.stationary":
+            return {
+                "quantity": list(MOMENTS),
+                "value": [getattr(sample, name) for name in MOMENTS],
+                "value_error": [getattr(sample, f"{name}_error") for name in MOMENTS],
+            }
+    return {}
 
 
 def _sweep_record(sweep: Any) -> dict[str, Any]:

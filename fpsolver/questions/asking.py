@@ -10,9 +10,10 @@ from fpsolver.questions.models import build_model
 from fpsolver.questions.options import RING, SPOT
 from fpsolver.questions.question import Options, Question
 
-# The defaults of a start and of the times, in the units of `_turning_rate`.
+# The defaults of a start and of the times, in the units of `turning_rate`.
 _DISTANCE, _WIDTH, _LAST_TIME = 2, 0.3, 10
 _SNAPSHOTS, _LAGS = 10, 40  # a correlation is cheap at each time, and may oscillate
+_SIMULATORS_CIRCLE = 0.1  # the radius at which `langevin.simulate` starts by default
 _ARENA = 2 * _DISTANCE  # the least radius of an arena, so that the ring is at most half-way out
 
 
@@ -26,14 +27,14 @@ def ask(
     """The result for settled `options`. `placement` is the simulator's threads or executor."""
     model, problem = build_model(options), _picked(options, question.problem)
     if "initial" in question.problem:
-        start = _start(model, problem, ring_by_default=method != "mc")
+        circle_fits = model.arena is None or model.arena > _SIMULATORS_CIRCLE
+        start = _start(model, problem, ring_by_default=method != "mc" or not circle_fits)
         problem = {"times": problem.get("times", _times(model, _SNAPSHOTS)), "initial": start}
     elif "times" in question.problem:
         problem.setdefault("times", _times(model, _LAGS))
     sampling: Options = _picked(options, question.mc) | placement | {"progress": progress}
     sampling["method"] = sampling.pop("scheme", None)
     if method == "mc":
-        problem.pop("distribution", None)  # a sample always has it
         return getattr(import_module("langevin"), question.function)(model, **problem, **sampling)
     solve = getattr(fpsolver, question.function)
     solution = solve(model, **problem, **_picked(options, question.pde), progress=progress)
@@ -45,7 +46,7 @@ def _picked(options: Mapping[str, Any], names: Any) -> Options:
 
 
 def _start(model: Model, given: Options, ring_by_default: bool) -> Any:
-    length, ring, spot = model.v0 / _turning_rate(model), _picked(given, RING), _picked(given, SPOT)
+    length, ring, spot = model.v0 / turning_rate(model), _picked(given, RING), _picked(given, SPOT)
     if spot.keys() - RING:
         return fpsolver.Spot(**{"x": 0.0, "y": 0.0, "width": _WIDTH * length, **spot})
     if "initial" not in given and (ring or ring_by_default):
@@ -54,10 +55,10 @@ def _start(model: Model, given: Options, ring_by_default: bool) -> Any:
 
 
 def _times(model: Model, steps: int) -> list[float]:
-    return [step * _LAST_TIME / steps / _turning_rate(model) for step in range(steps + 1)]
+    return [step * _LAST_TIME / steps / turning_rate(model) for step in range(steps + 1)]
 
 
-def _turning_rate(model: Model) -> float:
+def turning_rate(model: Model) -> float:
     """How fast the searcher is turned round: by steering or at random, by a trap, or by a wall."""
     tumbling = 0 if callable(model.tumble_rate) else model.tumble_rate
     turning = getattr(model, "kappa", 1.0) or model.noise + tumbling

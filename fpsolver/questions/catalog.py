@@ -1,14 +1,13 @@
 """The questions. An entry here gives a function of both packages its command and its sweeps."""
 
-from fpsolver.questions.options import RING, SPOT
-from fpsolver.questions.question import RESET, Options, Question
+from fpsolver.questions.options import OPTIONS, RING, SPOT
+from fpsolver.questions.question import CROSSING, RESET, Options, Question
 
 _SAMPLING = {"seed": None, "n": None, "dt": None, "scheme": "splitting"}
 _STREAMING = _SAMPLING | dict.fromkeys(("duration", "burn_in"))
 _RUNS = _SAMPLING | {"max_time": None}
 _RELEASE = dict.fromkeys(("times", "initial", *RING, *SPOT))
 _TARGET = {"distance": 1.0, "radius": 0.1, "start": 0.1}
-_CROSSING = {"heading": None, "distribution": None}
 _EITHER = ("pde", "mc", "both")
 _OF_A_RING = {
     "distance": "Radius of the starting ring.  [default: 2 v0 / kappa]",
@@ -59,6 +58,15 @@ QUESTIONS = {
         pde=_solver(1e-4),
         mc=_SAMPLING,
     ),
+    "correlation": Question(
+        "correlation",
+        "The mean squared displacement and autocorrelations.",
+        "msd",
+        _EITHER,
+        problem={"times": None},
+        pde=_solver(1e-3),
+        mc=_SAMPLING | {"burn_in": None},
+    ),
     "simulate": Question(
         "simulate",
         "Paths by Monte Carlo, from r = 0.1, a ring or a spot.",
@@ -76,14 +84,15 @@ QUESTIONS = {
         _EITHER,
         problem=_TARGET,
         pde=_solver(5e-3),
-        mc=_RUNS | RESET,
+        mc=_RUNS | RESET | CROSSING,
+        meanings={name: f"Monte Carlo: {OPTIONS[name].help}" for name in CROSSING},
     ),
     "return_time": Question(
         "return_time",
         "The time to come back to the home.",
         "mean",
         _EITHER,
-        problem={"start": 1.0, "radius": 0.1, **_CROSSING},
+        problem={"start": 1.0, "radius": 0.1, **CROSSING},
         pde=_solver(1e-3),
         mc=_RUNS | RESET,
     ),
@@ -92,7 +101,16 @@ QUESTIONS = {
         "The time to leave a circle about the home.",
         "mean",
         _EITHER,
-        problem={"start": 1.0, "radius": 3.0, **_CROSSING},
+        problem={"start": 1.0, "radius": 3.0, **CROSSING},
+        pde=_solver(1e-3),
+        mc=_RUNS | RESET,
+    ),
+    "escape_probability": Question(
+        "escape_probability",
+        "The chance to reach an outer circle before an inner.",
+        "probability",
+        _EITHER,
+        problem={"start": 1.0, "inner": 0.1, "outer": 3.0, "heading": None},
         pde=_solver(1e-3),
         mc=_RUNS | RESET,
     ),

@@ -73,7 +73,7 @@ OPTIONS = {
     "start": Option(float, "Distance from the home at the start."),
     "inner": Option(float, "Radius of the inner circle."),
     "outer": Option(float, "Radius of the outer circle."),
-    "distribution": Option(bool, "Also give the survival curve and the quantiles."),
+    "distribution": Option(bool, "Give the survival curve and quantiles too."),
     "tol": Option(float, "PDE: the error to reach."),
     "memory": Option(float, "PDE: the budget in bytes."),
     "resolution": Option(int, "PDE: fix the nodes in r and z, as in 200,32.", is_list=True),

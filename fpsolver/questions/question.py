@@ -8,7 +8,8 @@ from fpsolver.questions.options import MODEL, RING, SPOT, is_absent
 Options = dict[str, Any]  # as a default, None leaves the choice to the engine
 Spelling = Callable[[str], str]
 
-RESET = {"reset": False, "home_radius": None}
+RESET: Options = {"reset": False, "home_radius": None}
+CROSSING: Options = {"heading": None, "distribution": None}
 _MODEL = dict.fromkeys(MODEL) | {"gamma": 0.0, "v0": 1.0, "kappa": 1.0}
 # These two hold wherever a question takes both options.
 _NEEDS = {
@@ -50,8 +51,8 @@ class Question(NamedTuple):
     animated: bool = False
 
     def defaults(self, method: str) -> Options:
-        """Every option that this method takes. The PDE has no reset, so a check has none either."""
-        checkable = {name: value for name, value in self.mc.items() if name not in RESET}
+        """Every option that this method takes. A check has none that the PDE lacks."""
+        checkable = {name: value for name, value in self.mc.items() if name not in RESET | CROSSING}
         engines = {"pde": self.pde, "mc": self.mc, "both": self.pde | checkable}
         return _MODEL | self.problem | engines[method]
 

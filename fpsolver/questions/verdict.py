@@ -14,5 +14,5 @@ def verdict(result: Any) -> tuple[str, str]:
         return "unconverged", f"the error is above tol = {solution.tol:g}: raise tol or memory"
     if getattr(result, "lower_bound", False):
         runs = f"{result.unfinished} of {result.n} runs were unfinished"
-        return "lower_bound", f"{runs}, so the mean is only a lower bound: raise max_time"
+        return "lower_bound", f"{runs}, so the answer is only a lower bound: raise max_time"
     return "ok", getattr(solution, "note", "")

@@ -30,7 +30,6 @@ class Result(ABC):
     """A frozen answer that records its model and the version that computed it.
 
     kind: "fpsolver.NAME", for a class in results/NAME.py.
-    long_table: whether the table has a row for each node or point, and so stays out of the JSON.
     animated: whether it can be drawn as a film.
     headline_row: the row of a comparison with the simulator that its summary quotes.
     """
@@ -38,7 +37,6 @@ class Result(ABC):
     model: Model
     version: str = __version__
     kind: ClassVar[str]
-    long_table: ClassVar[bool] = False
     animated: ClassVar[bool] = False
     headline_row: ClassVar[int] = 0
 
@@ -51,6 +49,11 @@ class Result(ABC):
         """Pickling makes arrays writable again."""
         self.__dict__.update(state)
         self.__post_init__()
+
+    @property
+    def long_table(self) -> bool:
+        """Whether the table has a row for each node or point, and so stays out of the JSON."""
+        return False
 
     @abstractmethod
     def summary(self) -> dict[str, Scalar]:

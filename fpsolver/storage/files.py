@@ -18,9 +18,9 @@ def save(result: Any, path: PathLike) -> None:
     """
     is_whole = is_sweep(result) or kind_of(result)
     if not is_whole and not hasattr(type(result), "table"):
-        raise ValueError(
-            f"result must be a result of either package or a sweep, got {type(result).__name__}"
-        )
+        name = type(result).__name__
+        hint = "; for one variable of a sweep, pass sweep[[name]]" * (name == "DataArray")
+        raise ValueError(f"result must be a result of either package or a sweep, got {name}{hint}")
     target = writable_path("path", path, SUFFIXES if is_whole else [".csv"])
     if target.suffix.lower() == ".csv":
         write_csv(table_of(result), target)

@@ -55,6 +55,36 @@ def test_the_main_job(run):
         ),
         ("return-time --start 2 --tol 0.01", lambda m: fpsolver.return_time(m, start=2, tol=0.01)),
         (
+            "exit-time --heading 3 --distribution --radius 2 --tol 0.01",
+            lambda m: fpsolver.exit_time(m, heading=3, distribution=True, radius=2, tol=0.01),
+        ),
+        (
+            "search-time --heading 1 --distribution --method mc --n 50",
+            lambda m: langevin.search_time(m, heading=1, n=50, seed=1),
+        ),
+        (
+            "escape-probability --inner 0.5 --outer 2 --heading 1",
+            lambda m: fpsolver.escape_probability(m, inner=0.5, outer=2, heading=1),
+        ),
+        (
+            "escape-probability --method mc --n 99",
+            lambda m: langevin.escape_probability(m, n=99, seed=1),
+        ),
+        (
+            "correlation --times 0,1 --method mc --n 256 --burn-in 20",
+            lambda m: langevin.correlation(m, [0, 1], n=256, burn_in=20, seed=1),
+        ),
+        (
+            "simulate --y 2 --theta -1 --spread 0.5 --times 1 --n 9",
+            lambda m: langevin.simulate(
+                m,
+                9,
+                times=[1],
+                initial=fpsolver.Spot(x=0, y=2, width=0.3, theta=-1, spread=0.5),
+                seed=1,
+            ),
+        ),
+        (
             "exit-time --method both --n 500",
             lambda m: fpsolver.check(fpsolver.exit_time(m), n=500, seed=1),
         ),
@@ -134,6 +164,17 @@ def test_unfinished_runs_leave_the_result_of_the_pde(run):
 def test_a_heading_in_degrees_gets_a_warning(run):
     done = run(f"simulate {MODEL} --times 0 --n 2 --heading 180 --spread 0.3")
     assert done.status == 0 and "radians" in done.err and done.err.count("\n") == 1
+
+
+def test_default_lengths_in_other_units_get_a_warning(run):
+    line = f"exit-time {MODEL} --v0 40 --radius 60 --tol 0.01"
+    assert run(line).err.startswith("warning: --start 1 by default")
+    assert run(f"{line} --start 1").err == ""
+
+
+def test_paths_start_inside_a_small_arena(run):
+    record = run(f"simulate {MODEL} --arena 0.02 --n 100 --times 0 --json").record
+    assert record["mean_r"] == pytest.approx(0.01, rel=0.1)
 
 
 def test_help_quotes_the_tolerance_of_the_optimum(run):
