@@ -8,6 +8,7 @@ import numpy as np
 
 from fpsolver.geometry.fixed_points import FixedPoint, fixed_points
 from fpsolver.geometry.scales import (
+    FINEST_DIFFUSIVE,
     PROBE_ANGLES,
     kick_rate,
     natural_length,
@@ -37,8 +38,8 @@ class Landscape:
     def rate(self) -> float:
         """How fast the searcher gets across that length."""
         equation = self.equation
-        across_arena = equation.diffusion / equation.wall.radius**2
-        return max(equation.speed / self.length, equation.pull, across_arena)
+        diffusing = max(FINEST_DIFFUSIVE / self.length**2, equation.wall.radius**-2)
+        return max(equation.speed / self.length, equation.pull, equation.diffusion * diffusing)
 
     @cached_property
     def noise(self) -> float:

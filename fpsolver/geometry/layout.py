@@ -92,7 +92,7 @@ def lay_out(
         angular += graded_clusters(center, width)
     for center, width in radial_steps(landscape, low, high, tol):
         radial += (Cluster(center, width, 0.7),)
-    for step in angular_steps(landscape, high):
+    for step in angular_steps(landscape, low, high):
         angular += graded_clusters(step.place, max(step.width, 0.02), 0.4)
     angular = with_images(landscape, angular, mirrored=at_wall and equation.wall.mirrors)
     attractors = [point for point in orbits if point.damping >= 0]

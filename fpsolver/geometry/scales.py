@@ -12,7 +12,7 @@ from fpsolver.model.terms import Equation
 PROBE_ANGLES = np.linspace(-np.pi, np.pi, 24, endpoint=False) + 0.0123  # off any likely jump
 _DECADES = 30
 # Diffusion wipes out what the steering does on lengths far below diffusion / speed.
-_FINEST_DIFFUSIVE = 0.01
+FINEST_DIFFUSIVE = 0.01
 _SEAM = (1e-6 - np.pi, np.pi - 1e-6)
 _JUMP = 0.02  # a table that lacks its last row leaves a smaller step at the seam
 
@@ -20,7 +20,7 @@ _JUMP = 0.02  # a table that lacks its last row leaves a smaller step at the sea
 def natural_length(model: Model) -> float | None:
     """The shortest length over which the density changes shape. A free particle has none."""
     equation, length = model.equation, turning_length(model) or math.inf
-    length = max(length, _FINEST_DIFFUSIVE * equation.diffusion / equation.speed)
+    length = max(length, FINEST_DIFFUSIVE * equation.diffusion / equation.speed)
     length = min(length, _trap_radius(equation), equation.wall.radius)
     return in_range("the size of the trap or arena", length) if length < math.inf else None
 

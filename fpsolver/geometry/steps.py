@@ -41,10 +41,10 @@ def radial_steps(
     ]
 
 
-def angular_steps(landscape: Landscape, high: float) -> list[Step]:
+def angular_steps(landscape: Landscape, low: float, high: float) -> list[Step]:
     if landscape.equation.is_sine:
         return []
-    radii = np.geomspace(0.3, 3, 4) * min(landscape.length, high / 3)
+    radii = np.clip(np.geomspace(0.3, 3, 4) * min(landscape.length, high / 3), low, high)
     angles = np.linspace(-np.pi, np.pi, SAMPLES // 2 + 1) + 0.0123
     return find_steps(
         lambda z: np.hstack(user_fields(landscape.equation, radii, z[:, None])),
