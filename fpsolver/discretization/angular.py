@@ -22,7 +22,7 @@ def wrapped(z: Any) -> Any:
 
 
 class ScaledMatrix(NamedTuple):
-    """A matrix in z for each radius i: `matrix`, times rows[i] down it or columns[i] across it."""
+    """A matrix in z for each radius i: `matrix`, times rows[i] down it and columns[i] across it."""
 
     matrix: Array
     rows: Floats | None = None
@@ -39,6 +39,11 @@ class ScaledMatrix(NamedTuple):
 
     def transposed(self) -> "ScaledMatrix":
         return ScaledMatrix(np.ascontiguousarray(self.matrix.T), self.columns, self.rows)
+
+    def between(self, factors: Floats) -> "ScaledMatrix":
+        """With both its rows and its columns multiplied by `factors`."""
+        rows, columns = (factors if each is None else factors * each for each in self[1:])
+        return ScaledMatrix(self.matrix, rows, columns)
 
     def scaled(self, factor: float, precision: type | None = None) -> "ScaledMatrix":
         if precision is None:
