@@ -10,8 +10,9 @@ from dataclasses import replace
 from fpsolver.discretization.axis import Cluster
 from fpsolver.discretization.grid import Grid, Resolution
 from fpsolver.discretization.shear import NO_SHEAR
+from fpsolver.geometry.grazing import aligned
 from fpsolver.geometry.landscape import Landscape
-from fpsolver.geometry.layout import Clusters, graded_clusters, lay_out
+from fpsolver.geometry.layout import Clusters, graded_clusters, lay_out, with_images
 
 SMALLEST_RADIUS = 1e-6  # in turning lengths
 # The singularities hold the error to second order, so narrow stencils do as well as wide ones.
@@ -24,6 +25,7 @@ _PATH_SHARE, _GAP_SHARE = 2e-3, 0.03
 _LAYER_SHARE = 0.3  # the same, for the layer of width diffusion / speed
 _SMALLEST_GAP = 1e-7  # in radii; round-off would blur finer cells
 _GRAZING_WIDTHS = (1e-3, 0.1)  # the least and the most, in radians
+_TILTED_WIDTH = 0.03
 _WIDEST_CONE = 0.3
 
 
@@ -43,12 +45,16 @@ def ring_grid(
     bulk: the radius beyond which the cells grow in proportion to r.
     radial, angular: further clusters.
     """
-    for radius, absorbs in ((inner, inner > 0), (high, absorb_outer)):
-        if absorbs:
-            in_r, in_z = wall_clusters(
-                landscape, radius, abs(start - radius), cones=radius == inner
-            )
-            radial, angular = radial + in_r, angular + tuple(c for c in in_z if c not in angular)
+    equation, circles = landscape.equation, [inner] * (inner > 0) + [high] * absorb_outer
+    # A trap tilts the grazing headings. Those of one circle can still be put on faces, unless a
+    # mirror or reversals need a symmetric grid. The others get finer nodes instead.
+    mirrored = high == equation.wall.radius and equation.wall.mirrors and not absorb_outer
+    symmetric = len(with_images(landscape, (Cluster(1, 1, 1),), mirrored=mirrored)) > 1
+    for radius in circles:
+        tilted = equation.pull > 0 and (symmetric or radius != circles[0])
+        gap = abs(start - radius)
+        in_r, in_z = wall_clusters(landscape, radius, gap, cones=radius == inner, tilted=tilted)
+        radial, angular = radial + in_r, angular + tuple(c for c in in_z if c not in angular)
     grid = lay_out(
         landscape,
         high,
@@ -62,16 +68,19 @@ def ring_grid(
     )
     # A shear would move the grazing angles off the faces between nodes.
     grid = replace(grid, r=replace(grid.r, reach=_REACH), shear=NO_SHEAR)
+    if not symmetric and (level := float(equation.level_heading(circles[0]))):
+        grid = replace(grid, z=aligned(grid.z, level))
     angles = max(_ANGULAR_SHARE * grid.z.size, _FEWEST_ANGLES)
     return grid.resized(Resolution.about(grid.r.size, angles))
 
 
 def wall_clusters(
-    landscape: Landscape, radius: float, gap: float, *, cones: bool
+    landscape: Landscape, radius: float, gap: float, *, cones: bool, tilted: bool = False
 ) -> tuple[Clusters, Clusters]:
     """The clusters in r and in z for an absorbing circle that is `gap` away from the start.
 
     cones: whether the circle is met from outside.
+    tilted: whether the grazing headings will lie off the faces between nodes.
     """
     equation = landscape.equation
     path = min(radius, landscape.length, equation.speed / landscape.noise)
@@ -82,7 +91,9 @@ def wall_clusters(
         finest = min(finest, max(_LAYER_SHARE * layer, _SMALLEST_GAP * radius))
     radial = (Cluster(radius, finest, 0.7), Cluster(0.0, radius, 1.0))
     narrowest, widest = _GRAZING_WIDTHS
-    grazing = min(widest, max(0.5 * math.sqrt(gap / radius), narrowest))
+    grazing = min(
+        _TILTED_WIDTH if tilted else widest, max(0.5 * math.sqrt(gap / radius), narrowest)
+    )
     level = float(equation.level_heading(radius))
     angular = tuple(c for side in (1, -1) for c in graded_clusters(side * level, grazing, 0.3))
     if cones:

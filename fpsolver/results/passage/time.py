@@ -49,7 +49,10 @@ class PassageTime(Result):
     means: Floats
     curve: SurvivalCurve | None = None
     kind = "fpsolver.passage"
-    long_table = True
+
+    @property
+    def long_table(self) -> bool:
+        return self.curve is None
 
     def survival(self, t: ArrayLike) -> Any:
         """The chance of being still under way at the times t, from 0 to infinity."""

@@ -15,7 +15,7 @@ from fpsolver.numerics.refinement import MEMORY, Progress, Refined, Settings, re
 from fpsolver.numerics.resolvent import Resolvent, resolvent_bytes
 from fpsolver.results.escape import Escape
 from fpsolver.solvers.passage.departure import Departure, departures
-from fpsolver.solvers.passage.mean_time import by_start, remedy, round_off, within_arena
+from fpsolver.solvers.passage.mean_time import by_start, remedy, within_arena
 from fpsolver.solvers.passage.region import Region, checked_heading
 
 
@@ -104,4 +104,4 @@ def _chances(region: Region, leaving: list[Departure], grid: Grid) -> Numbers:
         handover, arrival = departure.on(grid), departure.arrival
         unturned = arrival.chance * (arrival.r > (region.inner + region.outer) / 2)
         values.append(handover.chances @ handover.read(chances) + unturned)
-    return Numbers(np.array(values), grid.shape, round_off(region.landscape, solve(ones)))
+    return Numbers(np.array(values), grid.shape, region.defect(grid, solve(ones)))

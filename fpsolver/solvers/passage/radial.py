@@ -21,7 +21,6 @@ from fpsolver.solvers.passage.distribution import with_distribution
 from fpsolver.solvers.passage.mean_time import (
     passage_time,
     remedy,
-    round_off,
     with_std,
     within_arena,
 )
@@ -138,7 +137,7 @@ def _moments(region: Region, leaving: list[Departure], grid: Grid) -> Numbers:
     solve = partial(Resolvent(operator), transposed=True)
     times = solve(np.ones(math.prod(grid.shape)))
     correction = solve(1 + operator.matrix.T @ times)
-    defect = np.abs(correction).max() / np.abs(times).max() + round_off(region.landscape, times)
+    defect = np.abs(correction).max() / np.abs(times).max() + region.defect(grid, times)
     squares, moments = solve(2 * times), []
     for departure in leaving:
         (chances, before, _, read), arrival = departure.on(grid), departure.arrival

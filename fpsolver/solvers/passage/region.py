@@ -5,15 +5,17 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from fpsolver import checks
+from fpsolver.arrays import Floats
 from fpsolver.discretization.blocks import BlockOperator
 from fpsolver.discretization.grid import Grid
 from fpsolver.discretization.operator import fokker_planck
+from fpsolver.geometry.grazing import grazing_error
 from fpsolver.geometry.landscape import Landscape
 from fpsolver.geometry.layout import Clusters, Layout
 from fpsolver.geometry.scales import in_range, natural_length
 from fpsolver.geometry.walls import SMALLEST_RADIUS, ring_grid
 from fpsolver.model import Model
-from fpsolver.solvers.passage.mean_time import confined, simulator_hint
+from fpsolver.solvers.passage.mean_time import confined, round_off, simulator_hint
 
 # A table of the steering may end this share of the density's reach beyond the start. So few
 # searchers get there that it does not matter what they meet.
@@ -94,6 +96,13 @@ class Region:
     def operator(self, grid: Grid) -> BlockOperator:
         inner, outer = self.inner > 0, self.outer < math.inf
         return fokker_planck(self.landscape.model, grid, absorb_inner=inner, absorb_outer=outer)
+
+    def defect(self, grid: Grid, times: Floats) -> float:
+        """The relative error that finer grids would not reveal, given this one's mean times."""
+        circles = (radius for radius in (self.inner, self.outer) if 0 < radius < math.inf)
+        levels = map(self.landscape.equation.level_heading, circles)
+        erratic = sum(grazing_error(grid.z, float(level)) for level in levels)
+        return erratic + round_off(self.landscape, times)
 
 
 def checked_heading(heading: object) -> float | None:

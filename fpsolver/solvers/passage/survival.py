@@ -7,14 +7,16 @@ leads straight to the goal, up to 2. Dividing the operator by that rate makes th
 """
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
+from scipy import sparse
 from scipy.interpolate import CubicSpline
 
 from fpsolver.arrays import Floats
 from fpsolver.discretization.blocks import BlockOperator
 from fpsolver.discretization.grid import Grid
+from fpsolver.discretization.operator import Operator
 from fpsolver.numerics.extrapolation import Numbers
 from fpsolver.numerics.krylov import BalancedResolvent, KrylovSpace
 from fpsolver.numerics.progress import advance
@@ -47,21 +49,6 @@ def delay_rate(region: Region, grid: Grid) -> Floats:
     return 2 * equation.speed * np.sin((grid.z.nodes - best) / 2) ** 2 / top_speed
 
 
-def _divided(operator: BlockOperator, root: Floats) -> BlockOperator:
-    """The operator with both its rows and its columns divided by `root`.
-
-    That keeps the flow nearly a rotation in the time stepper's norm. The fields gain the factor.
-    """
-
-    def bands(reach: int) -> Floats:
-        sources = np.arange(len(root))[:, None] + np.arange(-reach, reach + 1)
-        return operator.bands(reach) / (root[:, None] * root.take(sources, axis=0, mode="clip"))
-
-    return replace(
-        operator, blocks=operator.blocks / (root[:, None] * root[..., None]), bands=bands
-    )
-
-
 @dataclass(frozen=True)
 class Decay:
     """rate: the slowest of an operator. visits: the time that a searcher spends in each cell."""
@@ -87,12 +74,15 @@ def survival(departure: Departure, first: float, delays: Floats, tol: float, gri
     tol: the error that the time steps may add.
     """
     region, handover = departure.region, departure.on(grid)
-    root = np.sqrt(delay_rate(region, grid))
-    operator = region.operator(grid)
-    decay = Decay.of(operator, departure.weights(grid))
+    plain = region.operator(grid)
+    decay = Decay.of(plain, departure.weights(grid))
+    # Rows and columns share the division, so that the flow stays nearly a rotation in the time
+    # stepper's norm. What evolves is then the survival times `root`.
+    root = np.sqrt(delay_rate(region, grid)).ravel()
+    divide = sparse.diags_array(1 / root)
     # With the decay divided out, the small chances at late times keep their digits.
     growth = min(decay.rate, _MOST_GROWTH / decay.visits.sum())
-    operator, root = _divided(operator, root).plus_diagonal(np.array(growth)), root.ravel()
+    operator = Operator(divide @ plain.matrix @ divide, grid).plus_diagonal(np.array(growth))
     shares = decay.visits / decay.visits.sum()
 
     def norm(scaled: Floats) -> float:
