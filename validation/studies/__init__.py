@@ -1,4 +1,4 @@
-"""The studies, in the order of the paper.
+"""The studies: those of the paper in its order, then those of other kinds of motion.
 
 Each is a module whose docstring heads its part of the report, and whose `run(setup)` yields checks,
 findings, tables and pictures.
@@ -17,5 +17,9 @@ _NAMES = (
     "large_noise",
     "homing",
     "exact",
+    "trap",
+    "tumbles",
+    "wall",
+    "pursuer",
 )
 STUDIES = {name: import_module(f"{__name__}.{name}") for name in _NAMES}
