@@ -13,6 +13,7 @@ from .model import SteeredModel as SteeredModel
 from .model.starts import Ring as Ring
 from .model.starts import Spot as Spot
 from .results.comparison import Comparison as Comparison
+from .results.correlation import Correlation as Correlation
 from .results.density import Density as Density
 from .results.escape import Escape as Escape
 from .results.fit import Fit as Fit
@@ -20,6 +21,7 @@ from .results.history import History as History
 from .results.optimum import OptimalNoise as OptimalNoise
 from .results.passage import PassageTime as PassageTime
 from .results.spectrum import Spectrum as Spectrum
+from .solvers.correlation.question import correlation as correlation
 from .solvers.evolution.question import evolve as evolve
 from .solvers.passage.escape import escape_probability as escape_probability
 from .solvers.passage.optimal_noise import optimal_noise as optimal_noise

@@ -1,4 +1,4 @@
-"""An evolution against the simulator: four moments at each time."""
+"""An evolution against the simulator: the moments at each time."""
 
 from typing import Any
 
@@ -11,19 +11,26 @@ from fpsolver.results.comparison import Comparison
 from fpsolver.results.density import MOMENTS
 from fpsolver.results.history import History
 
+_POINTS = 2e6  # particles times outputs, which bounds the memory
+# A spot's mean position feels the noise only a little, so it takes more particles.
+_FEWEST, _MOST, _MOST_FOR_A_SPOT = 2000, 50_000, 400_000
+_DRAWN = 300  # searchers, over the density in the plane
+
 
 def check(history: History, model: Model, **options: Any) -> Comparison:
-    options.setdefault("n", int(np.clip(2e6 / len(history), 2000, 50_000)))
+    is_spot = history.bearing_modes is not None
+    most = _MOST_FOR_A_SPOT if is_spot else _MOST
+    options.setdefault("n", int(np.clip(_POINTS / len(history), _FEWEST, most)))
     run = langevin.simulate(model, times=history.times, initial=history.initial, **options)
-    values = np.stack([moment(run.r, run.z) for moment in MOMENTS.values()], axis=1)
+    values = [moment(run.r, run.z) for moment in MOMENTS.values()] + [run.x, run.y] * is_spot
     return statistics.side_by_side(
         history,
         run,
-        [f"{name}(t={time:.10g})" for time in history.times for name in MOMENTS],
+        [f"{name}(t={time:.10g})" for time in history.times for name in history.moments],
         pde=(
-            [[*density.moments.values()] for density in history],
-            [[*density.moment_errors.values()] for density in history],
+            np.transpose([*history.moments.values()]),
+            np.transpose([*history.moment_errors.values()]),
         ),
-        mc=statistics.mean_and_error(values),
-        curves={},
+        mc=statistics.mean_and_error(np.stack(values, axis=1)),
+        curves={"last_x": run.x[-1, :_DRAWN], "last_y": run.y[-1, :_DRAWN]} if is_spot else {},
     )

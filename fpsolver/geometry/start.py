@@ -2,34 +2,56 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
-from fpsolver import checks
 from fpsolver.arrays import Floats
-from fpsolver.discretization.angular import wrapped
-from fpsolver.discretization.grid import Grid
-from fpsolver.discretization.radial import RadialGrid
+from fpsolver.errors import warn
 from fpsolver.geometry.steps import SAMPLES, Step, find_steps
+from fpsolver.model import functions, periodicity
 
 Initial = Callable[[Any, Any], Any]
 
 NARROWEST_WIDTH = 1e-3  # as a share of the distance from the home
 NARROWEST_SPREAD = 0.01
+_SCAN = np.geomspace(1e-8, 1e8, 25_601)  # fine enough to meet a ring of the narrowest width
+_OTHER_UNITS = (1, 1e-14, 1e14, 1e-28, 1e28)  # of the scan, which overlap by two decades
 _FINE_ANGLES = (2048, 4096, 8192, 16384)
 _GOLDEN = (math.sqrt(5) - 1) / 2
+_LEFT_OUT = 1e-3  # the mass beyond `Start.reach`, as a share of the tolerance
+_MOST_MISPLACED = 0.01  # the share of the mass that the finest angles may still miss
+_NOTABLE_END = 0.01  # of the peak: a table that ends above this is cut off, not faded out
+
+
+@dataclass(frozen=True)
+class Confined:
+    """A user's density, which is 0 outside the radii at which it has values, such as a table's."""
+
+    function: Initial
+    low: float = 0.0
+    high: float = math.inf
+
+    def __call__(self, r: Floats, z: Floats) -> Floats:
+        """For a column of radii, and angles that broadcast to them."""
+        r, z = np.broadcast_arrays(r, z)
+        values, rows = np.zeros(r.shape), (r[:, 0] >= self.low) & (r[:, 0] <= self.high)
+        values[rows] = functions.evaluate("initial", self.function, r[rows], z[rows])
+        if values.min() < -functions.SINGLE_PRECISION * values.max():
+            raise ValueError(f"initial must not be negative, but reaches {values.min():.3g}")
+        return values
 
 
 @dataclass(frozen=True)
 class Start:
-    """The mean and the standard deviation in r and in z, and the radius that holds it all.
+    """A density with its mean and standard deviation in r and in z, and the radius that holds it.
 
     edges: its jumps in r.
     angles: how many it takes to integrate it over z.
     """
 
+    density: Confined
     distance: float
     width: float
     heading: float
@@ -39,77 +61,100 @@ class Start:
     angles: int
 
 
-def initial_values(initial: Initial, r: Floats, z: Floats) -> Floats:
-    values = checks.field("initial", initial, r, wrapped(z))
-    if values.min() < -1e-12 * values.max():
-        raise ValueError(f"initial must not be negative, but reaches {values.min():.3g}")
-    return values
-
-
-def initial_mass(initial: Initial, grid: Grid) -> Floats:
-    return initial_values(initial, grid.r.nodes[:, None], grid.angles) * grid.weights
-
-
-def gathered_mass(initial: Initial, grid: Grid, angles: int) -> Floats:
-    """Cell masses gathered from many more angles, which keeps the moments of a jump in z."""
-    fine = grid.resized((grid.r.size, angles))
-    return grid.z.gather(initial_mass(initial, fine), fine.z.nodes)
-
-
-def total_mass(initial: Initial, r: RadialGrid) -> float:
-    """By other points than those of `gathered_mass`, so that what they miss shows."""
-    values = initial_values(initial, r.nodes[:, None], _staggered(r.size, _FINE_ANGLES[0]))
-    return 2 * math.pi * float(values.mean(axis=1) @ r.weights)
-
-
-def locate(initial: Initial, length: float, tol: float) -> Start:
-    """Scan 16 decades about `length`, then look closely where the mass is."""
-    radii = length * np.geomspace(1e-8, 1e8, 25_601)
-    share = np.cumsum(_scan(initial, radii, _staggered(radii.size, 16)).sum(axis=1) * radii)
-    first, last = np.searchsorted(share, np.array([1e-3 * tol, 1 - 1e-3 * tol]) * share[-1])
-    if radii[last] > 1e7 * length:
-        raise ValueError("initial must fall off with r, fast enough to have a mean distance")
-    radii = np.geomspace(radii[first] / 1.02, radii[last] * 1.02, 400)
-    angles = _staggered(radii.size, 256)
-    mass = _scan(initial, radii, angles)
+def locate(initial: Initial, length: float, tol: float, wall: float = math.inf) -> Start:
+    """Scan many decades about `length`, inside the wall, then look closely where the mass is."""
+    density, low, high = _find(initial, length, tol, wall)
+    radii = np.geomspace(low, high, 400)
+    angles = staggered(radii.size, 256)
+    mass = _masses(density(radii[:, None], angles), radii)
     distance = mass.sum(axis=1) @ radii
     width = math.sqrt(mass.sum(axis=1) @ (radii - distance) ** 2)
     direction = (mass * np.exp(1j * angles)).sum()
     spread = math.sqrt(max(-2 * math.log(abs(direction) + 1e-300), 0))
-    needed, missed = _angles_needed(initial, radii[::4], tol)
-    if width < NARROWEST_WIDTH * distance or spread < 1.25 * NARROWEST_SPREAD or missed > 0.01:
-        raise ValueError(
-            f"initial is too narrow to resolve: widen it to over {NARROWEST_WIDTH:g} of its "
-            f"distance in r and over {2 * NARROWEST_SPREAD:g} in z, or use langevin.simulate"
-        )
-    scan, around = np.linspace(radii[0], radii[-1], SAMPLES), _staggered(1, 32)
-    edges = find_steps(lambda r: initial_values(initial, r[:, None], around), scan)
+    needed, missed = _angles_needed(density, radii[::4], tol)
+    too_narrow = width < NARROWEST_WIDTH * distance or spread < 1.25 * NARROWEST_SPREAD
+    if too_narrow or missed > _MOST_MISPLACED:
+        raise narrow_start_error()
+    periodicity.warn_if_cut("initial", density.function, radii[::8], radii[::8, None])
+    scan, around = np.linspace(low, high, SAMPLES), staggered(1, 32)
+    edges = find_steps(lambda r: density(r[:, None], around), scan)
     heading = float(np.angle(direction))
-    return Start(float(distance), width, heading, spread, float(radii[-1]), edges, needed)
+    return Start(density, float(distance), width, heading, spread, high, edges, needed)
 
 
-def _staggered(rows: int, count: int) -> Floats:
+def narrow_start_error() -> ValueError:
+    return ValueError(
+        f"initial is too narrow to resolve: widen it to over {NARROWEST_WIDTH:g} of its "
+        f"distance in r and over {2 * NARROWEST_SPREAD:g} in z, or use langevin.simulate"
+    )
+
+
+def staggered(rows: int, count: int) -> Floats:
     """Even angles with another offset in each row. Together they find a narrow beam."""
     offsets = (0.5 + _GOLDEN * np.arange(rows)[:, None]) % 1
     return (np.arange(count) + offsets) * (2 * np.pi / count) - np.pi
 
 
-def _angles_needed(initial: Initial, radii: Floats, tol: float) -> tuple[int, float]:
+def _find(
+    initial: Initial, length: float, tol: float, wall: float
+) -> tuple[Confined, float, float]:
+    """The density, and the radii between which nearly all its mass lies."""
+    is_endless = False
+    for unit in _OTHER_UNITS:
+        radii = min(unit * length, wall / _SCAN[-1]) * _SCAN
+        angles = staggered(radii.size, 16)
+        function = functions.with_fixed_scale("initial", initial, radii[:, None], angles)
+        values = functions.probe("initial", function, radii[:, None], angles)
+        if not np.nan_to_num(values).any():
+            continue
+        density = _within_its_table(function, radii, values)
+        if (np.isnan(values) | (values < 0)).any():
+            values = density(radii[:, None], angles)  # refuses gaps and negative values
+        share = np.cumsum(_masses(values, radii).sum(axis=1))
+        ends = np.array([_LEFT_OUT * tol, 1 - _LEFT_OUT * tol]) * share[-1]
+        low, high = radii[np.searchsorted(share, ends)]
+        if high < 0.1 * radii[-1] or wall < 2 * radii[-1]:
+            if high > 100 * radii[0]:
+                _warn_if_cut_off(density, radii, values)
+                return density, float(low / 1.02), float(min(high * 1.02, wall))
+        else:
+            is_endless = True
+    if is_endless:
+        raise ValueError("initial must fall off with r, fast enough to have a mean distance")
+    periodicity.warn_if_cut("initial", initial, length * _SCAN[9600:16_000:50])
+    where = "wherever sampled" + (f" inside the arena of radius {wall:g}" * (wall < math.inf))
+    raise ValueError(f"initial has no mass, or is too narrow to find: it is 0 {where}")
+
+
+def _within_its_table(function: Initial, radii: Floats, values: Floats) -> Confined:
+    first, last = np.flatnonzero(~np.isnan(values).all(axis=1))[[0, -1]]
+    density = Confined(function, radii[first] if first else 0.0)
+    return density if last == radii.size - 1 else replace(density, high=radii[last])
+
+
+def _warn_if_cut_off(density: Confined, radii: Floats, values: Floats) -> None:
+    mass = _masses(values, radii).sum(axis=1)
+    for end, side in ((density.low, "below"), (density.high, "beyond")):
+        if mass[radii == end].sum() > _NOTABLE_END * mass.max():
+            warn(f"initial has no value {side} r = {end:.3g}, and is taken to be 0 there")
+
+
+def _angles_needed(density: Confined, radii: Floats, tol: float) -> tuple[int, float]:
     """The fewest angles that give each radius its mass, and the share that is still misplaced."""
     for count in _FINE_ANGLES:
-        same, staggered = (
-            radii * initial_values(initial, radii[:, None], _staggered(rows, count)).sum(axis=1)
+        same, shifted = (
+            radii * density(radii[:, None], staggered(rows, count)).sum(axis=1)
             for rows in (1, radii.size)
         )
-        missed = float(np.abs(same - staggered).sum() / (staggered.sum() + 1e-300))
+        missed = float(np.abs(same - shifted).sum() / (shifted.sum() + 1e-300))
         if missed < 0.3 * tol:
             break
     return count, missed
 
 
-def _scan(initial: Initial, radii: Floats, angles: Floats) -> Floats:
-    values = initial_values(initial, radii[:, None], angles)
+def _masses(values: Floats, radii: Floats) -> Floats:
+    """The shares of the mass, on radii that are even in log r."""
     if not values.max() > 0:
-        raise ValueError("initial has no mass, or is too narrow to find: it is 0 wherever sampled")
+        raise narrow_start_error()
     mass = values / values.max() * radii[:, None]
     return mass / mass.sum()

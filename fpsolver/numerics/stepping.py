@@ -16,8 +16,11 @@ from typing import NamedTuple
 import numpy as np
 
 from fpsolver.arrays import Array, Floats
+from fpsolver.discretization.grid import Grid
 from fpsolver.discretization.operator import AnyOperator
 from fpsolver.numerics.krylov import BalancedResolvent, KrylovSpace
+from fpsolver.numerics.progress import advance
+from fpsolver.numerics.resolvent import resolvent_bytes
 
 Norm = Callable[[Array], float]
 
@@ -30,6 +33,18 @@ _SHORTEST_STEP = 1e-9  # as a share of the time gone by; a step this short makes
 _ROUND_OFF = 1e-12  # no step is asked to be more accurate
 _LEAST_GROWTH, _MOST_GROWTH = 2, 10  # a smaller gain does not repay a new factorisation
 _MOST_SHRINKING = 0.2
+_SECONDS_PER_SOLVE, _SECONDS_PER_BYTE = 5e-4, 1e-10  # measured; the bytes are those of the factors
+
+
+def stepping_bytes(grid: Grid, itemsize: int = 8) -> float:
+    """The memory for the factors and the largest Krylov space."""
+    basis = itemsize * DIMENSIONS[-1] * grid.r.size * grid.z.size
+    return resolvent_bytes(grid, itemsize=itemsize) + basis
+
+
+def stepping_seconds(grid: Grid, itemsize: int = 8) -> float:
+    """The time on a typical core for one of `State.solves`, with its share of the other work."""
+    return _SECONDS_PER_SOLVE + _SECONDS_PER_BYTE * resolvent_bytes(grid, itemsize=itemsize)
 
 
 def l1_norm(vector: Array) -> float:
@@ -37,11 +52,15 @@ def l1_norm(vector: Array) -> float:
 
 
 class State(NamedTuple):
-    """The evolving vector, with the summed errors and the solves of the steps that led to it."""
+    """The evolving vector, with the summed errors and the solves of the steps that led to it.
+
+    next_step: the size that suits a step from here.
+    """
 
     values: Array
     error: float = 0.0
     solves: int = 0
+    next_step: float = np.inf
 
 
 class Stepper:
@@ -89,7 +108,7 @@ class Step:
             return float(np.nan_to_num(self._norm(self._combined(mix)), nan=np.inf))
 
     def state(self, time: float) -> State:
-        values, error, solves = self._start
+        values, error, solves, _ = self._start
         return State(
             values + self.change(time), error + self.error(time), solves + self.dimension + 1
         )
@@ -147,10 +166,11 @@ def march(
         step, goal = Step(stepper, state, norm), min(size, ahead[-1])
         reached = _reach(step, goal, ahead[ahead <= goal], allowed)
         due = ahead[ahead <= reached]
-        yield from map(kept, map(step.state, due))
+        size *= _growth(reached / goal, step.dimension)
+        yield from (kept(step.state(time))._replace(next_step=size) for time in due)
         state = kept(step.state(reached)) if reached else state
         now, steps, done = now + reached, steps + 1, done + due.size
-        size *= _growth(reached / goal, step.dimension)
+        advance(now / times[-1])
 
 
 def _reach(step: Step, goal: float, outputs: Floats, allowed: float) -> float:

@@ -1,4 +1,4 @@
-"""P(r) and P(r, z), and the simulation drawn over them."""
+"""P(r), P(r, z) and the plane, and the simulation drawn over them."""
 
 from functools import partial
 from typing import Any
@@ -7,10 +7,10 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.colors import LogNorm
 from matplotlib.image import AxesImage
-from matplotlib.ticker import FuncFormatter
 
 from fpsolver import theory
 from fpsolver.arrays import Floats
+from fpsolver.plots.plane import draw_image, draw_plane, plane_radius
 from fpsolver.plots.style import (
     DISTANCE,
     GUIDE,
@@ -27,7 +27,12 @@ from fpsolver.results.density import MOMENTS, Density
 
 def panels(density: Density) -> list[Panel]:
     peak = [partial(draw_peak, density)] * is_sharp(density)
-    return [partial(draw, density), *peak, partial(draw_joint, density)]
+    return [
+        partial(draw, density),
+        *peak,
+        partial(draw_joint, density),
+        partial(draw_plane, density),
+    ]
 
 
 def check_panels(check: Comparison) -> list[Panel]:
@@ -78,11 +83,7 @@ def map_points(high: float) -> tuple[Floats, Floats]:
 
 
 def draw_map(ax: Axes, values: Floats, high: float, label: str, **style: Any) -> AxesImage:
-    extent = (0, high, -np.pi, np.pi)
-    image = ax.imshow(values, origin="lower", aspect="auto", extent=extent, **style)
-    # Plain labels spare the math typesetter, which takes longer than the rest of the figure.
-    plain = FuncFormatter(lambda value, _: f"{value:.3g}")
-    ax.figure.colorbar(image, cax=ax.inset_axes((1.03, 0, 0.04, 1)), label=label, format=plain)
+    image = draw_image(ax, values, (0, high, -np.pi, np.pi), label, **style)
     ax.set(xlabel=DISTANCE, ylabel="heading from outward, z")
     ax.set_yticks(np.pi * np.linspace(-1, 1, 5), ["-π", "-π/2", "0", "π/2", "π"])
     return image
@@ -138,15 +139,9 @@ def draw_residuals(check: Comparison, density: Density, ax: Axes) -> None:
 
 
 def draw_path(check: Comparison, ax: Axes) -> None:
+    """A sample path over the density in the plane."""
     x, y = check.curves["path_x"], check.curves["path_y"]
-    ax.plot(
-        x,
-        y,
-        color=MONTE_CARLO,
-        linewidth=0.7,
-        label=f"a path, to t = {check.curves['path_time'][-1]:.3g}",
-    )
-    ax.plot(0, 0, "*", color=THEORY, markersize=10, label="home")
-    ax.set(xlabel="x", ylabel="y")
-    ax.set_aspect("equal", adjustable="datalim")
+    draw_plane(check.solution, ax, max(plane_radius(check.solution), 1.03 * np.abs([x, y]).max()))
+    label = f"a path, to t = {check.curves['path_time'][-1]:.3g}"
+    ax.plot(x, y, color=MONTE_CARLO, linewidth=0.7, label=label, zorder=1)
     legend_above(ax)

@@ -26,6 +26,10 @@ MOMENTS: dict[str, Callable[[Any, Any], Any]] = {
     "mean_cos_z": lambda r, z: np.cos(z),
     "mean_sin_z": lambda r, z: np.sin(z),
 }
+POSITION = ("mean_x", "mean_y")
+_SYMBOLS = ("r", "r^2", "cos z", "sin z", "x", "y")
+_CELL_PARTS = 64  # for the cumulative distribution
+_CHUNK = 2048  # points at a time, each with a stencil for every mode
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
@@ -36,26 +40,35 @@ class Density(GridResult):
     error: an estimate of the larger of the L1 error of P(r) and the relative error of <r>. It is
         never below the negative probability among `values`, which the calls replace by 0.
     time: None for the stationary density.
+    bearing_modes: after a `Spot`, the integral of exp(-i m beta) P(r, beta) over the bearing
+        beta = atan2(y, x), for m = 1, 2, ... in rows and at the nodes in r. `error` then covers the
+        L1 error of `cartesian` too. None if the density is symmetric about the home.
     """
 
     values: Floats
     error: float
     time: float | None = None
+    bearing_modes: Array | None = None
     kind = "fpsolver.density"
     long_table = True
 
     @cached_property
     def moments(self) -> dict[str, float]:
-        """<r>, <r^2>, <cos z> and <sin z>."""
+        """<r>, <r^2>, <cos z> and <sin z>, and after a `Spot` <x> and <y>."""
         mass = self.values * self.grid.weights
         r, z = self.grid.r.nodes[:, None], self.grid.angles
-        return {name: float((mass * moment(r, z)).sum()) for name, moment in MOMENTS.items()}
+        moments = {name: float((mass * moment(r, z)).sum()) for name, moment in MOMENTS.items()}
+        if self.bearing_modes is None:
+            return moments
+        mean = self.bearing_modes[0] @ (self.grid.r.nodes * self.grid.r.weights)
+        return moments | {"mean_x": float(mean.real), "mean_y": float(0 - mean.imag)}
 
     @property
     def moment_errors(self) -> dict[str, float]:
         """Rough absolute errors of `moments`, from the one estimate `error`."""
-        scales = {"mean_r": self.mean_r, "mean_r2": 2 * self.moments["mean_r2"]}
-        return {name: max(self.error, _ROUND_OFF) * scales.get(name, 1) for name in MOMENTS}
+        scales = dict.fromkeys(("mean_r", *POSITION), self.mean_r)
+        scales["mean_r2"] = 2 * self.moments["mean_r2"]
+        return {name: max(self.error, _ROUND_OFF) * scales.get(name, 1) for name in self.moments}
 
     @property
     def mean_r(self) -> float:
@@ -72,13 +85,12 @@ class Density(GridResult):
         return self._radial_over_r(inside) * factor
 
     def cartesian(self, x: ArrayLike, y: ArrayLike) -> Any:
-        """The density in dx dy, for a start that favours no direction from the home."""
-        r = np.hypot(checks.array("x", x), checks.array("y", y))
-        return (
-            self._radial_over_r(fields.inside(self.grid, r)[0])
-            * (r <= self.grid.r.high)
-            / (2 * np.pi)
-        )
+        """The density in dx dy. It is symmetric about the home, except after a `Spot`."""
+        x, y = np.broadcast_arrays(checks.array("x", x), checks.array("y", y))
+        r = np.hypot(x, y)
+        inside = fields.inside(self.grid, r)[0]
+        values = self._radial_over_r(inside) + self._asymmetry(inside, np.arctan2(y, x))
+        return np.maximum(values, 0) * (r <= self.grid.r.high) / (2 * np.pi)
 
     def mode(self, n: int, r: ArrayLike) -> Any:
         """The Fourier amplitude P_n(r), the mean of exp(-i n z) P(r, z) over z."""
@@ -100,18 +112,16 @@ class Density(GridResult):
 
     def cumulative(self, r: ArrayLike) -> Any:
         """The probability of being within r of the home."""
-        return np.interp(checks.array("r", r), *self._distribution)
+        return np.interp(checks.array("r", r, infinite=True), *self._distribution)
 
     def quantile(self, q: ArrayLike) -> Any:
         """The radius that holds the probability q."""
-        levels = checks.array("q", q, low=0)
-        if (levels > 1).any():
-            raise ValueError(f"q must be from 0 to 1, got {levels.max()}")
+        levels = checks.array("q", q, low=0, high=1)
         return np.interp(levels, *self._distribution[::-1])
 
     @cached_property
     def _distribution(self) -> tuple[Floats, Floats]:
-        fine = self.grid.r.resized(64 * self.grid.r.size)
+        fine = self.grid.r.resized(_CELL_PARTS * self.grid.r.size)
         mass = self.radial(fine.nodes) * fine.weights
         below = (np.cumsum(mass) - mass / 2) / mass.sum()
         return np.r_[0, fine.nodes, fine.high], np.r_[0, below, 1]
@@ -123,6 +133,19 @@ class Density(GridResult):
     def _radial_over_r(self, r: Floats) -> Floats:
         return np.maximum(self.grid.r.interpolate(self._over_r @ self.grid.z.weights, r), 0)
 
+    def _asymmetry(self, r: Floats, beta: Floats) -> Floats | float:
+        if self.bearing_modes is None:
+            return 0.0
+        over_r, values = (self.bearing_modes / self.grid.r.nodes).T, np.empty(r.shape)
+        m = np.arange(1, len(self.bearing_modes) + 1)
+        for first in range(0, r.size, _CHUNK):
+            part = slice(first, first + _CHUNK)
+            modes = self.grid.r.interpolate(over_r, r.ravel()[part])
+            values.flat[part] = 2 * (modes * np.exp(1j * m * beta.ravel()[part, None])).real.sum(
+                axis=1
+            )
+        return values
+
     def summary(self) -> dict[str, Scalar]:
         return {**self.moments, "error": self.error, "converged": self.converged}
 
@@ -132,18 +155,34 @@ class Density(GridResult):
 
     def _lines(self) -> list[str]:
         title = "Stationary density" if self.time is None else f"Density at t = {self.time:g}"
-        moments = "<r> = {}, <r^2> = {}, <cos z> = {}, <sin z> = {}"
-        shown = [rounded(self.moments[name], self.moment_errors[name]) for name in MOMENTS]
-        accuracy = accuracy_line(self.error, self.tol, self.resolution)
-        return [title, moments.format(*shown), accuracy]
+        shown = map(rounded, self.moments.values(), self.moment_errors.values())
+        moments = ", ".join(f"<{a}> = {b}" for a, b in zip(_SYMBOLS, shown, strict=False))
+        return [title, moments, accuracy_line(self.error, self.tol, self.resolution)]
 
     def to_xarray(self) -> "Dataset":
         variables = fields.field_variables("density", self.grid, self.values)
         variables["radial"] = ("r", self.table()["radial"])
+        variables |= mode_variables(self.bearing_modes)
         attrs = {"grid": fields.grid_text(self.grid), **self._scalars(), **self.summary()}
         return self._dataset(variables, fields.grid_coords(self.grid), **attrs)
 
     @classmethod
     def from_xarray(cls, dataset: "Dataset", model: Model) -> Self:
         grid, values = fields.read_grid(dataset), dataset["density_at_nodes"].values
-        return cls(model=model, grid=grid, values=values, **cls._read_scalars(dataset))
+        modes, scalars = read_modes(dataset), cls._read_scalars(dataset)
+        return cls(model=model, grid=grid, values=values, bearing_modes=modes, **scalars)
+
+
+def mode_variables(modes: Array | None, *dims: str) -> dict[str, Any]:
+    """`bearing_modes` for a dataset, in real numbers, which every reader of NetCDF takes."""
+    if modes is None:
+        return {}
+    parts = {"real": modes.real, "imag": modes.imag}
+    variables = {f"bearing_modes_{name}": ((*dims, "m", "r"), part) for name, part in parts.items()}
+    return variables | {"m": ("m", np.arange(1, modes.shape[-2] + 1))}
+
+
+def read_modes(dataset: "Dataset") -> Array | None:
+    if "bearing_modes_real" not in dataset:
+        return None
+    return dataset["bearing_modes_real"].values + 1j * dataset["bearing_modes_imag"].values

@@ -1,7 +1,7 @@
 """Densities at a series of times."""
 
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import asdict, dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, Self, overload
 
@@ -10,9 +10,10 @@ import numpy as np
 from fpsolver.arrays import Array, Floats
 from fpsolver.model import Model
 from fpsolver.model.recording import RecordedFunction, function_text
+from fpsolver.model.starts import Spot
 from fpsolver.results import fields
 from fpsolver.results.base import GridResult, Scalar, accuracy_line, table_lines
-from fpsolver.results.density import MOMENTS, Density
+from fpsolver.results.density import Density, mode_variables, read_modes
 from fpsolver.results.quadrature import expectation
 
 if TYPE_CHECKING:
@@ -21,15 +22,29 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class History(GridResult):
-    """A sequence of `Density`, one for each of `times`."""
+    """A sequence of `Density`, one for each of `times`.
+
+    values, errors, bearing_modes: those of the densities, stacked. They share one `grid`.
+    initial: the start. A file gives back a `Spot` itself, and of any other start its text.
+    """
 
     times: Floats
     values: Floats
     errors: Floats
-    initial: Callable[[Any, Any], Any]
+    initial: Callable[[Any, Any], Any] | Spot
+    bearing_modes: Array | None = None
     kind = "fpsolver.history"
     animated = True
-    headline_row = -len(MOMENTS)  # <r> at the last time
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        # The source comes from a file, which may be edited before the result is saved.
+        self.__dict__.setdefault("_initial_text", function_text(self.initial))
+
+    @property
+    def headline_row(self) -> int:  # type: ignore[override]
+        """<r> at the last time."""
+        return -len(self.moments)
 
     @property
     def error(self) -> float:
@@ -57,6 +72,7 @@ class History(GridResult):
             error=float(self.errors[index]),
             tol=self.tol,
             time=float(self.times[index]),
+            bearing_modes=None if self.bearing_modes is None else self.bearing_modes[index],
         )
 
     def expect(self, function: Callable[[Any, Any], Any]) -> Floats:
@@ -65,15 +81,15 @@ class History(GridResult):
 
     @cached_property
     def moments(self) -> dict[str, Floats]:
-        """<r>, <r^2>, <cos z> and <sin z> at each time."""
+        """<r>, <r^2>, <cos z> and <sin z> at each time, and after a `Spot` <x> and <y>."""
         rows = [density.moments for density in self]
-        return {name: np.array([row[name] for row in rows]) for name in MOMENTS}
+        return {name: np.array([row[name] for row in rows]) for name in rows[0]}
 
     @cached_property
     def moment_errors(self) -> dict[str, Floats]:
         """Rough absolute errors of `moments`."""
         rows = [density.moment_errors for density in self]
-        return {name: np.array([row[name] for row in rows]) for name in MOMENTS}
+        return {name: np.array([row[name] for row in rows]) for name in rows[0]}
 
     def summary(self) -> dict[str, Scalar]:
         """The moments at the last time, and the largest error."""
@@ -91,8 +107,12 @@ class History(GridResult):
         variables = fields.field_variables("density", self.grid, self.values, "time")
         variables["radial"] = (("time", "r"), self.values @ self.grid.z.weights)
         variables |= {name: ("time", column) for name, column in self.table().items()}
+        variables |= mode_variables(self.bearing_modes, "time")
         coords = {"time": variables.pop("time"), **fields.grid_coords(self.grid)}
-        texts = {"grid": fields.grid_text(self.grid), "initial": function_text(self.initial)}
+        texts = {"grid": fields.grid_text(self.grid), "initial": self.__dict__["_initial_text"]}
+        if isinstance(self.initial, Spot):
+            spot = asdict(self.initial).items()
+            texts |= {f"spot_{name}": value for name, value in spot if value is not None}
         return self._dataset(variables, coords, **texts, **self._scalars())
 
     @classmethod
@@ -103,6 +123,14 @@ class History(GridResult):
             times=dataset["time"].values,
             values=dataset["density_at_nodes"].values,
             errors=dataset["error"].values,
-            initial=RecordedFunction(dataset.attrs["initial"]),
+            initial=_read_initial(dataset.attrs),
+            bearing_modes=read_modes(dataset),
             **cls._read_scalars(dataset),
         )
+
+
+def _read_initial(attrs: Mapping[str, Any]) -> RecordedFunction | Spot:
+    spot = {key.removeprefix("spot_"): attrs[key] for key in attrs if key.startswith("spot_")}
+    if not spot:
+        return RecordedFunction(attrs["initial"])
+    return Spot(**spot if "spread" in spot else spot | {"theta": 0.0})

@@ -13,6 +13,7 @@ import numpy as np
 import fpsolver
 import langevin
 from fpsolver import SearchModel, theory
+from fpsolver.plots.plane import plane_pixels
 from validation import drawing
 from validation.claims import between, cross_checked, equal
 from validation.estimates import sample_mean, stack
@@ -53,14 +54,22 @@ def ensembles(setup: Setup) -> Iterator[Item]:
         simulation=reach[:-1] - reach[1:],
     )
     ring = fpsolver.Ring(distance=0.1, width=0.03)
-    histories = [fpsolver.evolve(model, ring, times=[5], tol=5e-3) for model in models[1:]]
+    histories = [
+        fpsolver.evolve(model, ring, times=[5], tol=tol)  # the weakest noise leaves thin fronts
+        for model, tol in zip(models, (0.03, 5e-3, 5e-3), strict=True)
+    ]
     yield cross_checked(
-        "Four moments at t = 5, for noise 0.4 and 4",
+        "Four moments at t = 5, for each noise",
         [fpsolver.check(history, seed=setup.seed()) for history in histories],
     )
 
     figure, axes = drawing.panels(1, 3, (3.7, 3.2))
-    for ax, model, each in zip(axes, models, runs, strict=True):
+    for ax, model, each, history in zip(axes, models, runs, histories, strict=True):
+        # The cube root shows the thin inside of a front as well as the front.
+        shade, extent = np.cbrt(plane_pixels(history[0], 6)), (-6, 6, -6, 6)
+        ax.imshow(
+            shade, extent=extent, origin="lower", cmap="Greys", vmin=0, vmax=1.6 * shade.max()
+        )
         x, y, theta = (values[0, :100] for values in (each.x, each.y, each.theta))
         arrows = ax.quiver(
             x, y, np.cos(theta), np.sin(theta), theta, cmap="viridis", scale=20, width=0.008
@@ -69,4 +78,7 @@ def ensembles(setup: Setup) -> Iterator[Item]:
         drawing.plane(ax, f"noise {model.noise:g}")
         ax.set(xlim=(-6, 6), ylim=(-6, 6))
     figure.colorbar(arrows, ax=axes, label=r"heading, $\theta$")
-    yield Picture("ensembles", "100 searchers at t = 5, from r = 0.1, with alpha = 2.", figure)
+    caption = (
+        "100 searchers at t = 5, from r = 0.1, with alpha = 2, over the PDE's density in grey."
+    )
+    yield Picture("ensembles", caption, figure)

@@ -1,0 +1,1 @@
+"""Mean squared displacements and autocorrelations in the stationary state."""
