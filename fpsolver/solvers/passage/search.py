@@ -38,9 +38,10 @@ from fpsolver.solvers.passage.target import (
 
 # The errors of three dimensions differ in sign, so their order is less sure than that of two.
 CORRECTION_SHARE = 1.0
-# The relative error of a time is the mean residual along a path, which mostly cancels. It is
-# usually a hundredth of the root mean square.
-_ERROR_PER_RESIDUAL = 0.05
+_SOLVE_SHARE = 0.1  # of the tolerance, for the linear solves
+# The relative error of a time is the mean residual along a path. That is about a hundredth of the
+# root mean square, but at a noise of a hundred turning rates it no longer cancels.
+_CANCELLED, _SMOOTH_NOISE = 0.05, 100
 _SECONDS_PER_NODE = 6e-8  # what a step of GMRES takes besides the preconditioner
 _DEFAULT_START = 0.1
 _FAR = 100  # turning lengths; a start beyond them is more likely a slip of units than meant
@@ -155,7 +156,8 @@ class Search:
         landscape = self.landscape
         if model is not landscape.model:
             landscape = replace(landscape, model=model)
-        rays, goal = self.rays(grid), min(2 * self.tol, 0.02)
+        error_per_residual = min(_CANCELLED + landscape.noise / landscape.rate / _SMOOTH_NOISE, 1)
+        rays, goal = self.rays(grid), _SOLVE_SHARE * min(self.tol, 0.01) / error_per_residual
         equation = TargetEquation(landscape, self.target, grid, rays, self._share(grid))
         guess = np.zeros(equation.shape)
         if self._last:
@@ -164,26 +166,23 @@ class Search:
             times, residual = equation.solve(1.0, guess, goal if self._last else goal / 4)
         self._last, self._steps = (grid, times) if residual < 1 else None, equation.steps
         means = circle_means(times, grid, self.target, self.starts)
-        defect = _ERROR_PER_RESIDUAL * residual + round_off(landscape, times)
+        defect = error_per_residual * residual + round_off(landscape, times)
         if spread and not self.variation_error < max(2 * self.tol, 1e-3):
-            self._vary(equation, grid, times, Numbers(means, (), defect), goal)
+            square = math.nan
+            if means[0] > 0 and 0 <= defect < 1:
+                # This is T2 / (2 mean), which would equal T if the time were exponential.
+                with stage(1, 1):
+                    scaled, residual = equation.solve(times / means[0], times, goal)
+                square = 2 * circle_means(scaled, grid, self.target, self.starts[:1])[0] / means[0]
+            self._note_square(square, defect + error_per_residual * residual)
         return Numbers(means, (*grid.shape, rays), defect)
 
-    def _vary(
-        self, equation: TargetEquation, grid: Grid, times: Floats, means: Numbers, goal: float
-    ) -> None:
-        """Find std / mean. It is near 1 and hardly depends on the grid, so coarse ones serve."""
-        mean = means.values[0]
-        if not (mean > 0 and means.defect < 1):
-            self.variations.append(math.nan)
-            return
-        # This is T2 / (2 mean), which would equal T if the time were exponential.
-        scaled, residual = equation.solve(times / mean, times, goal)
-        square = 2 * circle_means(scaled, grid, self.target, self.starts[:1])[0] / mean
-        self.variations.append(latest := math.sqrt(max(square - 1, 0)))
-        unsolved = math.sqrt(latest**2 + square * (means.defect + _ERROR_PER_RESIDUAL * residual))
-        if len(self.variations) > 1:
-            self.variation_error = 2 * abs(latest - self.variations[-2]) + unsolved - latest
+    def _note_square(self, square: float, defect: float) -> None:
+        """square: T2 / T^2. It hardly depends on the grid, so the coarse ones usually serve."""
+        latest, largest = np.sqrt(np.maximum(square * np.array([1, 1 + defect]) - 1, 0)).tolist()
+        if self.variations:
+            self.variation_error = 2 * abs(latest - self.variations[-1]) + largest - latest
+        self.variations.append(latest)
 
     def _share(self, grid: Grid) -> Floats:
         """By area out to the start and the target, and then fading more slowly than the density."""
