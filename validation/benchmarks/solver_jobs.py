@@ -6,7 +6,9 @@ from operator import attrgetter
 from typing import Any
 
 import fpsolver
-from fpsolver import Ring, SearchModel
+from fpsolver import Ring, SearchModel, Spot
+
+_SPOT = Spot(x=2, y=0, width=0.3, theta=1.5, spread=0.5)
 
 
 def _model(alpha: float, noise: float, gamma: float = 0.0) -> SearchModel:
@@ -42,6 +44,14 @@ HARD_JOBS: dict[str, tuple[Callable[[], Any], Callable[[Any], float]]] = {
             fpsolver.evolve, _model(1, 0.01, 0.6), Ring(distance=2, width=0.3), [1, 5, 20], tol=3e-3
         ),
         _largest,
+    ),
+    "evolve (1.5, 0.3, 0.6), a spot at 2, 0.3 wide, to t = 1 and 4": (
+        partial(fpsolver.evolve, _model(1.5, 0.3, 0.6), _SPOT, [1, 4], tol=1e-3),
+        _largest,
+    ),
+    "correlation (1.5, 0.3, 0.6) at t = 1, 3 and 10": (
+        partial(fpsolver.correlation, _model(1.5, 0.3, 0.6), [1, 3, 10]),
+        attrgetter("error"),
     ),
     "exit_time (1.5, 0.3, 0.6), its distribution": (
         partial(fpsolver.exit_time, _model(1.5, 0.3, 0.6), distribution=True),

@@ -40,8 +40,8 @@ from fpsolver.solvers.passage.target import (
 CORRECTION_SHARE = 1.0
 _SOLVE_SHARE = 0.1  # of the tolerance, for the linear solves
 # The relative error of a time is the mean residual along a path. That is about a hundredth of the
-# root mean square, but at a noise of a hundred turning rates it no longer cancels.
-_CANCELLED, _SMOOTH_NOISE = 0.05, 100
+# root mean square, but at a noise of ten turning rates it no longer cancels.
+_CANCELLED, _SMOOTH_NOISE = 0.05, 10
 _SECONDS_PER_NODE = 6e-8  # what a step of GMRES takes besides the preconditioner
 _DEFAULT_START = 0.1
 _FAR = 100  # turning lengths; a start beyond them is more likely a slip of units than meant
