@@ -18,6 +18,7 @@ from fpsolver.numerics.upwind import preconditioner, upwind_bytes, upwind_second
 # Shifts, as shares of the slowest decay: far below it, but above the round-off of each precision.
 _UPWIND_SHIFT, _SINGLE_SHIFT, _DOUBLE_SHIFT = 0.1, 1e-4, 1e-7
 _INVERSE_ITERATIONS = 8
+_SMALL = 1e6  # r nodes times z nodes cubed, below which exact factors are the quicker
 _RESTARTS, _STEPS = 4, 40
 # The start from the last grid must improve this much, or its change would not measure the error.
 _LEAST_GAIN = 100
@@ -30,7 +31,9 @@ _ROUND_OFF = 1e-12  # an L1 error that exact factors would not lower
 class NullVectors:
     """Finds the density on one grid after another, starting each from the last.
 
-    GMRES does the work, until it fails once. From then on exact factors do.
+    GMRES does the work on all but the smallest grids, until it fails once. From then on exact
+    factors do. Its first solve starts from nothing, and so meets the slow modes that a later one
+    could miss.
 
     settled: the L1 error at which to stop.
     memory: the bytes that exact factors may take.
@@ -56,10 +59,13 @@ class NullVectors:
 
     def __call__(self, operator: BlockOperator, slow_rate: float) -> Masses:
         """slow_rate: a low guess of the slowest decay."""
+        (radial, angular), fits = operator.grid.shape, resolvent_bytes(operator.grid) <= self.memory
+        if fits and radial * angular**3 < _SMALL * (1 + 3 * self.wells):
+            return exact_null_vector(operator, slow_rate, self.settled)
         found = None if self._exact else self._by_gmres(operator, slow_rate)
         if found is None or not found.defect <= max(2 * self.settled, _ROUND_OFF):
             self._exact = True
-            if found is None or resolvent_bytes(operator.grid) <= self.memory:
+            if found is None or fits:
                 found = exact_null_vector(operator, slow_rate, self.settled)
         self._last = found
         return found
@@ -132,14 +138,15 @@ def exact_null_vector(operator: BlockOperator, slow_rate: float, settled: float)
 
 def _inverse_iteration(operator: BlockOperator, resolvent: Resolvent, settled: float) -> Masses:
     """Driven by the residual, so that it also corrects the factorisation's round-off."""
-    mass = np.stack([start.ravel() for start in _unlike_starts(operator.grid)], axis=1)
+    mass = np.stack(_unlike_starts(operator.grid))
     for _ in range(_INVERSE_ITERATIONS):
-        previous, mass = mass, mass + resolvent(operator.matrix @ mass)
-        mass /= mass.sum(axis=0)
-        defect = np.abs(mass - previous).sum() + np.abs(mass[:, 0] - mass[:, 1]).sum()
+        residuals = np.stack([operator(each).ravel() for each in mass], axis=1)
+        previous, mass = mass, mass + resolvent(residuals).T.reshape(mass.shape)
+        mass /= mass.sum(axis=(1, 2), keepdims=True)
+        defect = np.abs(mass - previous).sum() + np.abs(mass[0] - mass[1]).sum()
         if not defect >= settled:
             break
-    return Masses(operator.grid, mass[:, 0].reshape(operator.grid.shape), float(defect))
+    return Masses(operator.grid, mass[0], float(defect))
 
 
 def _transferred(known: Masses, grid: Grid) -> Floats:

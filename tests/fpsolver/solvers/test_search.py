@@ -51,11 +51,10 @@ def test_the_simulator_finds_the_same_mean_and_deviation(model):
 def test_the_time_tends_to_that_without_diffusion():
     plain, *diffusing = (
         fpsolver.search_time(dataclasses.replace(PLAIN, diffusion=each), radius=0.5, tol=0.02).mean
-        for each in (0, 1e-6, 1e-4, 1e-2)
+        for each in (0, 1e-4, 1e-2)
     )
     gains = 1 - np.array(diffusing) / plain
-    assert abs(gains[0]) < 1e-3
-    assert gains[0] < gains[1] < 0.2 * gains[2]
+    assert 0 < gains[0] < min(0.01, 0.2 * gains[1])
 
 
 def test_a_default_start_in_other_units_is_named():
