@@ -173,4 +173,4 @@ def _cell(name: str, value: Any, error: float) -> str:
         return f"{value:z.2f}"
     if name == "p_value":
         return f"{value:.2g}"
-    return f"{value:.1e}" if name.endswith("error") else rounded(value, error)
+    return f"{value:.1e}" if name.endswith("error") and value else rounded(value, error)

@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from xarray import Dataset
 
 FALSE_ALARM = 1e-3
+_MOST_ROWS = 17
 _PREFIX = "solution_"
 
 
@@ -81,7 +82,14 @@ class Comparison(Result):
 
     def _lines(self) -> list[str]:
         bins = np.char.startswith(self.quantity, "P(")
-        rows = table_lines({name: column[~bins] for name, column in self.table().items()}, most=17)
+        rows = table_lines(
+            {name: column[~bins] for name, column in self.table().items()}, _MOST_ROWS
+        )
+        if (~bins).sum() > _MOST_ROWS:
+            row = np.argmax(np.abs(self.deviation) * ~bins)
+            rows.append(
+                f"the largest deviation is {self.deviation[row]:.2f}, in {self.quantity[row]}"
+            )
         if bins.any():
             worst = np.abs(self.deviation[bins]).max()
             rows.append(f"P(r) in {bins.sum()} bins: the largest deviation is {worst:.2f}")

@@ -35,6 +35,8 @@ SOUND = [
     f"return-time {MODEL} {PDE}",
     f"return-time {MODEL} {MC} --method mc --max-time 5",
     f"exit-time {MODEL} {PDE} {MC} --method both --max-time 500",
+    f"escape-probability {MODEL} {PDE}",
+    f"correlation {MODEL} {PDE} --times 0.5",
     f"sweep exit-time {MODEL} {PDE} --start 0.5,1 --workers 0",
     f"sweep simulate {MODEL} {MC} --kappa 1,2 --workers 0",
     "show missing.nc",

@@ -55,8 +55,8 @@ def test_the_main_job(run):
         ),
         ("return-time --start 2 --tol 0.01", lambda m: fpsolver.return_time(m, start=2, tol=0.01)),
         (
-            "exit-time --heading 3 --distribution --radius 2 --tol 0.01",
-            lambda m: fpsolver.exit_time(m, heading=3, distribution=True, radius=2, tol=0.01),
+            "exit-time --heading 1 --distribution --radius 2 --tol 0.01",
+            lambda m: fpsolver.exit_time(m, heading=1, distribution=True, radius=2, tol=0.01),
         ),
         (
             "search-time --heading 1 --distribution --method mc --n 50",
@@ -73,6 +73,11 @@ def test_the_main_job(run):
         (
             "correlation --times 0,1 --method mc --n 256 --burn-in 20",
             lambda m: langevin.correlation(m, [0, 1], n=256, burn_in=20, seed=1),
+        ),
+        ("correlation --times 0,1 --tol 0.01", lambda m: fpsolver.correlation(m, [0, 1], tol=0.01)),
+        (
+            "evolve --x 1 --width 0.8 --times 0.5 --tol 0.01",
+            lambda m: fpsolver.evolve(m, fpsolver.Spot(x=1, y=0, width=0.8), [0.5], tol=0.01),
         ),
         (
             "simulate --y 2 --theta -1 --spread 0.5 --times 1 --n 9",
@@ -175,6 +180,13 @@ def test_default_lengths_in_other_units_get_a_warning(run):
 def test_paths_start_inside_a_small_arena(run):
     record = run(f"simulate {MODEL} --arena 0.02 --n 100 --times 0 --json").record
     assert record["mean_r"] == pytest.approx(0.01, rel=0.1)
+
+
+def test_a_long_comparison_names_its_worst_row(run):
+    done = run(f"correlation {MODEL} --tol 0.01 --check --n 256 --out a.nc")
+    check = fpsolver.load("a.nc")
+    assert check.solution.times.size == 41 and "rows left out" in done.out
+    assert f"in {check.quantity[abs(check.deviation).argmax()]}\n" in done.out
 
 
 def test_help_quotes_the_tolerance_of_the_optimum(run):
