@@ -17,6 +17,7 @@ from fpsolver.storage.tables import is_sweep, table_of
 from fpsolver.sweeps.variables import error_of, headline, title_of
 
 _SHARES = np.array([0.1, 0.5, 0.9, 0.99])
+_FOR_RESUMING = ("settings", "fingerprints")
 _MOST_ROWS = 60
 _MOST_REASONS = 5
 
@@ -78,23 +79,27 @@ def _sample_table(sample: Any) -> dict[str, Any]:
 
 
 def _sweep_record(sweep: Any) -> dict[str, Any]:
-    attrs = {name: value for name, value in sweep.attrs.items() if name != "settings"}
-    counts = Counter(sweep["status"].values.flat)
-    return {**attrs, "sizes": dict(sweep.sizes), "statuses": counts, "table": table_of(sweep)}
+    attrs = {name: value for name, value in sweep.attrs.items() if name not in _FOR_RESUMING}
+    table = table_of(sweep)
+    counts = Counter(table.get("status", ()))
+    return {**attrs, "sizes": dict(sweep.sizes), "statuses": counts, "table": table}
 
 
 def _sweep_lines(sweep: Any) -> list[str]:
-    table, main = table_of(sweep), headline(sweep)
-    errors = {}
-    if main and (error := error_of(sweep, main)) is not None:
-        table["error"] = errors[main] = error.transpose(*sweep["status"].dims).values.ravel()
+    """The user may have saved only some of the variables."""
+    main, errors = headline(sweep), {}
+    if (error := error_of(sweep, main)) is not None:
+        sweep = sweep.assign(error=error)
+    table = table_of(sweep)
+    if main and error is not None:
+        errors[main] = table["error"]
     shown = [*sweep.coords, main, "error", "p_value", "status"]
-    counts = ", ".join(f"{count} {status}" for status, count in Counter(table["status"]).items())
+    counts = ", ".join(f"{n} {status}" for status, n in Counter(table.get("status", ())).items())
     return [
         f"Sweep of {title_of(sweep)}",
         *table_lines({name: table[name] for name in shown if name in table}, _MOST_ROWS, errors),
-        *_reason_lines(table, list(sweep.coords)),
-        f"{table['status'].size} points: {counts}",
+        *(_reason_lines(table, list(sweep.coords)) if {"status", "reason"} <= {*table} else []),
+        *([f"{table['status'].size} points: {counts}"] if counts else []),
     ]
 
 

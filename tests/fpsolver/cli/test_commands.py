@@ -136,6 +136,10 @@ def test_a_sweep_with_negative_values_and_a_failure(run):
     assert float(row["mean_r"]) == done.record["table"]["mean_r"][3]
     assert run(f"{line} --noise 1,2").status == 0
 
+    fpsolver.save(fpsolver.load("a.nc")[["mean_r2"]].sel(noise=1), "part.nc")
+    assert run("show part.nc").out.splitlines()[1].split() == ["gamma", "noise", "mean_r2"]
+    assert run("show part.nc --json").record["table"]["mean_r2"][1] == pytest.approx(6, rel=0.02)
+
 
 def test_a_missed_tolerance_prints_warns_once_and_exits_1(run):
     done = run(f"stationary {MODEL} --tol 1e-10 --resolution 40,16 --json")
