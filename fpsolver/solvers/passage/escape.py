@@ -7,6 +7,7 @@ from functools import partial
 import numpy as np
 
 from fpsolver import checks
+from fpsolver.arrays import Floats
 from fpsolver.discretization.grid import Grid
 from fpsolver.model import Model, checked_model
 from fpsolver.numerics.extrapolation import ExtrapolatedProblem, Numbers
@@ -60,9 +61,7 @@ def escape_probability(
     starts, best = np.array([start]), Numbers(np.array([float(start == outer)]), (), 0.0)
     if inner < start < outer:
         region = Region.inside(model, start, heading, outer, inner)
-        leaving = departures(
-            region, settings.tol, lambda count: np.geomspace(inner, outer, count + 2)[1:-1]
-        )
+        leaving = departures(region, settings.tol, partial(_between, inner, outer))
         starts = np.array([departure.start for departure in leaving])
         advice = remedy(region.landscape, "escape", start=start, inner=inner, outer=outer)
         solve = partial(_chances, region, leaving)
@@ -92,6 +91,11 @@ class ChanceProblem(ExtrapolatedProblem):
         best = super().estimate(grids, solutions)
         error = float(np.ravel(best.fine.errors)[0])
         return replace(best, error=error if error >= 0 else math.inf)
+
+
+def _between(inner: float, outer: float, count: int) -> Floats:
+    """Radii that crowd towards both circles, where the chance changes fastest."""
+    return inner * (outer / inner) ** (np.sin(np.linspace(0, np.pi / 2, count + 2)[1:-1]) ** 2)
 
 
 def _chances(region: Region, leaving: list[Departure], grid: Grid) -> Numbers:

@@ -27,7 +27,7 @@ from fpsolver.solvers.passage.region import Region
 _RITZ_VALUES = 24  # enough for four digits of the slowest rate, even at the edge of a continuum
 _OUTPUTS_PER_NODE = 0.7  # in each decade; more on a finer grid, so that its error includes theirs
 _MOST_GROWTH = 1.3  # in each mean time; more would magnify the early errors
-_FIRST_DECADES = 3.5  # of delays, which the first step covers
+_FIRST_STEP = 3e3  # in units of the first delay; a step reaches that far back
 
 
 def fastest_flight(region: Region, r: Floats | float) -> Floats:
@@ -66,10 +66,13 @@ class Decay:
         return cls(1 / np.linalg.eigvals(space.hessenberg[:-1]).real.max(), visits)
 
 
-def survival(departure: Departure, first: float, delays: Floats, tol: float, grid: Grid) -> Numbers:
+def survival(
+    departure: Departure, earliest: float, first: float, delays: Floats, tol: float, grid: Grid
+) -> Numbers:
     """The values are the curve's integral over all time, its slowest rate, and its `delays`.
 
     They leave out the unturned flights that arrive all at once.
+    earliest: the time from which the delays count.
     first: the shortest delay to resolve.
     tol: the error that the time steps may add.
     """
@@ -91,22 +94,25 @@ def survival(departure: Departure, first: float, delays: Floats, tol: float, gri
         return float(handover.chances @ np.abs(handover.read(field)) + shares @ np.abs(field)) / 2
 
     decades = math.log10(delays[-1] / first)
-    times = np.append(
-        0, np.geomspace(first, delays[-1], round(_OUTPUTS_PER_NODE * grid.z.size * decades))
-    )
+    outputs = round(_OUTPUTS_PER_NODE * grid.z.size * decades)
+    times = np.append(0, np.geomspace(first, delays[-1], outputs))
+    flight = fastest_flight(region, departure.start)
+    wait = earliest - flight  # with diffusion, the steps must first bring the front to the start
     # Steps mostly grow tenfold, so that the last one then ends the curve.
-    first_step = delays[-1] / 10 ** round(decades - _FIRST_DECADES)
+    last = wait + delays[-1]
+    first_step = last / 10 ** round(math.log10(last / (wait or _FIRST_STEP * first)))
     states = march(
-        operator, root, times, first_step=first_step, tol=tol, transposed=True, norm=norm
+        operator, root, wait + times, first_step=first_step, tol=tol, transposed=True, norm=norm
     )
     readings, error = np.zeros((times.size, handover.chances.size)), 0.0
     for i, state in enumerate(states):
         readings[i], error = handover.read(state.values / root), state.error
         advance(i / times.size)
-    earliest = fastest_flight(region, departure.start)
-    lost = np.maximum(handover.times + fastest_flight(region, handover.radii) - earliest, 0)
+    lost = np.maximum(handover.times + fastest_flight(region, handover.radii) - flight, 0)
     left = np.maximum(delays[:, None] - lost, 0)
-    curve = (_interpolated(times, readings, left) * np.exp(-growth * left)) @ handover.chances
+    curve = (
+        _interpolated(times, readings, left) * np.exp(-growth * (wait + left))
+    ) @ handover.chances
     unturned = departure.arrival.chance * departure.arrival.time
     integral = unturned + earliest * curve[0] + np.trapezoid(curve, delays) + curve[-1] / decay.rate
     return Numbers(np.r_[integral, decay.rate, curve], grid.shape, error)

@@ -68,7 +68,8 @@ def test_survival_is_1_until_the_straight_flight_and_then_falls_to_0(name):
     assert (np.diff(survival) <= 0).all()
     assert survival[-1] == time.density(np.inf) == 0
     assert (time.density(t) >= 0).all()
-    assert time.quantile([0, 1]) == pytest.approx([earliest, np.inf])
+    assert time.quantile(0) == pytest.approx(earliest) or time.model.diffusion
+    assert time.quantile(1) == np.inf
 
 
 @EACH

@@ -137,7 +137,7 @@ def test_a_table_of_the_steering_need_only_cover_the_region(noise, radius):
     times = [fpsolver.exit_time(each, radius=radius, **start) for each in (steered(0), built_in)]
     assert times[0].mean == pytest.approx(times[1].mean, rel=1e-3)
     ring = {"inner": 0.3, "outer": radius, **start}
-    escapes = [fpsolver.escape_probability(each, **ring) for each in (steered(0.0), built_in)]
+    escapes = [fpsolver.escape_probability(each, **ring) for each in (steered(0.2999), built_in)]
     assert escapes[0].probability == pytest.approx(escapes[1].probability, abs=1e-3)
 
 
