@@ -134,27 +134,3 @@ def _shown(value: object) -> str:
     """A value in one short line."""
     text = " ".join(repr(value).split())
     return text if len(text) <= 80 else text[:77] + "..."
-
-
-def field(name: str, function: Any, r: Any, z: Any, *, finite: bool = True) -> Floats:
-    """Evaluate a user's function of (r, z), which must give one real number a point."""
-    r, z = (np.array(points, dtype=float) for points in np.broadcast_arrays(r, z))
-    try:
-        with np.errstate(all="ignore"):
-            values = np.asarray(function(r, z))
-        if values.dtype.kind not in "biuf":
-            raise TypeError(f"it returned {values.dtype}")
-        values = np.broadcast_to(values, r.shape).astype(float)
-    except Exception as error:
-        raise ValueError(
-            f"{name} must be a function of the arrays (r, z), written with NumPy functions, that "
-            f"returns real numbers; calling it gave {type(error).__name__}: {error}"
-        ) from error
-    if finite and not np.isfinite(values).all():
-        first = np.flatnonzero(~np.isfinite(values))[0]
-        value = "NaN" if np.isnan(values.flat[first]) else values.flat[first]
-        raise ValueError(
-            f"{name} must be finite, but is {value} at r = {r.flat[first]:.4g}, "
-            f"z = {z.flat[first]:.4g}"
-        )
-    return values
