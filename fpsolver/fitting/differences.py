@@ -2,15 +2,16 @@
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 from scipy import special
 
 from fpsolver.arrays import Array
-from fpsolver.fitting.inference.uncertainty import Influence, Uncertainty
+from fpsolver.fitting.inference.uncertainty import RARE, Influence, Uncertainty
 from fpsolver.fitting.inference.unknowns import Unknown
 
-CLEAR = 3.3  # standard errors, or a chance of 0.1%: many differences are looked for
+CLEAR = -special.ndtri(RARE / 2)  # standard errors
 NOTABLE = 0.1  # a smaller relative difference is left unsaid
 
 
@@ -72,31 +73,24 @@ def _difference(name: str, change: float) -> str:
 
 def _early_to_late(influence: Influence, late: Array) -> float:
     """The change, if it is clear, or else 0."""
-    early_share, late_share = (influence.shares[late == half].sum() for half in (-1, 1))
-    if not early_share or not late_share:
+    divided = replace(influence, shares=influence.shares * (late != 0))
+    if not divided.differs(late):
         return 0.0
-    weights = (late == 1) / late_share - (late == -1) / early_share
-    change = float(weights @ influence.of_pieces)
-    variance = max(influence.variance, influence.variance_inside(late))
-    error = math.sqrt(variance * (1 / early_share + 1 / late_share))
-    return change if abs(change) > max(CLEAR * error, NOTABLE) else 0.0
+    first, second = np.divide(*divided.by(late))
+    return second - first if abs(second - first) > NOTABLE else 0.0
 
 
 def _between_tracks(influence: Influence, tracks: Array) -> float:
     """The standard deviation of the tracks' own values, if it is clear, or else 0."""
-    sums, shares = influence.by(tracks)
-    variance = max(influence.variance, influence.variance_inside(tracks))
-    squares = np.sum(sums**2 / shares)
-    if sums.size < 2 or special.chdtrc(sums.size - 1, squares / variance) > 2 * special.ndtr(
-        -CLEAR
-    ):
+    if not influence.differs(tracks):
         return 0.0
-    spread = math.sqrt((squares - (sums.size - 1) * variance) / (1 - np.sum(shares**2)))
+    sums, shares = influence.by(tracks)
+    excess = np.sum(sums**2 / shares) - (sums.size - 1) * influence.variance
+    spread = math.sqrt(max(excess, 0) / (1 - np.sum(shares**2)))
     return spread if spread > NOTABLE else 0.0
 
 
 def _both_signs(influence: Influence, tracks: Array, mean: float) -> bool:
     sums, shares = influence.by(tracks)
-    variance = max(influence.variance, influence.variance_inside(tracks))
-    scores = (mean + sums / shares) / np.sqrt(variance / shares)
-    return bool(min(scores.max(), -scores.min()) > -special.ndtri(0.05 / scores.size))
+    scores = (mean + sums / shares) / np.sqrt(influence.variance / shares)
+    return bool(min(scores.max(), -scores.min()) > -special.ndtri(0.025 / scores.size))

@@ -16,7 +16,7 @@ from fpsolver.fitting.measuring.turns import Turns, bounded, correlation, steeri
 _CELLS = 12  # along each axis, with equal numbers of turns
 _WALKS, _ENOUGH_BETTER = 999, 12  # stopping once this many walks score higher keeps p exact
 _WALK_TURNS = 3000  # the best score of a free walk hardly depends on its length
-_BEYOND_CHANCE = 8.0  # a score that no free walk reaches
+_BEYOND_CHANCE = 8.0  # a score that no free walk reaches, and that leaves the place no rival
 _REFINING_TURNS = 20_000
 
 
@@ -34,7 +34,9 @@ def search_home(turns: Turns, seed: int) -> Candidate:
     best = complex(places[evidence.argmax()])
     weights = np.exp((evidence - evidence.max()) / 2)
     spread = math.sqrt(np.average(np.abs(places - best) ** 2, weights=weights))
-    return Candidate(_refined(turns, best), spread, _p_value(turns, float(inward.max()), seed))
+    if (score := float(inward.max())) > _BEYOND_CHANCE:
+        return Candidate(_refined(turns, best), 0.0, 1 / (_WALKS + 1))
+    return Candidate(_refined(turns, best), spread, _p_value(turns, score, seed))
 
 
 def _scores(turns: Turns) -> tuple[Array, Floats, Floats]:
@@ -69,8 +71,6 @@ def _scores(turns: Turns) -> tuple[Array, Floats, Floats]:
 
 def _p_value(turns: Turns, score: float, seed: int) -> float:
     """By the sequential test of Besag and Clifford."""
-    if score > _BEYOND_CHANCE:
-        return 1 / (_WALKS + 1)
     rng, better = np.random.default_rng(seed), 0
     angle, length, run = (v[:_WALK_TURNS] for v in (turns.angle, turns.length, turns.run))
     first = np.searchsorted(run, run)
@@ -91,24 +91,22 @@ def _p_value(turns: Turns, score: float, seed: int) -> float:
 
 def _refined(turns: Turns, home: complex) -> complex:
     """A robust regression of the turns with the home free, within the tracks' width of them."""
-    rows = slice(None, None, 1 + turns.angle.size // _REFINING_TURNS)
-    rates, residuals = steering_regression(turns.angle, turns.z(home), turns.length)
-    angle, length = turns.angle[rows], turns.length[rows] / turns.length.mean()
+    rows = np.flatnonzero(np.diff(turns.run) == 0)[:: 1 + turns.angle.size // _REFINING_TURNS]
+    angle, length = turns.angle[rows + 1], turns.length[rows + 1] / turns.length.mean()
     size = float(np.abs(turns.vertex - home).max())
-    middle, vertex = turns.heading[rows] + angle / 2, (turns.vertex[rows] - home) / size
+    heading, vertex = turns.heading[rows], (turns.vertex[rows] - home) / size
+    (inward, around), residuals = steering_regression(angle, heading - np.angle(vertex), length)
 
     def misfit(values: Floats) -> Floats:
-        z = middle - np.angle(vertex - complex(*values[2:]))
+        z = heading - np.angle(vertex - complex(*values[2:]))
         return angle - (values[0] * np.sin(z) + values[1] * np.cos(z)) * length
 
-    inward, around = rates * turns.length.mean()
     best = least_squares(
         misfit,
         [max(inward, 1e-6), around, 0, 0],
         bounds=([0, -np.inf, -2, -2], [np.inf, np.inf, 2, 2]),
         loss="cauchy",
         f_scale=4 * max(np.median(np.abs(residuals)), 1e-6),
-        x_scale=[0.1, 0.1, 0.1, 0.1],
         max_nfev=40,
     ).x
     return home + size * complex(*best[2:])

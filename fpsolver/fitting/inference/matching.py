@@ -42,12 +42,11 @@ def match(unknowns: Unknowns, start: Floats, seed: int) -> Match:
 
 def _ranges(unknowns: Unknowns, centre: Floats) -> Floats:
     """For each unknown, a change over which the statistics are still roughly linear."""
-    statistics, motion = unknowns.statistics, unknowns.motion(centre)
-    lag = statistics.main_lag
-    turning = max(motion.kappa, statistics.regressions[lag].width / lag) / 2
-    variance = (statistics.regressions[1].width / 0.6745) ** 2 / 6  # that would make all turns
-    home = statistics.distance / 3
-    return np.array([0.4, 0.5, turning, turning, 0.1, variance / 2, home, home])
+    statistics, kappa = unknowns.statistics, unknowns.motion(centre).kappa
+    turning = statistics.regressions[statistics.main_lag].width / statistics.main_lag
+    variance = statistics.jitter_variance / 2
+    home = statistics.distance * turning / max(kappa, 3 * turning)
+    return np.array([0.4, 0.5, turning, turning, 0.1, variance, home, home])
 
 
 def _moved(found: Match) -> tuple[Floats, Floats, bool]:

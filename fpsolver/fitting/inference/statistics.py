@@ -13,6 +13,7 @@ import numpy as np
 
 from fpsolver.arrays import Array, Floats
 from fpsolver.fitting.measuring.pieces import Pieces
+from fpsolver.fitting.measuring.precision import QUARTILE
 from fpsolver.fitting.measuring.turns import FEWEST_TURNS, steering_regression
 
 LAGS = (1, 2, 4, 8)  # the lengths of the chords, in steps
@@ -78,6 +79,11 @@ class Statistics:
         sums, counts = (np.concatenate([part[i] for part in parts]) for i in (0, 1))
         self.means = sums.sum(axis=0) / counts.sum(axis=0)
         self.data, self.turns = sums - counts * self.means, counts[:, 0]
+
+    @property
+    def jitter_variance(self) -> float:
+        """The variance of a position error that alone would make the turns of the first lag."""
+        return (self.regressions[1].width / QUARTILE) ** 2 / 6
 
     def batches(self, copies: int, points: int = 2**16) -> list[Array]:
         """The numbers of the pieces, `copies` times over, in batches that fit in the cache."""

@@ -12,8 +12,13 @@ from fpsolver.arrays import Array, Floats
 from fpsolver.fitting.inference.linear import Match
 from fpsolver.fitting.inference.unknowns import LOWEST_ALPHA, Unknown
 
-_SPEED_FLOOR = 1e-3  # relative: v0 depends this much on the unseen motion between frames
-_UNSEEN_SHARE = 0.02  # of a turn's variance: a position error below this looks like such motion
+# Errors of the method, which more data do not shrink. The motion between frames is unseen: it
+# affects v0, and a position error that makes a small share of a turn's variance looks like it.
+_UNSEEN_SPEED, _UNSEEN_VARIANCE = 1e-3, 0.04
+# Dividers measure a path to about 1%, and less well the larger the position error is to the step.
+_MEASURED_LENGTH, _MEASURED_PER_ERROR, _MEASURED_VARIANCE = 0.01, 0.1, 0.2
+RARE = 1e-3  # the chance at which a difference is reported: many are looked for
+_FEWEST_SPARE = 4  # pieces, beyond one a group, from which a spread is worth estimating
 _LINEARISED = {"noise": np.log, "v0": np.log, "position_error": np.square}
 
 
@@ -50,13 +55,24 @@ class Influence:
             return 0.0, 1
         return float(np.sum(sums**2 / (1 - shares))), sums.size - 1
 
-    def variance_inside(self, groups: Array) -> float:
-        """The variance from the spread between the pieces of each group."""
+    def differs(self, groups: Array) -> bool:
+        """Whether the groups differ by more than the model, and the pieces within each, explain."""
         sums, shares = self.by(groups)
-        counted = self.shares > 0
-        squares = np.sum(self.of_pieces[counted] ** 2 / self.shares[counted])
-        freedom = counted.sum() - sums.size
-        return float(squares - np.sum(sums**2 / shares)) / freedom if freedom else 0.0
+        if sums.size < 2 or not self.variance:
+            return False
+        counted, between = (
+            self.shares > 0,
+            np.sum(sums**2 / shares) - sums.sum() ** 2 / shares.sum(),
+        )
+        chance = special.chdtrc(sums.size - 1, between / self.variance)
+        inside = np.sum(self.of_pieces[counted] ** 2 / self.shares[counted]) - np.sum(
+            sums**2 / shares
+        )
+        if (freedom := counted.sum() - sums.size) >= _FEWEST_SPARE and inside > 0:
+            ratio = between / (sums.size - 1) / (inside / freedom)
+            if special.fdtrc(sums.size - 1, freedom, ratio) > 5 * RARE:
+                return False
+        return bool(chance < RARE)
 
     @property
     def variance_within(self) -> float:
@@ -111,10 +127,7 @@ class Uncertainty:
             return Estimate(value, 0.0, value, value)
         gradient, per_speed = self.gradient(name)
         error, width = self.influence(gradient, per_speed).error(unknowns.statistics.pieces.track)
-        unseen = _UNSEEN_SHARE * (unknowns.statistics.regressions[1].width / 0.6745) ** 2 / 6
-        error = math.hypot(
-            error, gradient[Unknown.VARIANCE] * unseen, gradient[Unknown.SPEED] * _SPEED_FLOOR
-        )
+        error = math.hypot(error, self._systematic(gradient, per_speed))
         reach = width * error
         if name in ("noise", "v0"):
             factor = math.exp(min(reach, 100))
@@ -131,6 +144,18 @@ class Uncertainty:
         }
         low, high = limits.get(name, (-math.inf, math.inf))
         return Estimate(value, error, max(value - reach, low), min(value + reach, high))
+
+    def _systematic(self, gradient: Floats, per_speed: float) -> float:
+        statistics, variance = self.match.unknowns.statistics, self.match.estimate[Unknown.VARIANCE]
+        unseen, length = _UNSEEN_VARIANCE * statistics.jitter_variance, 0.0
+        if not statistics.pieces.steady:
+            unseen += _MEASURED_VARIANCE * variance
+            length = _MEASURED_LENGTH + _MEASURED_PER_ERROR * math.sqrt(variance)
+        return math.hypot(
+            gradient[Unknown.VARIANCE] * unseen,
+            gradient[Unknown.SPEED] * _UNSEEN_SPEED,
+            per_speed * length,
+        )
 
     def score(self, unknown: int) -> float:
         """An unknown in standard errors, to test for 0, in which animals could not differ."""

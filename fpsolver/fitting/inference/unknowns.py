@@ -77,8 +77,8 @@ class Unknowns:
     def guess(self) -> Floats:
         statistics, lag = self.statistics, self.statistics.main_lag
         rates, width = statistics.regressions[lag]
-        jitter = statistics.regressions[1].width / 0.6745 * (lag > 1)
-        values = np.array([1.6, math.log(width), *rates, 0, jitter**2 / 6, 0, 0])
+        jitter = statistics.jitter_variance * (lag > 1)
+        values = np.array([1.6, math.log(width), *rates, 0, jitter, 0, 0])
         if "gamma" in self.fixed:
             values[Unknown.INWARD] = rates @ [
                 math.cos(self.fixed["gamma"]),

@@ -6,12 +6,13 @@ import numpy as np
 
 from fpsolver.arrays import Array, Floats
 
+QUARTILE = 0.6745  # of the standard Gaussian
 _SAMPLE = 20_000  # moves that are searched for a lattice
 
 
 def median_deviation(values: Floats) -> float:
     """The standard deviation of a Gaussian about 0 that has the same median size."""
-    return float(np.median(np.abs(values))) / 0.6745
+    return float(np.median(np.abs(values))) / QUARTILE
 
 
 def position_scatter(moves: Array) -> float:
@@ -31,11 +32,10 @@ def pixel_size(moves: Array) -> float:
     sizes = sizes[sizes > 1e-3 * sizes.mean()]
     if sizes.size < 20:
         return 0.0
-    levels = np.unique(np.append(sizes, 0))
-    spaces = np.diff(levels)
+    spaces = np.diff(np.unique(np.append(sizes[sizes <= np.quantile(sizes, 0.9)], 0)))
     # Pixels that were converted to other units, and rounded again, form narrow groups.
-    pixel = float(np.median(spaces[spaces > 0.2 * np.median(np.sort(spaces)[-5:])]))
+    pixel = float(np.median(spaces[spaces > 0.2 * spaces.max()]))
     for _ in range(2):
         pixel = float(sizes.sum() / max(np.rint(sizes / pixel).sum(), 1))
-    whole = np.cos(2 * np.pi * sizes / pixel).mean() > 0.9
+    whole = np.cos(2 * np.pi * sizes / pixel).mean() > 0.9 and sizes.min() > pixel / 2
     return pixel if whole else 0.0

@@ -83,7 +83,7 @@ def route_of(tracks: Tracks) -> Route | None:
     durations = np.where(joined, durations, frame)
     moves = np.diff(position) * joined
     pixel = pixel_size(moves[joined])
-    scatter = max(position_scatter(moves[joined] * frame / durations[joined]), pixel / 3)
+    scatter = max(position_scatter(moves[joined] * frame / durations[joined]), pixel / 2)
     speeds = np.abs(moves) / np.maximum(durations, frame)
     if not speeds.any():
         return None
@@ -97,7 +97,7 @@ def route_of(tracks: Tracks) -> Route | None:
         return None
     speed = measured.speed
     timed = replace(timed, distance=speed * time, spacing=speed * frame)
-    frames = max(1, round(3 * scatter / timed.spacing))  # over which the motion shows
+    frames = max(1, round(4 * scatter / timed.spacing))  # over which the motion shows
     return timed if _is_steady(timed.thinned(frames * timed.spacing), scatter) else measured
 
 

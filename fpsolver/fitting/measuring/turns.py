@@ -16,6 +16,7 @@ _STEPS_ACROSS = 8  # the fewest steps to an arena's radius, so that some turns a
 _WHITE = 0.33  # successive chords share noise, which correlates their turns by 0.25 to 0.3
 _LARGEST_TURN = 0.35  # radians, as a median: longer steps would hide how the animal turns
 _LARGEST_JITTER = 0.75  # radians, as a median: a position error of about 0.4 steps
+_FEWEST_PIXELS = 2.5  # to a step: shorter chords have only a few directions
 _SAMPLE = 100_000  # points from which a step is chosen
 
 
@@ -93,13 +94,15 @@ def correlation(values: Floats, run: Array, lag: int = 1) -> float:
 
 def ladder(route: Route, arena: Arena | None) -> Iterator[tuple[float, Turns]]:
     """Steps that grow by about 1.4, with their turns, for as long as there are enough of those."""
-    multiple = 1
+    multiple = first = max(round(_FEWEST_PIXELS * route.pixel / route.spacing), 1)
     while True:
         step = multiple * route.spacing
         stretch = route.take(slice(_SAMPLE * multiple)).thinned(step)
         turns = Turns.of(stretch, arena)
         cramped = arena is not None and step * _STEPS_ACROSS > arena.radius
-        if turns.angle.size < FEWEST_TURNS * min(multiple, 2) or (cramped and multiple > 1):
+        if turns.angle.size < FEWEST_TURNS * (1 + (multiple > first)) or (
+            cramped and multiple > first
+        ):
             return
         yield step, turns
         multiple = math.ceil(1.33 * multiple)
