@@ -22,6 +22,7 @@ class Experiment:
     error, pixel: the position error and the rounding, in lengths of a frame.
     missing, stopped: shares of the frames. `varying` is the speed's relative standard deviation.
     uneven: by what share of a frame each time may be early or late.
+    arena: the radius of a reflecting wall about the home.
     memory: if not 0, the noise is a Gaussian turning rate that lasts this long: a wrong model.
     """
 
@@ -39,6 +40,7 @@ class Experiment:
     varying: float = 0.0
     uneven: float = 0.0
     memory: float = 0.0
+    arena: float | None = None
 
     @property
     def truth(self) -> dict[str, float]:
@@ -79,7 +81,9 @@ class Experiment:
         dt = self.frame / _FINE
         if self.memory:
             return self._paths_with_memory(points, dt, np.random.default_rng([seed, 2]))
-        model = SearchModel(alpha=self.alpha, noise=self.noise, kappa=self.kappa, gamma=self.gamma)
+        model = SearchModel(
+            alpha=self.alpha, noise=self.noise, kappa=self.kappa, gamma=self.gamma, arena=self.arena
+        )
         times = _SETTLING + dt * np.arange(points)
         paths = langevin.simulate(model, self.tracks, times=times, dt=dt, seed=seed, threads=1)
         return (paths.x + 1j * paths.y).T

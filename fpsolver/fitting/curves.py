@@ -73,7 +73,7 @@ def _slopes(rate: Floats, wave: Floats, place: Floats, edges: Floats) -> tuple[F
         np.histogram(place, edges, weights=weights)[0]
         for weights in (None, wave**2, rate * wave, rate**2)
     )
-    squares = np.where(count >= _FEWEST_IN_A_BIN, squares, np.nan)
+    squares = np.where((count >= _FEWEST_IN_A_BIN) & (squares > 0), squares, np.nan)
     scatter = (powers - products**2 / squares).clip(0) / np.maximum(count - 1, 1)
     return products / squares, np.sqrt(scatter / squares)
 

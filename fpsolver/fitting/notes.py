@@ -5,7 +5,6 @@ from collections.abc import Iterator, Mapping
 
 import numpy as np
 
-from fpsolver.arrays import Array
 from fpsolver.fitting.differences import CLEAR, NOTABLE
 from fpsolver.fitting.inference.uncertainty import Estimate, Uncertainty
 from fpsolver.fitting.inference.unknowns import LOWEST_ALPHA, Unknown
@@ -14,6 +13,9 @@ from fpsolver.fitting.measuring.turns import Arena
 from fpsolver.results.fit import LEVEL
 
 _CENTRAL = 0.4  # of an arena's radius
+_CONCENTRIC = 0.05  # of an arena's radius
+_ORBITING = 0.3  # noise / kappa, below which orbits give the tracks an edge of their own
+_CROSSINGS = 20  # a shorter path lies along its own outline
 _EDGE, _CROWDED = 0.85, 0.08  # this share of the points beyond this share of the tracks' extent
 
 
@@ -62,38 +64,47 @@ def on_no_homing(steered: Uncertainty, free_home: bool, kappa: float) -> Iterato
 
 def on_wall(
     route: Route,
+    table: Mapping[str, Estimate],
     home: complex,
-    home_error: float,
     arena: Arena | None,
     homing: bool,
     adequate: bool,
 ) -> Iterator[str]:
-    if arena:
-        offset = abs(home - arena.centre) / arena.radius
-        if homing and offset - home_error / arena.radius < _CENTRAL:
+    if not arena:
+        orbits = table["noise"].value < _ORBITING * table["kappa"].value
+        if (not adequate or (homing and not orbits)) and _crowds_its_edge(route):
             yield (
-                "The home is near the middle of the arena, so it cannot be told from the wall: an "
-                "animal that avoids or follows a wall turns towards the middle without any home."
+                "The tracks crowd against an edge, as at a wall. A home cannot be told from a "
+                "wall, which also turns an animal back. If there is one, pass arena=(x, y, radius)."
             )
-        advice = f" To add one about the home, give it arena={arena.radius:g}." * (offset < 0.05)
+        return
+    error = max((table[name].error for name in table if name.startswith("home")), default=0)
+    offset = abs(home - arena.centre)
+    if homing and offset - error < _CENTRAL * arena.radius:
         yield (
-            "Turns within reach of the wall were left out. The model has no wall, so its "
-            f"predictions are for an open plane.{advice}"
+            "The home is near the middle of the arena, so it cannot be told from the wall: an "
+            "animal that avoids or follows a wall turns towards the middle without any home."
         )
-    elif homing and not adequate and _crowds_its_edge(route.position):
-        yield (
-            "The tracks crowd against an edge, like a wall. The home cannot be told from a wall, "
-            "which also turns an animal back. If there is one, give it as arena=(x, y, radius)."
+    centred = offset < _CONCENTRIC * arena.radius
+    yield (
+        "Turns within reach of the wall were left out. The model has no wall, so it predicts for "
+        "an open plane. "
+        + (
+            f"To add a wall about the home, give the model arena={arena.radius:g}."
+            if centred
+            else "A model's wall is centred on the home, which this one is not."
         )
+    )
 
 
-def _crowds_its_edge(position: Array) -> bool:
+def _crowds_its_edge(route: Route) -> bool:
     """Whether many points lie near the outline of all, be that round or square."""
-    position = position[:: 1 + position.size // 20_000]
+    position = route.position[:: 1 + route.run.size // 20_000]
     centred = position - position.mean()
     along = (centred[:, None] * np.exp(-2j * np.pi * np.arange(24) / 24)).real
     outline = np.quantile(along, 0.998, axis=0)
-    return bool(np.mean((along > _EDGE * outline).any(axis=1)) > _CROWDED)
+    explored = route.run.size * route.spacing > _CROSSINGS * outline.mean()
+    return bool(explored and np.mean((along > _EDGE * outline).any(axis=1)) > _CROWDED)
 
 
 def on_route(route: Route, step: float, smooth: bool, fixed_v0: float | None) -> Iterator[str]:
@@ -114,6 +125,11 @@ def on_route(route: Route, step: float, smooth: bool, fixed_v0: float | None) ->
         yield (
             f"v0 is fixed at {fixed_v0:.3g}, but the tracks move at about {route.speed:.3g}. The "
             "rates were scaled to keep the shape of the paths."
+        )
+    if route.straight == route.spacing:
+        yield (
+            "The tracks are straight between frames, like those of a simulation with one step to a "
+            "frame. The model was simulated in the same way."
         )
     if route.jumps:
         yield f"The tracks were cut where they jump implausibly far, {route.jumps:,} in all."

@@ -1,6 +1,5 @@
 """`fit`: from tracks to a model."""
 
-import math
 import secrets
 from collections.abc import Mapping
 from dataclasses import replace
@@ -12,13 +11,14 @@ from fpsolver import checks
 from fpsolver.fitting import curves, notes
 from fpsolver.fitting.arguments import checked_arena, checked_fixed, checked_home, require_inside
 from fpsolver.fitting.differences import on_differences
+from fpsolver.fitting.estimates import estimate_table
 from fpsolver.fitting.home import Candidate, search_home
 from fpsolver.fitting.inference.matching import match
 from fpsolver.fitting.inference.statistics import Statistics, Topic
-from fpsolver.fitting.inference.uncertainty import Estimate, Uncertainty
-from fpsolver.fitting.inference.unknowns import Unknown, Unknowns
+from fpsolver.fitting.inference.uncertainty import Uncertainty
+from fpsolver.fitting.inference.unknowns import FASTEST, Unknown, Unknowns
 from fpsolver.fitting.measuring.pieces import Pieces
-from fpsolver.fitting.measuring.route import Route, route_of
+from fpsolver.fitting.measuring.route import route_of
 from fpsolver.fitting.measuring.turns import FEWEST_TURNS, Arena, Scales
 from fpsolver.model import SearchModel
 from fpsolver.numerics.isolation import one_blas_thread
@@ -27,6 +27,7 @@ from fpsolver.results.fit import LEVEL, PARAMETERS, Fit
 from fpsolver.tracks import Tracks, as_tracks
 
 _SIGNIFICANT = 2.326  # standard errors, for a one-sided test at LEVEL
+_UNRELATED = 1.3  # radians, as a median turn; it is pi / 2 between unrelated directions
 
 
 def fit(
@@ -58,7 +59,7 @@ def fit(
     progress: a function that is called with the share of the work done.
 
     Returns a `Fit`, whose `model` is in the tracks' units with the home at the origin. Read its
-    `notes`. Raises ValueError if the tracks have too few turns.
+    `notes`. Raises ValueError if the tracks have too few turns, or keep no heading between frames.
     """
     given, wall, known = checked_home(home), checked_arena(arena), checked_fixed(fixed)
     step = None if step is None else checks.positive("step", step)
@@ -66,11 +67,13 @@ def fit(
     if progress is not None and not callable(progress):
         raise ValueError(f"progress must be a function or None, got {progress!r}")
     with reporting(progress), stage(0, 1), one_blas_thread(), np.errstate(under="ignore"):
-        return _fit(as_tracks(tracks), given, wall, step, known, seed)
+        dt = tracks.dt if getattr(tracks, "kind", None) == "langevin.paths" else None
+        return _fit(as_tracks(tracks), dt, given, wall, step, known, seed)
 
 
 def _fit(
     tracks: Tracks,
+    simulated_dt: float | None,
     given: complex | None,
     arena: Arena | None,
     step: float | None,
@@ -78,7 +81,7 @@ def _fit(
     seed: int,
 ) -> Fit:
     require_inside(tracks, arena)
-    route = route_of(tracks)
+    route = route_of(tracks, simulated_dt)
     scales = route and Scales.of(route, arena)
     if not route or not scales:
         raise _too_few(tracks, arena, None)
@@ -92,6 +95,10 @@ def _fit(
     statistics = pieces and Statistics(pieces, free_home)
     if not statistics or not statistics.regressions:
         raise _too_few(tracks, arena, step)
+    if not statistics.random:
+        raise ValueError("the tracks have no random turns, so there is no noise to estimate")
+    if min(width for _, width in statistics.regressions.values()) > _UNRELATED:
+        raise _no_heading(step)
 
     # The steering is always estimated first, to test whether there is any.
     located = candidate.p_value <= LEVEL
@@ -101,6 +108,8 @@ def _fit(
     )
     with stage(0.05, 0.75):
         found = steered = Uncertainty(match(unknowns, unknowns.guess(), seed))
+    if unknowns.motion(steered.match.estimate).noise > FASTEST / 2:
+        raise _no_heading(step)
     homing = bool(located and steered.score(Unknown.INWARD) > _SIGNIFICANT)
     if "kappa" in fixed or not homing:
         unknowns = replace(unknowns, fixed={"kappa": 0.0, **fixed})
@@ -110,18 +119,14 @@ def _fit(
             final = final.only(~np.isin(statistics.topics, (Topic.STEERING, Topic.LAW)))
         found = Uncertainty(final)
 
-    table = {name: found.estimate(name) for name in PARAMETERS[: 8 if free_home else 6]}
-    table |= _undetermined(found, steered, fixed)
-    if free_home:
-        table |= _home_estimates(table, candidate, thinned, homing)
+    table = estimate_table(found, steered, fixed, candidate if free_home else None, thinned)
     model = SearchModel(**{name: table[name].value for name in PARAMETERS[:5]})  # type: ignore[arg-type]
     place = complex(table["home_x"].value, table["home_y"].value) if given is None else given
-    place_error = max((table[name].error for name in table if name.startswith("home")), default=0)
     p_value = found.match.p_value
     said = [
         *([] if homing else notes.on_no_homing(steered, free_home, model.kappa)),
         *notes.on_verdicts(found, table, p_value),
-        *notes.on_wall(thinned, place, place_error, arena, homing, p_value >= LEVEL),
+        *notes.on_wall(thinned, table, place, arena, homing, p_value >= LEVEL),
         *on_differences(found),
         *notes.on_route(route, thinned.spacing, smooth, fixed.get("v0")),
         *tracks.notes,
@@ -149,46 +154,19 @@ def _fit(
     )
 
 
-def _undetermined(
-    found: Uncertainty, steered: Uncertainty, fixed: Mapping[str, float]
-) -> dict[str, Estimate]:
-    """Without steering gamma may be anything, and kappa anything too weak to show."""
-    if found.estimates["kappa"]:
-        return {}
-    match, unknowns = steered.match, steered.match.unknowns
-    rate = unknowns.steps_per_time(match.estimate)
-    influence = steered.influence(np.eye(match.centre.size)[Unknown.INWARD] * rate)
-    error, width = influence.error(unknowns.statistics.pieces.track)
-    around = match.estimate[Unknown.AROUND] * unknowns.free[Unknown.AROUND]
-    seen = rate * math.hypot(max(match.estimate[Unknown.INWARD], 0), around)
-    table = {
-        "kappa": Estimate(0, error, 0, seen + width * error),
-        "gamma": Estimate(0, math.pi / math.sqrt(12), -math.pi / 2, math.pi / 2),
-    }
-    return {name: estimate for name, estimate in table.items() if name not in fixed}
-
-
-def _home_estimates(
-    table: Mapping[str, Estimate], candidate: Candidate, route: Route, homing: bool
-) -> dict[str, Estimate]:
-    """Rival places widen the intervals. Without homing, these span the tracks."""
-    widened = {}
-    for name, along in (("home_x", route.position.real), ("home_y", route.position.imag)):
-        value, error, low, high = table[name]
-        if homing and error:
-            factor = max(1, candidate.spread / math.sqrt(2) / error)
-            reach = factor * (high - value)
-            widened[name] = Estimate(value, factor * error, value - reach, value + reach)
-        else:
-            low, high = min(along.min(), value), max(along.max(), value)
-            widened[name] = Estimate(value, (high - low) / math.sqrt(12), low, high)
-    return widened
-
-
 def _too_few(tracks: Tracks, arena: Arena | None, step: float | None) -> ValueError:
     where = " clear of the wall" * bool(arena) + (f" at step={step:g}" if step else "")
     return ValueError(
         f"too little data: a fit needs at least {FEWEST_TURNS} turns between points that the "
         f"animal moved through, and these {tracks.t.size:,} points have fewer{where}. Give more "
         f"or longer tracks{', or a shorter step' * bool(step)}"
+    )
+
+
+def _no_heading(step: float | None) -> ValueError:
+    return ValueError(
+        "the tracks keep no heading from one step to the next, as in Brownian motion, so they say "
+        "nothing of how the animal turns. It needs a higher frame rate or more precise positions"
+        + ", or a shorter step"
+        * bool(step)
     )

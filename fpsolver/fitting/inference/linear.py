@@ -29,6 +29,7 @@ class Match:
 
     misfit: the data less the simulations, for each piece.
     covariance: that of the total misfit if the model is right, from `samples` simulated pieces.
+    examples: total misfits of simulated data sets, if these are too small to be normal.
     slack: the share of each variance that is added to it when the statistics are weighted.
     apart: whether the noise, the steering and the speed each heed only their own statistics.
     """
@@ -39,6 +40,7 @@ class Match:
     slopes: Floats
     covariance: Floats
     samples: int
+    examples: Floats
     used: Array
     slack: float
     apart: bool = False
@@ -76,11 +78,16 @@ class Match:
         """The change of each unknown for a change of each statistic."""
         return self.gain_for(self.unknowns.free)
 
-    def gain_for(self, free: Array) -> Floats:
+    def _design(self, free: Array) -> tuple[Floats, Floats]:
+        """The weighted slopes, as columns of unit length, and their lengths."""
         design = self.whitening @ self.slopes[:, free]
-        norms = np.linalg.norm(design, axis=0) + 1e-300
+        norms = np.linalg.norm(design, axis=0).clip(1e-12)
+        return design / norms, norms
+
+    def gain_for(self, free: Array) -> Floats:
+        design, norms = self._design(free)
         gain = np.zeros(self.slopes.T.shape)
-        gain[free] = np.linalg.pinv(design / norms, rcond=1e-10) / norms[:, None] @ self.whitening
+        gain[free] = np.linalg.pinv(design, rcond=1e-10) / norms[:, None] @ self.whitening
         return gain
 
     @property
@@ -93,11 +100,10 @@ class Match:
 
     def best_within(self, low: Floats, high: Floats) -> Floats:
         free, best = self.unknowns.free, self.centre.copy()
-        design = self.whitening @ self.slopes[:, free]
-        norms = np.linalg.norm(design, axis=0) + 1e-300
+        design, norms = self._design(free)
         bounds = ((low - best)[free] * norms, (high - best)[free] * norms)
         target = self.whitening @ self.misfit.sum(axis=0)
-        best[free] += lsq_linear(design / norms, target, bounds, method="bvls").x / norms
+        best[free] += lsq_linear(design, target, bounds, method="bvls").x / norms
         return np.clip(best, low, high)
 
     @cached_property
@@ -110,12 +116,15 @@ class Match:
 
     @cached_property
     def p_value(self) -> float:
-        """The chance of so large a misfit if the model is right, by Hotelling's test."""
+        """The chance of so large a misfit if the model is right: by Hotelling's test, or more."""
         if self.apart:
             return replace(self, apart=False, slack=SLACK).p_value
         low, high = self.unknowns.bounds()
         fitted = self.unknowns.free & (self.estimate > low) & (self.estimate < high)
         freedom = int(self.used.sum() - fitted.sum())
-        misfit = float(np.sum((self.whitening @ self.residuals.sum(axis=0)) ** 2))
         samples = self.samples - freedom + 1
-        return float(special.fdtrc(freedom, samples, misfit / freedom * samples / self.samples))
+        misfit = np.sum((self.whitening @ self.residuals.sum(axis=0)) ** 2) * samples / self.samples
+        left = self.examples - self.examples @ (self.slopes @ self.gain_for(fitted)).T
+        larger = np.sum((left @ self.whitening.T) ** 2, axis=1) > misfit
+        normal = special.fdtrc(freedom, samples, misfit / freedom)
+        return float(max(normal, larger.mean() if larger.size else 0))

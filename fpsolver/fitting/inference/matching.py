@@ -14,6 +14,7 @@ from fpsolver.numerics.progress import advance, stage
 _ROUGH_POINTS, _SLOPE_POINTS, _FINAL_POINTS = 30_000, 100_000, 300_000  # simulated in a round
 _FEWEST_COPIES, _MOST_COPIES = 6, 1000  # in a final round; six add 8% to the errors
 _ROUGH_ROUNDS, _FINAL_ROUNDS = 15, 3
+_EXAMPLES, _FEW_PIECES = 1000, 100  # data sets drawn from the simulated pieces, if these are few
 _SETTLED = 2.5  # standard errors: over such a move the statistics are linear
 
 
@@ -99,6 +100,8 @@ def _linearised(
     simulated -= mean
     flat = simulated.reshape(copies * pieces.count, -1)
     covariance = flat.T @ flat / (copies - 1) * (1 + 1 / copies)
+    draws = _EXAMPLES * (pieces.count <= _FEW_PIECES)
+    chosen = np.random.default_rng(seed).integers(copies, size=(draws, pieces.count))
     return Match(
         unknowns=unknowns,
         centre=centre,
@@ -106,6 +109,7 @@ def _linearised(
         slopes=slopes * pieces.count / done,
         covariance=covariance,
         samples=(copies - 1) * pieces.count,
+        examples=simulated[chosen, np.arange(pieces.count)].sum(axis=1),
         used=np.diag(covariance) > 0,
         slack=slack,
     ).weighted_safely()

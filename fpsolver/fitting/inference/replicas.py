@@ -24,13 +24,6 @@ class Motion(NamedTuple):
     error_variance: float
     home: complex
 
-    def model(self) -> SearchModel:
-        limit = math.pi / 2 - 1e-9
-        gamma = min(max(self.gamma, -limit), limit)
-        return SearchModel(
-            alpha=self.alpha, noise=self.noise, kappa=self.kappa, gamma=gamma, v0=self.v0
-        )
-
 
 class Replicas:
     """Simulates the pieces numbered `columns`, with the same random numbers for any motion."""
@@ -70,9 +63,15 @@ class Replicas:
         if self._last is None or self._last[0] != motion:
             start = self.pieces.position[0, self.columns] - motion.home
             paths = simulate(
-                motion.model(),
+                SearchModel(
+                    alpha=motion.alpha,
+                    noise=motion.noise,
+                    kappa=motion.kappa,
+                    gamma=motion.gamma,
+                    v0=motion.v0,
+                ),
                 times=self.times,
-                dt=1 / _SUBSTEPS,
+                dt=max(self.pieces.straight / max(motion.kappa, motion.noise, 1), 1 / _SUBSTEPS),
                 initial=(start.real, start.imag, self.pieces.heading[self.columns]),
                 seed=self.seed,
                 threads=1,

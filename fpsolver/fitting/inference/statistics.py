@@ -19,6 +19,7 @@ from fpsolver.fitting.measuring.turns import FEWEST_TURNS, steering_regression
 LAGS = (1, 2, 4, 8)  # the lengths of the chords, in steps
 _WIDTHS = (1.0, 3.0, 8.0)  # median residuals, at which the peak, flanks and tails are measured
 _SAMPLE = 50_000  # points for the plain regression
+_ROUND_OFF = 1e-4  # radians: ten times what single precision leaves in a turn
 _TURN = np.float32(2 * np.pi)
 
 
@@ -56,6 +57,7 @@ class Statistics:
     def __init__(self, pieces: Pieces, free_home: bool) -> None:
         self.pieces, self._free_home = pieces, free_home
         self.regressions: dict[int, Regression] = {}
+        self.random = False  # whether the turns have any random part
         stride = 1 + pieces.position.size // _SAMPLE
         columns = np.arange(0, pieces.count, stride)
         for lag, chords in self.chords(pieces.moved(columns), columns, LAGS):
@@ -66,7 +68,9 @@ class Statistics:
             rates, residuals = steering_regression(
                 angle, chords.z[counted] + angle / 2, chords.span[counted]
             )
-            width = max(float(np.median(np.abs(residuals))), pieces.pixel / lag / 2, 1e-5)
+            width = float(np.median(np.abs(residuals)))
+            self.random |= width > _ROUND_OFF
+            width = max(width, pieces.pixel / lag / 2, _ROUND_OFF / 10)
             self.regressions[lag] = Regression(rates, width)
         if not self.regressions:
             return

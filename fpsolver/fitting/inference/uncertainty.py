@@ -12,9 +12,9 @@ from fpsolver.arrays import Array, Floats
 from fpsolver.fitting.inference.linear import Match
 from fpsolver.fitting.inference.unknowns import LOWEST_ALPHA, Unknown
 
-# Errors of the method, which more data do not shrink. The motion between frames is unseen: it
-# affects v0, and a position error that makes a small share of a turn's variance looks like it.
-_UNSEEN_SPEED, _UNSEEN_VARIANCE = 1e-3, 0.04
+# Errors of the method, which more data do not shrink. The unseen motion between frames affects v0
+# and the noise's width, and looks like a position error that makes a small share of the turns.
+_UNSEEN_SPEED, _UNSEEN_WIDTH, _UNSEEN_VARIANCE = 1e-3, 2e-3, 0.04
 # Dividers measure a path to about 1%, and less well the larger the position error is to the step.
 _MEASURED_LENGTH, _MEASURED_PER_ERROR, _MEASURED_VARIANCE = 0.01, 0.1, 0.2
 RARE = 1e-3  # the chance at which a difference is reported: many are looked for
@@ -104,11 +104,12 @@ class Uncertainty:
         weights = gradient @ (match.gain if gain is None else gain)
         lengths, durations = statistics.pieces.distance[-1], statistics.pieces.duration
         faster = lengths / lengths.sum() - durations / durations.sum()
-        # The weights are fitted to the same simulations that give the variance.
-        overfit = (match.samples / (match.samples - match.used.sum())) ** 2
+        # The weights are fitted to the simulations that give the variance, and few turns make
+        # their sums less than normal. Each costs about one sample for each statistic.
+        cost = match.used.sum() * (1 / match.samples + 1 / statistics.turns.sum())
         return Influence(
             of_pieces=match.residuals @ weights + per_speed * faster,
-            variance=float(weights @ match.covariance @ weights * overfit),
+            variance=float(weights @ match.covariance @ weights * (1 + cost) ** 2),
             shares=statistics.turns / statistics.turns.sum(),
         )
 
@@ -154,6 +155,7 @@ class Uncertainty:
         return math.hypot(
             gradient[Unknown.VARIANCE] * unseen,
             gradient[Unknown.SPEED] * _UNSEEN_SPEED,
+            gradient[Unknown.WIDTH] * _UNSEEN_WIDTH,
             per_speed * length,
         )
 

@@ -13,6 +13,7 @@ from fpsolver.fitting.inference.statistics import Statistics
 
 LOWEST_ALPHA = 0.4
 FASTEST = 5.0  # noise or kappa, per step: beyond it successive chords are unrelated
+_WIDEST_GAMMA = math.pi / 2 - 1e-9
 _ALPHA_SPACING = 0.02  # the simulator builds a table for each new alpha, so few values are used
 
 
@@ -105,7 +106,7 @@ class Unknowns:
             alpha=alpha,
             noise=min(fixed["noise"] / per_time if "noise" in fixed else noise, FASTEST),
             kappa=min(kappa, FASTEST),
-            gamma=fixed.get("gamma", gamma),
+            gamma=fixed.get("gamma", min(max(gamma, -_WIDEST_GAMMA), _WIDEST_GAMMA)),
             v0=math.exp(values[Unknown.SPEED]),
             error_variance=values[Unknown.VARIANCE]
             if known_error is None

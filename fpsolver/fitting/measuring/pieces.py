@@ -35,6 +35,7 @@ class Pieces:
     arena: Arena | None
     steady: bool
     pixel: float
+    straight: float
 
     @property
     def count(self) -> int:
@@ -73,6 +74,7 @@ class Pieces:
             arena=arena and Arena((arena.centre - home) / step, arena.radius / step),
             steady=route.steady,
             pixel=route.pixel / step,
+            straight=route.straight / step,
         )
 
 

@@ -26,6 +26,16 @@ def position_scatter(moves: Array) -> float:
     return min(both, 2 * along) / math.sqrt(20)
 
 
+def is_polygon(moves: Array) -> bool:
+    """Whether the path is straight between frames, as from a simulation with one step to a frame.
+
+    Turning within the frames would vary their lengths by a tenth of the squared change of the turn.
+    """
+    lengths, turns = np.abs(moves), np.angle(moves[1:] * moves[:-1].conj())
+    unevenness = median_deviation(lengths - np.median(lengths))
+    return bool(unevenness < 0.02 * median_deviation(np.diff(turns)) ** 2 * np.median(lengths))
+
+
 def pixel_size(moves: Array) -> float:
     """The spacing of the lattice to which the positions were rounded, or 0."""
     sizes = np.abs(moves[:: 1 + moves.size // _SAMPLE].copy().view(float))

@@ -11,7 +11,12 @@ from typing import Self
 import numpy as np
 
 from fpsolver.arrays import Array, Floats
-from fpsolver.fitting.measuring.precision import median_deviation, pixel_size, position_scatter
+from fpsolver.fitting.measuring.precision import (
+    is_polygon,
+    median_deviation,
+    pixel_size,
+    position_scatter,
+)
 from fpsolver.tracks import Tracks
 
 _OPENING = 6.0  # of the dividers, in position errors: jitter spans it once in 8,000 frames
@@ -30,6 +35,7 @@ class Route:
 
     `distance` and `moving_time` only grow, and only their differences within a run have meaning.
     `spacing` is the usual distance between points, and `pixel` is 0 unless they lie on a lattice.
+    `straight` is 0, or for a simulated path the length of the straight steps of which it is made.
     """
 
     position: Array
@@ -42,6 +48,7 @@ class Route:
     pixel: float
     jumps: int = 0
     stopped_share: float = 0.0
+    straight: float = 0.0
 
     @property
     def joined(self) -> Array:
@@ -71,8 +78,8 @@ class Route:
         return replace(self.take(kept), spacing=step)
 
 
-def route_of(tracks: Tracks) -> Route | None:
-    """None if nothing moves."""
+def route_of(tracks: Tracks, simulated_dt: float | None = None) -> Route | None:
+    """None if nothing moves. `simulated_dt` is the step of the simulation that made the tracks."""
     position = tracks.x + 1j * tracks.y
     track = np.repeat(np.arange(len(tracks), dtype=np.int32), np.diff(tracks.offsets))
     joined, durations = np.diff(track) == 0, np.diff(tracks.t)
@@ -83,7 +90,8 @@ def route_of(tracks: Tracks) -> Route | None:
     durations = np.where(joined, durations, frame)
     moves = np.diff(position) * joined
     pixel = pixel_size(moves[joined])
-    scatter = max(position_scatter(moves[joined] * frame / durations[joined]), pixel / 2)
+    per_frame = moves[joined] * frame / durations[joined]
+    scatter = max(position_scatter(per_frame), pixel / 2)
     speeds = np.abs(moves) / np.maximum(durations, frame)
     if not speeds.any():
         return None
@@ -98,7 +106,11 @@ def route_of(tracks: Tracks) -> Route | None:
     speed = measured.speed
     timed = replace(timed, distance=speed * time, spacing=speed * frame)
     frames = max(1, round(4 * scatter / timed.spacing))  # over which the motion shows
-    return timed if _is_steady(timed.thinned(frames * timed.spacing), scatter) else measured
+    if not _is_steady(timed.thinned(frames * timed.spacing), scatter):
+        return measured
+    if simulated_dt:
+        return replace(timed, straight=timed.spacing / math.ceil(frame / simulated_dt - 1e-6))
+    return replace(timed, straight=timed.spacing * (not pixel and is_polygon(per_frame)))
 
 
 def _usual_frame(durations: Floats) -> float:
