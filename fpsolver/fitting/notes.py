@@ -29,8 +29,8 @@ def on_verdicts(found: Uncertainty, table: Mapping[str, Estimate], p_value: floa
         yield (
             f"The model does not describe these tracks: they differ from its simulations, most in "
             f"{match.unknowns.statistics.topics[match.used][worst]}. The estimates are "
-            "those of the nearest model. Their errors leave out this misfit, and predictions may "
-            "be off by much more."
+            "those that best match the ordinary turns, with little weight on large ones. Their "
+            "errors leave out this misfit, and predictions may be off by much more."
         )
     alpha = table["alpha"]
     if alpha.error and alpha.high < 2:

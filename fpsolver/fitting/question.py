@@ -27,6 +27,7 @@ from fpsolver.results.fit import LEVEL, PARAMETERS, Fit
 from fpsolver.tracks import Tracks, as_tracks
 
 _SIGNIFICANT = 2.326  # standard errors, for a one-sided test at LEVEL
+_NEAR = 0.08  # of the usual distance: if a free home moves further, the fit starts again from it
 _UNRELATED = 1.3  # radians, as a median turn; it is pi / 2 between unrelated directions
 
 
@@ -91,32 +92,32 @@ def _fit(
     spacing, smooth = scales.step(candidate.home) if step is None else (step, False)
     thinned = route.thinned(route.spacing * max(round(spacing / route.spacing), 1))
     reach = max(round(scales.steps[scales.clearest] / thinned.spacing / 2), 1)
-    pieces = Pieces.of(thinned, candidate.home, arena, reach)
-    statistics = pieces and Statistics(pieces, free_home)
-    if not statistics or not statistics.regressions:
-        raise _too_few(tracks, arena, step)
-    if not statistics.random:
-        raise ValueError("the tracks have no random turns, so there is no noise to estimate")
-    if min(width for _, width in statistics.regressions.values()) > _UNRELATED:
-        raise _no_heading(step)
-
+    located, home = candidate.p_value <= LEVEL, candidate.home
     # The steering is always estimated first, to test whether there is any.
-    located = candidate.p_value <= LEVEL
     others = {name: value for name, value in fixed.items() if name != "kappa"}
-    unknowns = Unknowns(
-        statistics, others, thinned.spacing, route.speed, candidate.home, free_home and located
-    )
-    with stage(0.05, 0.75):
-        found = steered = Uncertainty(match(unknowns, unknowns.guess(), seed))
-    if unknowns.motion(steered.match.estimate).noise > FASTEST / 2:
-        raise _no_heading(step)
+    for first, last in ((0.05, 0.6), (0.6, 0.75)):
+        pieces = Pieces.of(thinned, home, arena, reach)
+        if not pieces or not (statistics := Statistics(pieces, free_home)).regressions:
+            raise _too_few(tracks, arena, step)
+        _require_turning(statistics, step)
+        unknowns = Unknowns(
+            statistics, others, thinned.spacing, route.speed, home, free_home and located
+        )
+        with stage(first, last):
+            found = steered = Uncertainty(match(unknowns, unknowns.guess(), seed))
+        motion = unknowns.motion(steered.match.estimate)
+        if motion.noise > FASTEST / 2:
+            raise _no_heading(step)
+        if abs(motion.home) < _NEAR * statistics.distance:
+            break
+        home += motion.home * thinned.spacing  # z is measured from the presumed home
     homing = bool(located and steered.score(Unknown.INWARD) > _SIGNIFICANT)
     if "kappa" in fixed or not homing:
         unknowns = replace(unknowns, fixed={"kappa": 0.0, **fixed})
         with stage(0.75, 0.95):
             final = match(unknowns, steered.match.estimate, seed)
         if free_home and not unknowns.fixed["kappa"]:  # the place was chosen for its steering
-            final = final.only(~np.isin(statistics.topics, (Topic.STEERING, Topic.LAW)))
+            final = final.only(~np.isin(statistics.topics, (Topic.STEERING, Topic.HOME, Topic.LAW)))
         found = Uncertainty(final)
 
     table = estimate_table(found, steered, fixed, candidate if free_home else None, thinned)
@@ -152,6 +153,13 @@ def _fit(
             **curves.radial_densities(thinned, model, place, arena, seed),
         },
     )
+
+
+def _require_turning(statistics: Statistics, step: float | None) -> None:
+    if not statistics.random:
+        raise ValueError("the tracks have no random turns, so there is no noise to estimate")
+    if min(width for _, width in statistics.regressions.values()) > _UNRELATED:
+        raise _no_heading(step)
 
 
 def _too_few(tracks: Tracks, arena: Arena | None, step: float | None) -> ValueError:

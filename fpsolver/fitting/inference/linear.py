@@ -12,13 +12,17 @@ from fpsolver.arrays import Array, Floats
 from fpsolver.fitting.inference.statistics import Topic
 from fpsolver.fitting.inference.unknowns import Unknown, Unknowns
 
+# A simulation retraces the data only nearly: it starts from a measured heading and, unless the speed
+# is steady, covers measured distances. That errs about as much as chance does in so many turns.
+_RELIABLE_TURNS = {True: 300_000, False: 50_000}
 _GROSS = 1e-4  # a p-value below which the model is plainly wrong
 # Shares of each variance that are added to it, so that no fine difference between two statistics
 # has much weight: in the end, while the simulations are few and far off, and for a wrong model.
 SLACK, ROUGH_SLACK, _WRONG_SLACK = 1e-4, 0.03, 0.1
 _OWN_STATISTICS = {
     (Unknown.ALPHA, Unknown.WIDTH, Unknown.VARIANCE): Topic.SPREAD,
-    (Unknown.INWARD, Unknown.AROUND, Unknown.HOME_X, Unknown.HOME_Y): Topic.STEERING,
+    (Unknown.INWARD, Unknown.AROUND): Topic.STEERING,
+    (Unknown.HOME_X, Unknown.HOME_Y): Topic.HOME,
     (Unknown.SPEED,): Topic.SPEED,
 }
 
@@ -31,7 +35,7 @@ class Match:
     covariance: that of the total misfit if the model is right, from `samples` simulated pieces.
     examples: total misfits of simulated data sets, if these are too small to be normal.
     slack: the share of each variance that is added to it when the statistics are weighted.
-    apart: whether the noise, the steering and the speed each heed only their own statistics.
+    apart: whether the noise, steering, home and speed each heed only their own statistics.
     """
 
     unknowns: Unknowns
@@ -114,6 +118,12 @@ class Match:
             turns / turns.sum(), self.slopes @ (self.estimate - self.centre)
         )
 
+    @property
+    def allowance(self) -> float:
+        """The variance of the method's own approximations, as a share of the statistical one."""
+        statistics = self.unknowns.statistics
+        return float(statistics.turns.sum()) / _RELIABLE_TURNS[statistics.pieces.steady]
+
     @cached_property
     def p_value(self) -> float:
         """The chance of so large a misfit if the model is right: by Hotelling's test, or more."""
@@ -126,5 +136,5 @@ class Match:
         misfit = np.sum((self.whitening @ self.residuals.sum(axis=0)) ** 2) * samples / self.samples
         left = self.examples - self.examples @ (self.slopes @ self.gain_for(fitted)).T
         larger = np.sum((left @ self.whitening.T) ** 2, axis=1) > misfit
-        normal = special.fdtrc(freedom, samples, misfit / freedom)
+        normal = special.fdtrc(freedom, samples, misfit / freedom / (1 + self.allowance))
         return float(max(normal, larger.mean() if larger.size else 0))

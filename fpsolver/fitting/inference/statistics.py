@@ -29,6 +29,7 @@ class Topic(StrEnum):
     SPREAD = "how the sizes of the turns are distributed"
     MEMORY = "how each turn depends on those before it"
     STEERING = "how the turns depend on the direction of the home"
+    HOME = "where the turns lead"
     LAW = "the form of the steering law, which may change with the distance"
     SIDE = "a preference for turning to one side"
     SPEED = "the lengths of the chords"
@@ -176,6 +177,6 @@ class Statistics:
         yield Topic.LAW, turn, cos * cos - sin * sin
         if self._free_home:  # how the steering changes as the home moves along x and y
             slope = turn * (a * cos - b * sin) / (np.hypot(a, b).item() + 1e-12)
-            slope *= self.distance / (r * r + (self.distance / 3) ** 2)
-            yield Topic.STEERING, slope, chords.vertex.real
-            yield Topic.STEERING, slope, chords.vertex.imag
+            slope *= self.distance / (r * r + (self.distance / 2) ** 2)
+            yield Topic.HOME, slope, chords.vertex.real
+            yield Topic.HOME, slope, chords.vertex.imag

@@ -12,12 +12,13 @@ from fpsolver.arrays import Array, Floats
 from fpsolver.fitting.inference.linear import Match
 from fpsolver.fitting.inference.unknowns import LOWEST_ALPHA, Unknown
 
-# Errors of the method, which more data do not shrink. The unseen motion between frames affects v0
-# and the noise's width, and looks like a position error that makes a small share of the turns.
-_UNSEEN_SPEED, _UNSEEN_WIDTH, _UNSEEN_VARIANCE = 1e-3, 2e-3, 0.04
+# Errors that more data do not shrink. The unseen motion between frames affects v0, and it looks
+# like a position error that makes a small share of the turns' variance.
+_UNSEEN_SPEED, _UNSEEN_VARIANCE = 1e-3, 0.04
 # Dividers measure a path to about 1%, and less well the larger the position error is to the step.
 _MEASURED_LENGTH, _MEASURED_PER_ERROR, _MEASURED_VARIANCE = 0.01, 0.1, 0.2
 RARE = 1e-3  # the chance at which a difference is reported: many are looked for
+_EXCESS = 1.5  # of the variance between groups; less may come from their different starts
 _FEWEST_SPARE = 4  # pieces, beyond one a group, from which a spread is worth estimating
 _LINEARISED = {"noise": np.log, "v0": np.log, "position_error": np.square}
 
@@ -72,7 +73,7 @@ class Influence:
             ratio = between / (sums.size - 1) / (inside / freedom)
             if special.fdtrc(sums.size - 1, freedom, ratio) > 5 * RARE:
                 return False
-        return bool(chance < RARE)
+        return bool(chance < RARE and between > _EXCESS * (sums.size - 1) * self.variance)
 
     @property
     def variance_within(self) -> float:
@@ -109,7 +110,9 @@ class Uncertainty:
         cost = match.used.sum() * (1 / match.samples + 1 / statistics.turns.sum())
         return Influence(
             of_pieces=match.residuals @ weights + per_speed * faster,
-            variance=float(weights @ match.covariance @ weights * (1 + cost) ** 2),
+            variance=float(
+                weights @ match.covariance @ weights * (1 + cost) ** 2 * (1 + match.allowance)
+            ),
             shares=statistics.turns / statistics.turns.sum(),
         )
 
@@ -155,7 +158,6 @@ class Uncertainty:
         return math.hypot(
             gradient[Unknown.VARIANCE] * unseen,
             gradient[Unknown.SPEED] * _UNSEEN_SPEED,
-            gradient[Unknown.WIDTH] * _UNSEEN_WIDTH,
             per_speed * length,
         )
 

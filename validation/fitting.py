@@ -1,0 +1,114 @@
+"""Whether `fit` is as accurate and as honest as it says, on simulated tracks with a known truth.
+
+python -m validation.fitting [--sets 100] [--flawed 10] [--free 200] [--wrong 20]
+"""
+
+import argparse
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+import fpsolver
+from fpsolver.results.fit import PARAMETERS, Fit
+from validation.benchmarks.timing import print_table
+from validation.fitting_tracks import SETTINGS, Experiment
+
+FLAWS: dict[str, dict[str, Any]] = {
+    "5% missing": {"missing": 0.05},
+    "pixels of a third of a frame": {"pixel": 1 / 3},
+    "stopped for 20%": {"stopped": 0.2},
+    "speed varies by 30%": {"varying": 0.3},
+}
+NAMES = PARAMETERS[:6]
+_DIFFERENCES = ("drift with", "late halves", "disagree")
+
+
+def fits(experiment: Experiment, count: int, first: int, **options: Any) -> list[Fit]:
+    seeds = range(first, first + count)
+    return [fpsolver.fit(experiment.record(seed), seed=seed, **options) for seed in seeds]
+
+
+def coverage(found: list[Fit], truths: list[dict[str, float]], name: str) -> str:
+    """How many intervals hold the truth, and the mean and spread of the errors in their units."""
+    truth = np.array([each[name] for each in truths])
+    value, error, low, high = np.array([fit.rows[fit.parameters.index(name)] for fit in found]).T
+    scores = (value - truth) / error
+    return f"{np.sum((low <= truth) & (truth <= high))} ({scores.mean():+z.1f}, {scores.std():.1f})"
+
+
+def verdicts(found: list[Fit]) -> list[str]:
+    noted = (any(word in note for note in fit.notes for word in _DIFFERENCES) for fit in found)
+    return [str(sum(not fit.adequate for fit in found)), str(sum(noted))]
+
+
+def typical_errors(found: list[Fit]) -> list[str]:
+    errors = {name: np.array([fit.errors[name] for fit in found]) for name in NAMES[:4]}
+    errors["noise"] /= [fit.model.noise for fit in found]
+    return [f"{values.mean():.3f}" for values in errors.values()]
+
+
+def study_coverage(count: int) -> None:
+    print(f"Intervals of {count} that hold the truth (mean and spread of error / standard error)\n")
+    rows, errors = [], []
+    for number, (label, experiment) in enumerate(SETTINGS.items()):
+        found = fits(experiment, count, 1000 * (number + 1))
+        covered = [coverage(found, [experiment.truth] * count, name) for name in NAMES]
+        rows.append([label, *covered, *verdicts(found)])
+        errors.append([label, *typical_errors(found)])
+    print_table(["Setting", *NAMES, "inadequate", "noted a difference"], rows)
+    print_table(["Mean standard error", "alpha", "log noise", "kappa", "gamma"], errors)
+
+
+def study_flaws(count: int) -> None:
+    print(f"The same for {count * len(SETTINGS)} flawed recordings, of the settings in turn\n")
+    rows = []
+    for number, (label, flaw) in enumerate(FLAWS.items()):
+        found, truths = [], []
+        for offset, setting in enumerate(SETTINGS.values()):
+            experiment = replace(setting, **flaw)
+            found += fits(experiment, count, 10_000 * (number + 1) + 1000 * offset)
+            truths += [experiment.truth] * count
+        rows.append([label, *(coverage(found, truths, name) for name in NAMES), *verdicts(found)])
+    print_table(["Flaw", *NAMES, "inadequate", "noted a difference"], rows)
+
+
+def study_verdicts(free: int, wrong: int) -> None:
+    walkers = replace(SETTINGS["levy"], kappa=0, noise=0.3, tracks=5)
+    cases: list[tuple[str, Experiment, int, Any]] = [
+        ("Free walkers, a free home", walkers, free, "free"),
+        ("Free walkers, a given home", walkers, free // 2, (0, 0)),
+        *(
+            (
+                f"A turning rate that lasts {memory:g} / kappa",
+                replace(SETTINGS["gaussian"], error=0.1, memory=memory),
+                wrong,
+                (0, 0),
+            )
+            for memory in (0.3, 2)
+        ),
+    ]
+    rows = []
+    for number, (label, experiment, count, home) in enumerate(cases):
+        found = fits(experiment, count, 100_000 * (number + 1), home=home)
+        rows.append([label, str(count), str(sum(fit.homing for fit in found)), verdicts(found)[0]])
+    print_table(["Tracks", "data sets", "homing", "inadequate"], rows)
+
+
+def main(arguments: list[str] | None = None) -> None:
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("--sets", type=int, default=100, help="data sets for each setting")
+    parser.add_argument("--flawed", type=int, default=10, help="for each setting and each flaw")
+    parser.add_argument("--free", type=int, default=200, help="of walkers without a home")
+    parser.add_argument("--wrong", type=int, default=20, help="of each wrong model")
+    counts = parser.parse_args(arguments)
+    if counts.sets:
+        study_coverage(counts.sets)
+    if counts.flawed:
+        study_flaws(counts.flawed)
+    if counts.free or counts.wrong:
+        study_verdicts(counts.free, counts.wrong)
+
+
+if __name__ == "__main__":
+    main()
