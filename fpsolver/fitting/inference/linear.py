@@ -12,8 +12,8 @@ from fpsolver.arrays import Array, Floats
 from fpsolver.fitting.inference.statistics import Topic
 from fpsolver.fitting.inference.unknowns import Unknown, Unknowns
 
-# A simulation retraces the data only nearly: it starts from a measured heading and, unless the speed
-# is steady, covers measured distances. That errs about as much as chance does in so many turns.
+# A simulation retraces the data only nearly: it starts from a measured heading and, if the speed
+# changes, covers measured distances. That errs about as much as chance does in so many turns.
 _RELIABLE_TURNS = {True: 300_000, False: 50_000}
 _GROSS = 1e-4  # a p-value below which the model is plainly wrong
 # Shares of each variance that are added to it, so that no fine difference between two statistics
