@@ -27,7 +27,7 @@ from fpsolver.sweeps.ledger import Ledger
 from fpsolver.sweeps.local import Inline, Processes
 from fpsolver.sweeps.parcel import worker_task
 from fpsolver.sweeps.plan import Plan
-from fpsolver.sweeps.point import UNFIT, run_point
+from fpsolver.sweeps.point import UNFIT, WARNED, run_point
 from fpsolver.sweeps.settings import attributes
 
 Progress = Callable[[float], None]
@@ -151,6 +151,8 @@ def _conclude(ledger: Ledger, checkpoint: Checkpoint | None) -> None:
         raise ValueError(f"every point failed: {ledger.reason[0]}")
     if checkpoint:
         checkpoint.finish(ledger)
+    if warned := [reason for reason in ledger.reason if reason.startswith(WARNED)]:
+        warn(warned[0].removeprefix(WARNED))
     if missed := int((ledger.status == "unconverged").sum()):
         message = f"{missed} of {ledger.plan.size} points missed the tolerance: see their status"
         warnings.warn(message, ToleranceWarning, stacklevel=3)

@@ -65,6 +65,16 @@ def test_files_are_written_beside_dask_and_its_workers_are_left_as_they_were(cli
     assert list(client.run(ignored).values()) == [[], []]
 
 
+def test_a_warning_on_a_worker_reaches_the_caller_once(client):
+    def cut(r, z):
+        return np.exp(-2 * (r - 2) ** 2 - (z - 3) ** 2)
+
+    options = {"alpha": 2, "noise": [1, 2], "initial": cut, "times": [0.1], "n": 8}
+    with pytest.warns(UserWarning, match="periodic") as caught:
+        swept = fpsolver.sweep("simulate", **options, client=client)
+    assert len(caught) == 1 and all("periodic" in reason for reason in swept["reason"].values)
+
+
 LAW = """
 import numpy as np
 import gains
