@@ -18,7 +18,6 @@ from langevin.kernels.layout import Circles, Integers, Law, Table, Words
 from langevin.model import Floats
 
 _Callback = ctypes.CFUNCTYPE(None, ctypes.c_int64, ctypes.c_int64, ctypes.c_double)
-_CACHE_LINE = 8  # in 64-bit words
 _COMPILING = threading.Lock()
 FRAMES_AT_ONCE = 16  # for a run that reduces its frames as it goes
 NO_CIRCLES = Circles()
@@ -53,10 +52,8 @@ def load_kernel(dynamics: Dynamics) -> tuple[Callable[..., None], Floats]:
 def new_lanes(count: int, rng: np.random.Generator) -> tuple[Floats, Words]:
     """Storage for `count` particles, each with a random stream of its own."""
     # Rows start on cache lines, and are padded so that they do not share cache sets.
-    width = _CACHE_LINE * (math.ceil(count / _CACHE_LINE) + 11)
-    size = (layout.FLOAT_ROWS + layout.WORD_ROWS) * width
-    memory = np.zeros(size + _CACHE_LINE)
-    rows = memory[-(memory.ctypes.data // 8) % _CACHE_LINE :][:size].reshape(-1, width)
+    width = layout.CACHE_LINE * (math.ceil(count / layout.CACHE_LINE) + 11)
+    rows = layout.aligned_zeros(layout.FLOAT_ROWS + layout.WORD_ROWS, width)
     lanes, words = rows[: layout.FLOAT_ROWS], rows[layout.FLOAT_ROWS :].view(np.uint64)
     words[: layout.STREAM_ROWS, :count] = rng.bit_generator.random_raw((layout.STREAM_ROWS, count))
     return lanes, words

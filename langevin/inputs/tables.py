@@ -12,7 +12,7 @@ import numpy as np
 
 from langevin.geometry import GOLDEN
 from langevin.inputs.functions import SINGLE_PRECISION, UserFunction
-from langevin.kernels.layout import UNKNOWN, Table
+from langevin.kernels.layout import UNKNOWN, Table, aligned_zeros
 from langevin.model import Floats
 
 # Of the largest value at a radius, and far below the error of any step.
@@ -73,9 +73,10 @@ class Tabulation:
         rows = self._rows(row_bits)
         cells, errors, sizes = self._fit(rows, self._columns(column_bits))
         self.complete = self._fits(rows, errors)
-        cells[~(errors <= _TOLERANCE)] = NO_TABLE.cells[0, 0]
-        beyond = np.broadcast_to(NO_TABLE.cells, cells[:1].shape)
-        self.table = Table(np.concatenate([cells, beyond]), law.low, self._unit, row_bits)
+        padded = aligned_zeros(len(cells) + 1, *cells.shape[1:])
+        padded[:-1] = cells
+        padded[-1] = padded[:-1][~(errors <= _TOLERANCE)] = NO_TABLE.cells[0, 0]
+        self.table = Table(padded, law.low, self._unit, row_bits)
         if not self._holds_between_checks(rows, sizes):
             self.table, self.complete = NO_TABLE, False
 

@@ -1,10 +1,10 @@
-"""Elementary functions as polynomials, right to 1e-8. Calls to the C library do not vectorise."""
+"""Elementary functions as polynomials, in single precision. The C library's do not vectorise."""
 
 import math
 from collections.abc import Callable
 
 import numpy as np
-from numpy import uint64
+from numpy import float32, float64, uint64
 from numpy.polynomial import Chebyshev, Polynomial
 
 from langevin.kernels.compiling import inlined
@@ -14,26 +14,26 @@ from langevin.model import Floats
 
 def _fitted(
     function: Callable[[Floats], Floats], low: float, high: float, degree: int
-) -> tuple[float, ...]:
+) -> tuple[float32, ...]:
     """The coefficients of the Chebyshev interpolant, highest power first."""
     series = Chebyshev.interpolate(function, degree, [low, high])
-    return tuple(series.convert(kind=Polynomial).coef[::-1].tolist())
+    return tuple(series.convert(kind=Polynomial).coef[::-1].astype(float32))
 
 
-_LOG = _fitted(lambda f: np.log1p(f) / f, math.sqrt(0.5) - 1, math.sqrt(2) - 1, 9)
+_LOG = _fitted(lambda f: np.log1p(f) / f, math.sqrt(0.5) - 1, math.sqrt(2) - 1, 8)
 _SIN = _fitted(lambda t2: math.pi * np.sinc(np.sqrt(t2)), 0, 0.25, 4)
-_COS = _fitted(lambda t2: np.cos(math.pi * np.sqrt(t2)), 0, 0.25, 5)
-_ATAN = _fitted(lambda t2: np.arctan(np.sqrt(t2)) / np.sqrt(t2), 0, 1, 9)
+_COS = _fitted(lambda t2: np.cos(math.pi * np.sqrt(t2)), 0, 0.25, 4)
+_ATAN = _fitted(lambda t2: np.arctan(np.sqrt(t2)) / np.sqrt(t2), 0, 1, 8)
 _TO_NEXT_OCTAVE = np.float64(1).view(uint64) - np.float64(math.sqrt(0.5)).view(uint64)
 _WHOLE_NUMBERS = np.float64(2**52).view(uint64)  # from here on, a float's low bits count in ones
 
 
 @inlined
-def _polynomial(coefficients: tuple[float, ...], t: float) -> float:
-    total = 0.0
+def _polynomial(coefficients: tuple[float32, ...], t: float) -> float:
+    total, single = float32(0), float32(t)
     for coefficient in coefficients:
-        total = total * t + coefficient
-    return total
+        total = total * single + coefficient
+    return float64(total)
 
 
 @inlined

@@ -4,6 +4,7 @@ A block of particles is two arrays with one column, or lane, for each particle a
 field, so that a loop over the lanes reads contiguous memory and LLVM can vectorise it.
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -45,6 +46,14 @@ UNKNOWN = 1e200
 
 # A table is read for this many lanes at a time, so rows are padded to a multiple of it.
 PACK = 4
+CACHE_LINE = 8  # in floats
+
+
+def aligned_zeros(*shape: int) -> Floats:
+    """An array that starts on a cache line."""
+    size = math.prod(shape)
+    memory = np.zeros(size + CACHE_LINE)
+    return memory[-(memory.ctypes.data // 8) % CACHE_LINE :][:size].reshape(shape)
 
 
 class Law(NamedTuple):

@@ -2,7 +2,8 @@
 
 import math
 
-from numpy import uint64
+import numpy as np
+from numpy import float32, float64, uint64
 
 from langevin.kernels.compiling import inlined, inner
 from langevin.kernels.elementary import cos_sin_pi, logarithm
@@ -41,7 +42,7 @@ def exponential(word: uint64) -> float:
 @inlined
 def gaussian_pair(word: uint64) -> tuple[float, float]:
     """Two standard normal numbers by Box and Muller: 24 bits give the angle, and 40 the length."""
-    length = math.sqrt(2 * exponential(word >> uint64(12)))
+    length = float64(np.sqrt(float32(2 * exponential(word >> uint64(12)))))
     c, s = cos_sin_pi(uniform(word << uint64(28)) - 0.5)
     return length * (c * c - s * s), length * (2 * c * s)
 

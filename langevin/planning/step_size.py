@@ -20,7 +20,7 @@ def for_paths(dynamics: Dynamics, rate: float, n: int) -> float:
     """At small noise the paths stay close together, and a smaller bias shows."""
     spread = math.sqrt(min(dynamics.randomness(rate) / rate, 1)) if rate else 1
     steering = max(0.4 * _fineness(n) * math.sqrt(spread), _FINEST)
-    return _shortest(dynamics, rate, steering, 1.2 * _fineness(n))
+    return _shortest(dynamics, rate, steering, 1.2 * _fineness(n), n)
 
 
 def fewest_steps(n: int) -> float:
@@ -37,12 +37,12 @@ def for_stationary(
     """
     fineness = _fineness(samples)
     steering = min(fineness / math.sqrt(sharpness), (200 * fineness**2 / (rate * time)) ** (1 / 3))
-    return _shortest(dynamics, rate, steering, 5 * fineness)
+    return _shortest(dynamics, rate, steering, 5 * fineness, samples)
 
 
 def for_passage(dynamics: Dynamics, rate: float, n: int, crossing_time: float) -> float:
     """`crossing_time` is the shortest flight whose duration matters."""
-    dt = _shortest(dynamics, rate, 0.5 * _fineness(n), _fineness(n))
+    dt = _shortest(dynamics, rate, 0.5 * _fineness(n), _fineness(n), n)
     return min(dt, 0.5 * _fineness(n) * crossing_time)
 
 
@@ -64,10 +64,25 @@ def _fineness(samples: float) -> float:
     return float(max(samples, _FEWEST_SAMPLES) ** -0.25)
 
 
-def _shortest(dynamics: Dynamics, rate: float, steering: float, noise: float) -> float:
+def _shortest(
+    dynamics: Dynamics, rate: float, steering: float, noise: float, samples: float
+) -> float:
     """The step that keeps rate * dt within `steering` and heading_noise * dt within `noise`."""
     if dynamics.euler:
         # First order, and its error builds up until the noise erases it.
         erasing = min(1, 10 * dynamics.randomness(rate) / rate) if rate else 1
         steering, noise = max(erasing * steering**2 / 4, _FINEST_EULER), noise**2 / 4
-    return 1 / max(rate / steering, dynamics.heading_noise / noise, checks.SMALLEST)
+    first_order = _first_order_rate(dynamics) / _fineness(samples) ** 2
+    return 1 / max(rate / steering, dynamics.heading_noise / noise, first_order, checks.SMALLEST)
+
+
+def _first_order_rate(dynamics: Dynamics) -> float:
+    """The splitting has a bias of first order where a trapped searcher diffuses at a mirror.
+
+    In the mirror image the trap's pull changes sign, and a path crosses over often in a step.
+    """
+    terms = dynamics.terms
+    if not (terms.trap and terms.diffusion and terms.mirror_radius):
+        return 0.0
+    usual_reach = dynamics.v0 / terms.trap + 4 * math.sqrt(terms.diffusion / terms.trap)
+    return terms.trap if usual_reach > terms.mirror_radius else 0.0

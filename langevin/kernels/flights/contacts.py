@@ -6,6 +6,9 @@ is exact for a flat boundary and any constant drift. `variance` is that of x ove
 
 import math
 
+import numpy as np
+from numpy import float32, float64
+
 from langevin.kernels.compiling import inlined, inner
 from langevin.kernels.flights.plain import NEVER, to_circle
 from langevin.kernels.layout import Words
@@ -68,9 +71,16 @@ def held_back(
     `excursion`, the variance times an exponential number, decides that point. A path that is held
     at the wall goes round the home faster than the free one, and is turned on to make up for it.
     """
-    r0, r = math.sqrt(x0 * x0 + y0 * y0), math.sqrt(x * x + y * y)
-    push = max((r0 + r + math.sqrt((r - r0) ** 2 + 2 * excursion)) / 2 - radius, 0.0)
-    angle = (x0 * y - y0 * x) * (0.5 / radius**2) * (push * (1 / radius))
+    # Square roots are what this costs. The start's gap matters only where it is small, and there
+    # its series will do; the bridge's reach beyond the ends needs only single precision.
+    per_radius, r = 1 / radius, math.sqrt(x * x + y * y)
+    e = 1 - (x0 * x0 + y0 * y0) * per_radius**2
+    gaps = e * (1 / 2 + e * (1 / 8 + e * (1 / 16 + e * (5 / 128)))), 1 - r * per_radius
+    change = float32(gaps[0] - gaps[1])
+    beyond = np.sqrt(change * change + float32(2 * excursion * per_radius**2)) - abs(change)
+    push = max(radius * (float64(beyond) / 2 - gaps[0]), 0.0)
+    push = max(push, r - radius + radius * float64(beyond) / 2)
+    angle = (x0 * y - y0 * x) * (per_radius**2 / 2) * (push * per_radius)
     angle = min(max(angle, -_MOST_CORRECTION), _MOST_CORRECTION)
     scale = max(r - push, 0.0) / (r + 1e-300) * (1 - angle * angle / 2) if push > 0 else 1.0
     return scale * (x - angle * y), scale * (y + angle * x)

@@ -19,6 +19,7 @@ from langevin.kernels.layout import (
     X,
     Y,
 )
+from langevin.kernels.motion import turned
 from langevin.kernels.sampling import exponential, gaussian_pair, next_word
 from langevin.kernels.tumbles import tumbled
 from langevin.model import Floats
@@ -46,7 +47,13 @@ def trap_factors(trap: float, duration: float) -> tuple[float, float]:
 
 @inner
 def fly_through_events(
-    lanes: Floats, words: Words, lane: int, v0: float, terms: Terms, circles: Circles, dt: float
+    lanes: Floats,
+    words: Words,
+    lane: int,
+    v0: float,
+    terms: Terms,
+    circles: Circles,
+    dt: float,
 ) -> tuple[int, float]:
     """Fly for dt. Return AT_TARGET or AT_EXIT and the time of arrival, or else UNDER_WAY.
 
@@ -55,9 +62,9 @@ def fly_through_events(
     """
     x, y, c, s = lanes[X, lane], lanes[Y, lane], lanes[COS, lane], lanes[SIN, lane]
     wx, wy, clock = lanes[NOISE_X, lane], lanes[NOISE_Y, lane], lanes[CLOCK, lane]
-    left, last = dt, UNDER_WAY
+    left, last, trap = dt, UNDER_WAY, terms.trap
     while left > 0:
-        vx, vy = v0 * c - terms.trap * x, v0 * s - terms.trap * y
+        vx, vy = v0 * c - trap * x, v0 * s - trap * y
         duration, event, nx, ny = left, UNDER_WAY, wx, wy
         if terms.diffusion > 0:
             longest = _longest_piece(x, y, abs(vx) + abs(vy), terms.diffusion, circles)
@@ -71,7 +78,7 @@ def fly_through_events(
             spread = math.sqrt(2 * terms.diffusion * duration * (1 - part))
             nx, ny = gaussian_pair(next_word(words, lane))
             nx, ny = part * wx + spread * nx, part * wy + spread * ny
-        carry, damping = trap_factors(terms.trap, duration)
+        carry, damping = trap_factors(trap, duration)
         dx, dy = carry * vx + damping * nx, carry * vy + damping * ny
         variance = 2 * terms.diffusion * duration * damping**2
 
@@ -79,7 +86,7 @@ def fly_through_events(
         if met == _BOUNCE and last == _BOUNCE:
             share = min(max(share, _SHORTEST_BOUNCE * dt / duration), 1.0)
         if met != UNDER_WAY:
-            event, duration = met, _time_to(share, duration, carry, terms.trap)
+            event, duration = met, _time_to(share, duration, carry, trap)
         if event in (AT_TARGET, AT_EXIT):
             return event, dt - left + duration
 
@@ -94,6 +101,10 @@ def fly_through_events(
             c, s = mirrored(c, s, x / r, y / r)
             wx, wy = mirrored(wx, wy, x / r, y / r)
             x, y = terms.mirror_radius * (x / r), terms.mirror_radius * (y / r)
+            if variance > 0:  # the bridge met the wall beside the chord, where it has another tilt
+                aside = math.sqrt(variance * share * (1 - share))
+                aside *= gaussian_pair(next_word(words, lane))[0]
+                c, s = turned(c, s, r, aside)
         elif event == _RESET:
             c, s = tumbled(c, s, 0.0, next_word(words, lane))
             if variance > 0:  # the bridge touched the circle, where the chord need not be

@@ -28,6 +28,7 @@ from langevin.kernels.layout import (
 from langevin.kernels.sampling import exponential, gaussian_pair, next_word
 from langevin.model import Floats
 
+_GLANCE = 8  # marks are sought in this many lanes at once; rows are padded to a multiple of it
 _MARGIN = 3.0  # a bridge strays this many standard deviations from its chord once in 6e7 flights
 
 
@@ -51,8 +52,14 @@ def fly_with_terms(
     _mark_events(lanes, words, count, terms, circles, _MARGIN * math.sqrt(variance), dt)
     if terms.slide_radius > 0:
         _slide(lanes, words, count, terms.slide_radius, variance)
-    for lane in range(count - 1, -1, -1):
-        if words[CROSSES, lane]:
+    # Backwards, so that the lane of one who arrives is refilled with one who has had its turn.
+    for first in range((count - 1) // _GLANCE * _GLANCE, -1, -_GLANCE):
+        marks = uint64(0)
+        for offset in range(_GLANCE):
+            marks |= words[CROSSES, uint64(first + offset)]
+        for lane in range(min(first + _GLANCE, count) - 1 if marks else -1, first - 1, -1):
+            if not words[CROSSES, lane]:
+                continue
             lanes[X, lane], lanes[Y, lane] = lanes[FROM_X, lane], lanes[FROM_Y, lane]
             goal, time = fly_through_events(lanes, words, lane, v0, terms, circles, dt)
             if goal != UNDER_WAY:
@@ -125,7 +132,7 @@ def _mark_near(
 @inner
 def _slide(lanes: Floats, words: Words, count: int, radius: float, variance: float) -> None:
     """Half of the searchers may be at a sliding wall, so it is no event but a pass over all."""
-    for lane in range(count):
+    for lane in range(count if variance > 0 else 0):
         lanes[EXCURSION, lane] = variance * exponential(next_word(words, lane))
     for lane in range(count):
         x0, y0, x, y = lanes[FROM_X, lane], lanes[FROM_Y, lane], lanes[X, lane], lanes[Y, lane]
