@@ -24,7 +24,7 @@ from langevin.kernels.sampling import exponential, gaussian_pair, next_word
 from langevin.kernels.tumbles import tumbled
 from langevin.model import Floats
 
-UNDER_WAY, _TUMBLE, _RESET, _BOUNCE = range(AT_EXIT + 1, AT_EXIT + 5)
+UNDER_WAY, _RESET, _BOUNCE = range(AT_EXIT + 1, AT_EXIT + 4)
 
 # A circle looks flat to a diffusing piece that is this short beside its radius or its distance.
 _SHARE_OF_RADIUS, _SHARE_OF_GAP = 0.15, 0.3
@@ -65,14 +65,15 @@ def fly_through_events(
     left, last, trap = dt, UNDER_WAY, terms.trap
     while left > 0:
         vx, vy = v0 * c - trap * x, v0 * s - trap * y
-        duration, event, nx, ny = left, UNDER_WAY, wx, wy
+        duration, nx, ny = left, wx, wy
         if terms.diffusion > 0:
             longest = _longest_piece(x, y, abs(vx) + abs(vy), terms.diffusion, circles)
             if last == _RESET:
                 longest = min(longest, _HEADING_KEPT * terms.diffusion / v0**2)
             duration = min(duration, max(longest, _SHORTEST_PIECE * dt))
-        if clock < terms.tumble_rate * duration:
-            duration, event = clock / terms.tumble_rate, _TUMBLE
+        tumbles = clock < terms.tumble_rate * duration
+        if tumbles:
+            duration = min(clock / terms.tumble_rate, duration)
         if terms.diffusion > 0 and duration < left:
             part = duration / left
             spread = math.sqrt(2 * terms.diffusion * duration * (1 - part))
@@ -82,21 +83,17 @@ def fly_through_events(
         dx, dy = carry * vx + damping * nx, carry * vy + damping * ny
         variance = 2 * terms.diffusion * duration * damping**2
 
-        met, share = _first_circle((x, y, dx, dy), variance, terms, circles, last, words, lane)
-        if met == _BOUNCE and last == _BOUNCE:
+        event, share = _first_circle((x, y, dx, dy), variance, terms, circles, last, words, lane)
+        if event == _BOUNCE and last == _BOUNCE:
             share = min(max(share, _SHORTEST_BOUNCE * dt / duration), 1.0)
-        if met != UNDER_WAY:
-            event, duration = met, _time_to(share, duration, carry, trap)
+        duration = _time_to(share, duration, carry, trap)
         if event in (AT_TARGET, AT_EXIT):
             return event, dt - left + duration
 
         x0, y0, x, y = x, y, x + share * dx, y + share * dy
         wx, wy = wx - share * nx, wy - share * ny
-        left, last, clock = left - duration, event, clock - terms.tumble_rate * duration
-        if event == _TUMBLE:
-            c, s = tumbled(c, s, terms.persistence, next_word(words, lane))
-            clock = exponential(next_word(words, lane))
-        elif event == _BOUNCE:
+        left, last, clock = left - duration, event, max(clock - terms.tumble_rate * duration, 0.0)
+        if event == _BOUNCE:
             r = math.sqrt(x * x + y * y)
             c, s = mirrored(c, s, x / r, y / r)
             wx, wy = mirrored(wx, wy, x / r, y / r)
@@ -110,11 +107,14 @@ def fly_through_events(
             if variance > 0:  # the bridge touched the circle, where the chord need not be
                 stretch = circles.home_radius / (math.sqrt(x * x + y * y) + 1e-150) - 1
                 wx, wy, x, y = wx - stretch * x, wy - stretch * y, x + stretch * x, y + stretch * y
+        if tumbles and share == 1:
+            c, s = tumbled(c, s, terms.persistence, next_word(words, lane))
+            clock = exponential(next_word(words, lane))
         if terms.slide_radius > 0:
             excursion = share * variance * exponential(next_word(words, lane))
             x, y = held_back(x0, y0, x, y, terms.slide_radius, excursion)
     lanes[X, lane], lanes[Y, lane], lanes[COS, lane], lanes[SIN, lane] = x, y, c, s
-    lanes[CLOCK, lane] = max(clock, 0.0)
+    lanes[CLOCK, lane] = clock
     return UNDER_WAY, dt
 
 
