@@ -28,6 +28,7 @@ from fpsolver.solvers.passage.mean_time import (
     simulator_hint,
     within_arena,
 )
+from fpsolver.solvers.passage.spread import Spread
 from fpsolver.solvers.passage.target import (
     RESTART,
     Target,
@@ -43,6 +44,8 @@ _SOLVE_SHARE = 0.1  # of the tolerance, for the linear solves
 # root mean square, but at a noise of ten turning rates it no longer cancels.
 _CANCELLED, _SMOOTH_NOISE = 0.05, 10
 _SECONDS_PER_NODE = 6e-8  # what a step of GMRES takes besides the preconditioner
+_TAIL_FOLDS = 6  # the weight of a residual falls by e so many times within the density's reach
+_BEYOND_START = 8  # the order drops at the grid's end, and far out each cell is wide
 _DEFAULT_START = 0.1
 _FAR = 100  # turning lengths; a start beyond them is more likely a slip of units than meant
 
@@ -95,16 +98,15 @@ def search_time(
     time = passage_time(model, problem, settings, starts, question="search", **vars(target))
     if start == _DEFAULT_START > _FAR * max(search.landscape.length, target.distance):
         warn(f"start = {start:g}, the default, is far beyond the target: set it in the same units")
-    std = search.variations[-1] * time.mean
-    std_error = search.variation_error * time.mean + search.variations[-1] * time.error
-    return replace(time, std=std, std_error=std_error)
+    ratio, error = search.spread.ratio, search.spread.error
+    return replace(time, std=ratio * time.mean, std_error=error * time.mean + ratio * time.error)
 
 
 @dataclass(eq=False)
 class Search:
     """Solves on one grid after another, for the circles of radii `starts`, each from the last.
 
-    variations: std / mean from the first start, on each grid until it has settled.
+    spread: of the time from the first start. It is solved for only until it has settled.
     """
 
     landscape: Landscape
@@ -113,8 +115,7 @@ class Search:
     layout: Layout
     tol: float
     reach: float
-    variations: list[float] = field(default_factory=list)
-    variation_error: float = math.inf
+    spread: Spread = field(default_factory=Spread)
     _last: tuple[Grid, Floats] | None = None
     _steps: int = 20
 
@@ -131,7 +132,8 @@ class Search:
                 f"steering and tumble_rate must be defined out to r = {needed:.3g} for this "
                 f"search, but end at {landscape.limit:.3g}"
             )
-        first = target_grid(landscape, target.distance, target.radius, starts.max() + reach)
+        outer = max(starts.max() + reach, _BEYOND_START * starts[0])
+        first = target_grid(landscape, target.distance, target.radius, outer)
         return cls(landscape, target, starts, Layout(first, math.inf), tol, reach)
 
     @property
@@ -167,27 +169,25 @@ class Search:
         self._last, self._steps = (grid, times) if residual < 1 else None, equation.steps
         means = circle_means(times, grid, self.target, self.starts)
         defect = error_per_residual * residual + round_off(landscape, times)
-        if spread and not self.variation_error < max(2 * self.tol, 1e-3):
-            square = math.nan
-            if means[0] > 0 and 0 <= defect < 1:
-                # This is T2 / (2 mean), which would equal T if the time were exponential.
-                with stage(1, 1):
-                    scaled, residual = equation.solve(times / means[0], times, goal)
-                square = 2 * circle_means(scaled, grid, self.target, self.starts[:1])[0] / means[0]
-            self._note_square(square, defect + error_per_residual * residual)
+        if spread and not self.spread.settled(2 * self.tol) and means[0] > 0 and defect < 1:
+            # This is T2 / (2 mean), which would equal T if the time were exponential. Its source
+            # has the residual of T in it, which then cancels in a small variance.
+            source = -equation(times) * times / means[0]
+            with stage(1, 1):
+                scaled, residual = equation.solve(source, times, goal * self.spread.smallness)
+            square = 2 * circle_means(scaled, grid, self.target, self.starts[:1])[0] / means[0]
+            self.spread = self.spread.refined(square, error_per_residual * residual, defect)
         return Numbers(means, (*grid.shape, rays), defect)
 
-    def _note_square(self, square: float, defect: float) -> None:
-        """square: T2 / T^2. It hardly depends on the grid, so the coarse ones usually serve."""
-        latest, largest = np.sqrt(np.maximum(square * np.array([1, 1 + defect]) - 1, 0)).tolist()
-        if self.variations:
-            self.variation_error = 2 * abs(latest - self.variations[-1]) + largest - latest
-        self.variations.append(latest)
-
     def _share(self, grid: Grid) -> Floats:
-        """By area out to the start and the target, and then fading more slowly than the density."""
+        """By area about the target and the home, and by length along the way in from a far start.
+
+        Beyond the start it fades more slowly than the density, and than cells grow.
+        """
         rho, within = grid.r.nodes, self.target.distance + self.starts[0]
-        return rho * grid.r.weights * np.exp(-np.clip(6 * (rho - within) / self.reach, 0, 30))
+        tail = self.reach / _TAIL_FOLDS
+        fading = np.exp(-np.clip((rho - within) / max(tail, within), 0, 30))
+        return np.minimum(rho, self.target.distance + 2 * tail) * grid.r.weights * fading
 
 
 def _require_treatable(model: Model, target: Target, start: float) -> None:

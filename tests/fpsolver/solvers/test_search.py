@@ -62,6 +62,8 @@ def test_a_default_start_in_other_units_is_named():
     with pytest.warns(UserWarning, match=r"start = 0\.1, the default"):
         time = fpsolver.search_time(model, distance=2e-5, radius=5e-6, tol=0.05)
     assert time.mean == pytest.approx(7208, rel=0.05)  # the simulator's
+    # So long a flight is nearly certain in length, and its small spread must not pass for exact.
+    assert abs(time.std - 76) < time.std_error + 10  # the simulator's, with three of its errors
 
 
 def test_the_optimal_noise_is_a_minimum_and_scales_with_the_units():
