@@ -23,6 +23,7 @@ _STAGE_RATIO = 3.5  # of a stage's end to its beginning, while fronts move
 _SETTLED = 10.0  # the memory times after which the fronts have gone, and stages can be far longer
 _MARGIN = 1.1  # keeps the front out of the last cells, whose stencils have a low order
 _GAUSSIAN_DEPTH = 6  # diffusion carries exp(-6) of the tolerance beyond the grid
+_FEWEST_RADII = 32  # on fewer, most stencils would touch an end and lose their order
 _FOURIER_WIDTH = 0.2  # peaks in z that are wider at the last time need no clusters of their own
 # A much longer first step than the start's own time scales could skip its oscillations unseen.
 _FIRST_TURNS, _FIRST_WIDTHS = 10, 40
@@ -169,4 +170,5 @@ def _first_sizes(base: Grid, guess: Grid, start: Start, tol: float) -> Resolutio
     # A narrow start needs nodes for its own clusters, or else its own share of Fourier modes.
     angular = base.z.size + 24 * sum(cluster.weight for cluster in added)
     least = 0 if added else 7 / start.spread
-    return Resolution.about(more * base.r.size * guess.r.span / base.r.span, max(angular, least))
+    radial = more * base.r.size * guess.r.span / base.r.span
+    return Resolution.about(max(radial, _FEWEST_RADII), max(angular, least))
