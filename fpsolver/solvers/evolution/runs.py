@@ -28,7 +28,8 @@ _DONE = 0.9  # of the tolerance; the rest is for moving a finished time to the l
 _COMMON_GROWTH = 2.5  # the results' grid may have this many times a stage's nodes on each axis
 _COPIES = 4  # of the results, in the last runs and in the answer
 _SPOT_OVERTIME = 1.5  # a spot's many modes may take this many times as long as one density
-_USUAL_MODES = 15
+_MOST_OVERRUN = 2  # times the budget of a run: then no more modes are added
+_USUAL_MODES = 15  # only for the progress
 
 
 @dataclass
@@ -83,7 +84,12 @@ class Evolution:
         with progress.stage(0, share):
             snapshots = self._snapshots(run, times)
         if self.release.spot:
-            most = 2 * SECONDS_PER_BYTE * self.settings.memory / self._work_of_a_solve(sizes)
+            most = (
+                _MOST_OVERRUN
+                * SECONDS_PER_BYTE
+                * self.settings.memory
+                / self._work_of_a_solve(sizes)
+            )
             with progress.stage(share, 1):
                 snapshots = with_modes(run, times, snapshots, _MODE_SHARE * tol, expected, most)
             self.modes = max(len(each.modes) for each in snapshots if each.modes is not None)
