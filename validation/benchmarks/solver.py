@@ -1,4 +1,4 @@
-"""The PDE solver beside its peers, and its times and scaling. It takes about three minutes.
+"""The PDE solver beside its peers, and its times and scaling. It takes a few minutes.
 
     python -m validation.benchmarks.solver
 
@@ -108,12 +108,12 @@ def scaling_rows() -> Iterator[tuple[str, ...]]:
 
 
 def _cost(job: Callable[[], Any]) -> tuple[float, float]:
-    """The seconds of one run, and its peak of allocated bytes."""
+    """The seconds of one run, and the peak of allocated bytes in another: tracing is slow."""
     tracemalloc.start()
-    seconds = least_times(job, repeats=0)[0]
+    job()
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
-    return seconds, peak
+    return least_times(job, repeats=0)[0], peak
 
 
 def _megabytes(size: float) -> str:
