@@ -8,7 +8,6 @@ import numpy as np
 
 from fpsolver.discretization.axis import Cluster
 from fpsolver.discretization.grid import Grid, Resolution
-from fpsolver.errors import ConvergenceError
 from fpsolver.geometry.layout import Clusters, Layout, graded_clusters
 from fpsolver.model.terms import StableKicks
 from fpsolver.numerics.extrapolation import ExtrapolatedProblem, Numbers
@@ -19,9 +18,8 @@ from fpsolver.numerics.stepping import DIMENSIONS
 from fpsolver.results.passage import PassageTime
 from fpsolver.results.passage.curve import SurvivalCurve
 from fpsolver.solvers.passage.departure import Departure
-from fpsolver.solvers.passage.mean_time import simulator_hint
 from fpsolver.solvers.passage.region import Region
-from fpsolver.solvers.passage.survival import Decay, survival
+from fpsolver.solvers.passage.survival import Decay, out_of_reach, survival
 from fpsolver.solvers.passage.timetable import Timetable
 
 _STEP_SHARE = 0.2  # of the tolerance, for the time steps
@@ -70,8 +68,7 @@ def with_distribution(time: PassageTime, departure: Departure, settings: Setting
     problem = CurveProblem(layout, solve, _bytes, "", timetable, usable=math.inf, work=_seconds)
     best = best_effort(problem, settings)
     if not math.isfinite(best.error):
-        hint = simulator_hint(time.question)
-        raise ConvergenceError(f"the survival curve is out of reach: raise noise, or {hint}")
+        raise out_of_reach(departure.region)
     curve = problem.curve(best.fine)
     if (missed := curve.times[curve.errors > settings.tol]).size:
         where = f"from t = {missed[0]:.4g} to {missed[-1]:.4g}"

@@ -1,11 +1,9 @@
 """The chance of being still under way, on one grid: the transposed operator evolved from 1.
 
-Without diffusion nobody arrives before the fastest flight could, and many may arrive soon after.
-A grid in r would smear that front. So the curve is evolved in the *delay*, the time in excess of
-the fastest flight from the present radius. The delay grows at a rate from 0, for the heading that
-leads straight to the goal, up to 2. Dividing the operator by that rate makes the front stand still.
+It is evolved in the delay instead of the time, which keeps the front of the first arrivals sharp.
 """
 
+import itertools
 import math
 from dataclasses import dataclass
 
@@ -17,36 +15,21 @@ from fpsolver.arrays import Floats
 from fpsolver.discretization.blocks import BlockOperator
 from fpsolver.discretization.grid import Grid
 from fpsolver.discretization.operator import Operator
+from fpsolver.errors import ConvergenceError
 from fpsolver.numerics.extrapolation import Numbers
 from fpsolver.numerics.krylov import BalancedResolvent, KrylovSpace
-from fpsolver.numerics.progress import advance
 from fpsolver.numerics.stepping import march
+from fpsolver.solvers.passage.delay import damping, delay_rate, fastest_flight
 from fpsolver.solvers.passage.departure import Departure
+from fpsolver.solvers.passage.mean_time import simulator_hint
 from fpsolver.solvers.passage.region import Region
 
 _RITZ_VALUES = 24  # enough for four digits of the slowest rate, even at the edge of a continuum
 _OUTPUTS_PER_NODE = 0.7  # in each decade; more on a finer grid, so that its error includes theirs
 _MOST_GROWTH = 1.3  # in each mean time; more would magnify the early errors
+# Error checks for each output, and besides. Steps that make headway take less than half as many.
+_CHECKS_PER_OUTPUT, _SPARE_CHECKS = 6, 1000
 _FIRST_STEP = 3e3  # in units of the first delay; a step reaches that far back
-
-
-def fastest_flight(region: Region, r: Floats | float) -> Floats:
-    """The least time from r to the region's one absorbing circle. With diffusion it is 0."""
-    equation, goal = region.landscape.equation, region.inner or region.outer
-    gap = np.abs(np.asarray(r) - goal) * (not equation.diffusion)
-    if equation.diffusion or not equation.pull:
-        return gap / equation.speed
-    at_goal = equation.speed + equation.pull * (goal if region.inner else -goal)
-    return np.log1p(equation.pull * gap / at_goal) / equation.pull
-
-
-def delay_rate(region: Region, grid: Grid) -> Floats:
-    """How fast the delay grows at each node."""
-    equation, best = region.landscape.equation, math.pi if region.inner else 0.0
-    if equation.diffusion:
-        return np.ones(grid.shape)
-    top_speed = np.abs(equation.outward(grid.r.nodes[:, None], best))
-    return 2 * equation.speed * np.sin((grid.z.nodes - best) / 2) ** 2 / top_speed
 
 
 @dataclass(frozen=True)
@@ -85,11 +68,14 @@ def survival(
     divide = sparse.diags_array(1 / root)
     # With the decay divided out, the small chances at late times keep their digits.
     growth = min(decay.rate, _MOST_GROWTH / decay.visits.sum())
-    operator = Operator(divide @ plain.matrix @ divide, grid).plus_diagonal(np.array(growth))
-    shares = decay.visits / decay.visits.sum()
+    delayed = divide @ (plain.matrix + damping(region, grid)) @ divide
+    operator = Operator(delayed, grid).plus_diagonal(np.array(growth))
+    shares, checks = decay.visits / decay.visits.sum(), itertools.count()
 
     def norm(scaled: Floats) -> float:
         """An error counts where the searcher starts, and where it goes."""
+        if next(checks) > _CHECKS_PER_OUTPUT * outputs + _SPARE_CHECKS:
+            raise out_of_reach(region)
         field = scaled / root
         return float(handover.chances @ np.abs(handover.read(field)) + shares @ np.abs(field)) / 2
 
@@ -107,7 +93,6 @@ def survival(
     readings, error = np.zeros((times.size, handover.chances.size)), 0.0
     for i, state in enumerate(states):
         readings[i], error = handover.read(state.values / root), state.error
-        advance(i / times.size)
     lost = np.maximum(handover.times + fastest_flight(region, handover.radii) - flight, 0)
     left = np.maximum(delays[:, None] - lost, 0)
     curve = (
@@ -116,6 +101,11 @@ def survival(
     unturned = departure.arrival.chance * departure.arrival.time
     integral = unturned + earliest * curve[0] + np.trapezoid(curve, delays) + curve[-1] / decay.rate
     return Numbers(np.r_[integral, decay.rate, curve], grid.shape, error)
+
+
+def out_of_reach(region: Region) -> ConvergenceError:
+    hint = simulator_hint("return" if region.inner else "exit")
+    return ConvergenceError(f"the survival curve is too sharp to resolve: raise noise, or {hint}")
 
 
 def _interpolated(times: Floats, columns: Floats, at: Floats) -> Floats:

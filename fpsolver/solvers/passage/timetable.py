@@ -13,8 +13,8 @@ from fpsolver.arrays import Floats
 from fpsolver.model.terms import Equation
 from fpsolver.results.passage import PassageTime
 from fpsolver.results.passage.curve import JUMP, SurvivalCurve
+from fpsolver.solvers.passage.delay import fastest_flight
 from fpsolver.solvers.passage.departure import Departure
-from fpsolver.solvers.passage.survival import fastest_flight
 
 _ROWS_PER_DECADE = 80  # for a tolerance of 1e-3; the error between rows falls with the cube
 _FIRST_SHARES = (1e-5, 1e-3)  # the least and the most that may arrive by the first row

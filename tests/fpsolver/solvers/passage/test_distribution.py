@@ -7,7 +7,9 @@ from scipy import special
 from scipy.sparse.linalg import eigs
 
 import fpsolver
-from fpsolver import SearchModel, ToleranceWarning
+from fpsolver import SearchModel, SteeredModel, ToleranceWarning
+from fpsolver.geometry.layout import graded_clusters
+from fpsolver.solvers.passage.delay import damping, delay_rate
 from fpsolver.solvers.passage.region import Region
 from validation.reference import modelled_cases
 
@@ -115,6 +117,17 @@ def test_a_flight_off_the_mirror_arrives_all_at_once_too():
     to_wall, to_goal = np.sqrt(np.array([1.5, 0.8]) ** 2 - np.sin(0.3) ** 2)
     flight = 2 * to_wall - np.cos(0.3) - to_goal
     assert time.curve.atom == pytest.approx((flight, np.exp(-0.5 * flight)), rel=1e-6)
+
+
+def test_dividing_by_the_rate_of_the_delay_leaves_no_growing_mode():
+    model = SteeredModel(steering="tanh(10 * sin(z))", alpha=2, noise=0, tumble_rate=1)
+    region = Region.outside(model, 1.0, None, 0.5, tol=0.1)
+    aim = (*graded_clusters(0, 0.005, 0.17), *graded_clusters(np.pi, 0.005, 0.17))
+    grid = region.layout(angular=aim).first.resized((12, 64))
+    plain, rate = region.operator(grid).matrix, delay_rate(region, grid).ravel()
+    operators = plain, plain + damping(region, grid)
+    bare, damped = (np.linalg.eigvals(each.toarray() / rate).real.max() for each in operators)
+    assert damped < 0 < bare
 
 
 def test_a_fall_too_steep_to_resolve_is_reported_with_its_place():
