@@ -99,7 +99,8 @@ def _interval_means(radii: Floats, count: int, field: Callable[..., Floats | flo
     r = (radii[:-1, None] + np.diff(radii)[:, None] * shares)[..., None]
     with np.errstate(all="ignore"):
         values = field(r, _ANGLES.nodes, finite=False)
-        return np.broadcast_to(values, (*r.shape[:2], _ANGLES.size)).mean(axis=1)
+        means = np.mean(values, axis=1) if np.ndim(values) else values
+    return np.broadcast_to(means, (len(r), _ANGLES.size))
 
 
 def _decay_rate(block: Floats, outward: Floats, diffusion: float) -> float:

@@ -104,12 +104,24 @@ def _distribution(rng: Generator) -> Request:
     return _passage(question, rng, distribution=True)
 
 
+def _escape(rng: Generator) -> Request:
+    model = mixed_model(rng)
+    inner, start, outer = room(model) * np.array([0.15, 0.45, 0.85]) * rng.uniform(0.75, 1.15, 3)
+    circles = {"start": start, "inner": inner, "outer": outer}
+    return partial(fpsolver.escape_probability, model, heading=_heading(rng), **circles)
+
+
 def _evolution(rng: Generator) -> Request:
     model = mixed_model(rng)
     size = room(model)
     start = {"distance": 0.5 * size, "width": 0.1 * size, "heading": rng.uniform(-3, 3)}
     times = np.sort([log_uniform(rng, 0.2, 20) for _ in range(2)])
     return partial(fpsolver.evolve, model, fpsolver.Ring(**start, spread=0.8), times, tol=1e-3)
+
+
+def _correlation(rng: Generator) -> Request:
+    times = np.sort([log_uniform(rng, 0.1, 20) for _ in range(3)])
+    return partial(fpsolver.correlation, mixed_model(rng), times=times)
 
 
 def _spectrum(rng: Generator) -> Request:
@@ -140,9 +152,11 @@ TRIALS = {
     ),
     "spectrum": Trial(_spectrum, _against_finer(_rates)),
     "evolve": Trial(_evolution, _history_excess),
+    "correlation": Trial(_correlation, _named("msd", "position", "heading")),
     "return_time": Trial(partial(_passage, fpsolver.return_time), _named("mean", "std")),
     "exit_time": Trial(partial(_passage, fpsolver.exit_time), _named("mean", "std")),
     "distribution": Trial(_distribution, _survival_excess),
+    "escape_probability": Trial(_escape, _named("probability")),
     "search_time": Trial(partial(_search, fpsolver.search_time), _named("mean")),
     "optimal_noise": Trial(partial(_search, fpsolver.optimal_noise), _named("noise")),
 }
