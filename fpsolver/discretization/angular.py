@@ -48,8 +48,8 @@ class ScaledMatrix(NamedTuple):
     def scaled(self, factor: float, precision: type | None = None) -> "ScaledMatrix":
         if precision is None:
             return self._replace(matrix=factor * self.matrix)
-        rows, columns = (None if each is None else each.astype(precision) for each in self[1:])
-        return ScaledMatrix((factor * self.matrix).astype(precision), rows, columns)
+        factors: list[Any] = [None if each is None else each.astype(precision) for each in self[1:]]
+        return ScaledMatrix((factor * self.matrix).astype(precision), *factors)
 
 
 @dataclass(frozen=True, kw_only=True)

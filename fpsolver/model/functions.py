@@ -105,14 +105,12 @@ def _confirmed(name: str, function: Function, r: Floats, z: Floats, values: Floa
     They do not if the function normalises its result or draws random numbers. Nor do they if an
     np.vectorize inside it met an integer first and rounded the rest; another order mends that.
     """
-    known = np.isfinite(values)
-    if (count := int(np.count_nonzero(known))) < 2:
+    known = np.flatnonzero(np.isfinite(values))
+    if known.size < 2:
         return values
-    sample, finite = calling.scattered(count, count.bit_length() // 2), values
-    if count < values.size:
-        sample, finite = np.flatnonzero(known)[sample], np.where(known, values, 0)
-    largest = max(finite.argmax(), finite.argmin(), key=lambda i: (known[i], abs(finite[i])))
-    sample = np.append(sample, largest)
+    finite = values if known.size == values.size else values[known]  # spares a large copy
+    largest = known[max(finite.argmax(), finite.argmin(), key=lambda i: abs(finite[i]))]
+    sample = np.append(known[calling.scattered(known.size, known.size.bit_length() // 2)], largest)
     pairs = [[index, known[0]] for index in sample]
     try:
         leading = np.array([calling.on_arrays(function, r[pair], z[pair])[0] for pair in pairs])
