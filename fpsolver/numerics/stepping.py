@@ -44,7 +44,9 @@ def stepping_bytes(grid: Grid, itemsize: int = 8) -> float:
 
 def stepping_seconds(grid: Grid, itemsize: int = 8) -> float:
     """The time on a typical core for one of `State.solves`, with its share of the other work."""
-    return _SECONDS_PER_SOLVE + _SECONDS_PER_BYTE * resolvent_bytes(grid, itemsize=itemsize)
+    return _SECONDS_PER_SOLVE * itemsize / 8 + _SECONDS_PER_BYTE * resolvent_bytes(
+        grid, itemsize=itemsize
+    )
 
 
 def l1_norm(vector: Array) -> float:

@@ -65,8 +65,9 @@ def ensembles(setup: Setup) -> Iterator[Item]:
 
     figure, axes = drawing.panels(1, 3, (3.7, 3.2))
     for ax, model, each, history in zip(axes, models, runs, histories, strict=True):
-        # The cube root shows the thin inside of a front as well as the front.
-        shade, extent = np.cbrt(plane_pixels(history[0], 6)), (-6, 6, -6, 6)
+        # The root shows the thin inside of a front too. What is below the error stays white.
+        pixels, extent = plane_pixels(history[0], 6), (-6, 6, -6, 6)
+        shade = np.sqrt(np.maximum(pixels - history.error / (np.pi * 5**2), 0))
         ax.imshow(
             shade, extent=extent, origin="lower", cmap="Greys", vmin=0, vmax=1.6 * shade.max()
         )

@@ -11,18 +11,17 @@ from fpsolver.solvers.evolution.snapshots import Snapshot
 
 _WINDOW = 3  # modes; any one or two may be small by chance or by symmetry
 _SLOWEST_DECAY = 0.98  # from one mode to the next
-_MOST_AT_THE_START = 5000  # these need no steps, and suffice for the narrowest spot
+_MOST_AT_THE_START = 1000  # these need no steps, and suffice for a width of 1% of the distance
 
 
 def with_modes(
     run: Run,
     times: Floats,
     snapshots: list[Snapshot],
-    tol: float,
     expected: int,
     most_solves: float,
 ) -> list[Snapshot]:
-    """Add modes until those left out are within `tol`, each only for the times that need it.
+    """Add modes until those left out are within `run.tol`, each for the times that need it.
 
     expected: a guess of their number, for the progress.
     most_solves: where to give up, with the error that is left.
@@ -30,13 +29,15 @@ def with_modes(
     modes: list[list[Array]] = [[] for _ in snapshots]
     tails, errors = np.full(times.size, np.inf), np.zeros(times.size)
     rows = np.arange(times.size)
+    # Modes below an error that the grid plainly has would be wasted.
+    tol = np.maximum([each.negative_mass for each in snapshots], run.tol)
     for m in range(1, _MOST_AT_THE_START):
         with progress.stage(*(done / max(expected, done + 1) for done in (m - 1, m))):
             for row, state in zip(rows, run.states(times[rows], m), strict=True):
                 modes[row].append(state.values.sum(axis=1))
                 tails[row], errors[row] = _tail(modes[row]), max(errors[row], state.error)
         affordable = m < _WINDOW or sum(run.solves.values()) < most_solves
-        rows = rows[(tails[rows] > tol) & (affordable | (times[rows] == 0))]
+        rows = rows[(tails[rows] > tol[rows]) & (affordable | (times[rows] == 0))]
         if not rows.size:
             break
     return [

@@ -48,7 +48,8 @@ class EvolutionProblem(SuccessiveProblem[Snapshots]):
             change = last.safety * fine.change(last.coarse[row])
             fall = change / self.changes[row] if 0 < self.changes.get(row, 0) < math.inf else 1
             share = min(max(2 * fall, _LEAST_SHARE), 1)
-            errors[row] = max(share * change, fine.negative_mass) + fine.defect
+            least = max(fine.negative_mass, fine.unchecked(last.coarse[row]))
+            errors[row] = max(share * change, least) + fine.defect
             self.changes[row] = change
         self.evolution.best |= last.fine
         self.errors.append(float(errors.max()))

@@ -21,14 +21,14 @@ from fpsolver.solvers.evolution.transfer import Transfer
 
 Snapshots = dict[int, Snapshot]  # by the row of their time
 
-_STEP_SHARE = _MODE_SHARE = 0.3  # of the tolerance, for the time steps and for the modes left out
+_STEP_SHARE = 0.3  # of the tolerance, for the time steps, and as much for the modes left out
 _BELOW_THE_GRID = 0.02  # steps more accurate than this share of the grid's error would be wasted
 USABLE_ERROR = 0.1  # the moments are right long before thin fronts are resolved
 _DONE = 0.9  # of the tolerance; the rest is for moving a finished time to the last grid
 _COMMON_GROWTH = 2.5  # the results' grid may have this many times a stage's nodes on each axis
 _COPIES = 4  # of the results, in the last runs and in the answer
 _SPOT_OVERTIME = 1.5  # a spot's many modes may take this many times as long as one density
-_MOST_OVERRUN = 2  # times the budget of a run: then no more modes are added
+_FIRST_SHARE = 0.5  # of the budget; on a grid that is too coarse for them the modes never fall
 _USUAL_MODES = 15  # only for the progress
 
 
@@ -84,14 +84,10 @@ class Evolution:
         with progress.stage(0, share):
             snapshots = self._snapshots(run, times)
         if self.release.spot:
-            most = (
-                _MOST_OVERRUN
-                * SECONDS_PER_BYTE
-                * self.settings.memory
-                / self._work_of_a_solve(sizes)
-            )
+            budget = SECONDS_PER_BYTE * self.settings.memory * (1 if self.grids else _FIRST_SHARE)
+            most = budget / self._work_of_a_solve(sizes)
             with progress.stage(share, 1):
-                snapshots = with_modes(run, times, snapshots, _MODE_SHARE * tol, expected, most)
+                snapshots = with_modes(run, times, snapshots, expected, most)
             self.modes = max(len(each.modes) for each in snapshots if each.modes is not None)
         if not is_probe:
             self.grids |= enumerate(grids)

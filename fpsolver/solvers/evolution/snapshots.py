@@ -38,6 +38,12 @@ class Snapshot(NamedTuple):
             changes += self._changes_in_the_plane(coarse)
         return float(np.nan_to_num(np.max(changes), nan=np.inf, posinf=np.inf))
 
+    def unchecked(self, coarse: "Snapshot") -> float:
+        """The size in the plane of the modes that a coarser run did not get to."""
+        if self.modes is None or coarse.modes is None:
+            return 0.0
+        return math.sqrt(2) * math.hypot(*np.abs(self.modes[len(coarse.modes) :]).sum(axis=1))
+
     def moved(self, transfer: Transfer) -> "Snapshot":
         mass = transfer(self.mass)
         modes = None if self.modes is None else self.modes @ transfer.along_r.T
