@@ -24,10 +24,10 @@ from .results.spectrum import Spectrum as Spectrum
 from .solvers.correlation.question import correlation as correlation
 from .solvers.evolution.question import evolve as evolve
 from .solvers.passage.escape import escape_probability as escape_probability
-from .solvers.passage.optimal_noise import optimal_noise as optimal_noise
 from .solvers.passage.radial import exit_time as exit_time
 from .solvers.passage.radial import return_time as return_time
-from .solvers.passage.search import search_time as search_time
+from .solvers.search.optimal_noise import optimal_noise as optimal_noise
+from .solvers.search.question import search_time as search_time
 from .solvers.spectrum.question import spectrum as spectrum
 from .solvers.stationary import discretize as discretize
 from .solvers.stationary import stationary as stationary

@@ -1,1 +1,1 @@
-"""First passages: to a circle about the home, and to a target away from it."""
+"""First passages to circles about the home: their times, distributions and chances."""

@@ -6,8 +6,8 @@ import pytest
 import fpsolver
 import langevin
 from fpsolver import ConvergenceError, SearchModel, SteeredModel
-from fpsolver.solvers.passage import optimal_noise
-from fpsolver.solvers.passage.target import Target
+from fpsolver.solvers.search import optimal_noise
+from fpsolver.solvers.search.target import Target
 from tests.fpsolver.support import label
 from validation.reference import cases, model_of
 

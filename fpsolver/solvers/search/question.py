@@ -28,8 +28,8 @@ from fpsolver.solvers.passage.mean_time import (
     simulator_hint,
     within_arena,
 )
-from fpsolver.solvers.passage.spread import Spread
-from fpsolver.solvers.passage.target import (
+from fpsolver.solvers.search.spread import Spread
+from fpsolver.solvers.search.target import (
     RESTART,
     Target,
     TargetEquation,

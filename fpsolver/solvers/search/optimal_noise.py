@@ -20,8 +20,8 @@ from fpsolver.numerics.progress import reporting, stage
 from fpsolver.numerics.refinement import MEMORY, Progress, Refined, Settings, refine
 from fpsolver.results.optimum import SOUGHT, OptimalNoise
 from fpsolver.solvers.passage.mean_time import simulator_hint
-from fpsolver.solvers.passage.search import CORRECTION_SHARE, Search
-from fpsolver.solvers.passage.target import Target
+from fpsolver.solvers.search.question import CORRECTION_SHARE, Search
+from fpsolver.solvers.search.target import Target
 
 _FIRST_NOISE = 0.4  # in turning rates: about the best noise for a target one turning length away
 _RATIO = 1.5  # between neighbouring noises; nearer ones would drown the curvature in errors
