@@ -5,12 +5,14 @@ import math
 import numpy as np
 
 from langevin.geometry import GOLDEN
-from langevin.inputs import steering
+from langevin.inputs import checks, steering
 from langevin.inputs.functions import SINGLE_PRECISION, UserFunction
 from langevin.inputs.tables import Tabulation
+from langevin.kernels.layout import UNKNOWN
 from langevin.model import Floats
 
 _LEAST_RATE = 0.1  # of v0 / length: errors are measured against this where the law is weaker
+_SLOW_SHARE = 0.5  # of a table's cells without a value
 _EVIDENCE = 2048  # the points at which a worker's law is compared with the caller's
 
 
@@ -35,6 +37,12 @@ class OwnLaw:
         self._least = _LEAST_RATE * v0 / self.length
         tabulation = Tabulation(function, self.length, self._least, farthest)
         self.table, self.complete = tabulation.table, tabulation.complete
+        unknown = np.mean(self.table.cells[..., 0, 0] == UNKNOWN)
+        if function.pointwise and not self.complete and unknown > _SLOW_SHARE:
+            checks.warn(
+                f"{function.name} takes one point at a time and fits no table, which is slow: "
+                "write it with NumPy functions"
+            )
         self._span = 1e-3 * self.length, max(100 * self.length, 2 * farthest)
         self._evidence = self._sample()
 

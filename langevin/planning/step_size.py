@@ -20,7 +20,7 @@ def for_paths(dynamics: Dynamics, rate: float, n: int) -> float:
     """At small noise the paths stay close together, and a smaller bias shows."""
     spread = math.sqrt(min(dynamics.randomness(rate) / rate, 1)) if rate else 1
     steering = max(0.4 * _fineness(n) * math.sqrt(spread), _FINEST)
-    return _shortest(dynamics, rate, steering, 1.2 * _fineness(n), n)
+    return _shortest(dynamics, rate, steering, 1.2 * _fineness(n), 0.5 * _fineness(n) ** 2)
 
 
 def fewest_steps(n: int) -> float:
@@ -37,12 +37,12 @@ def for_stationary(
     """
     fineness = _fineness(samples)
     steering = min(fineness / math.sqrt(sharpness), (200 * fineness**2 / (rate * time)) ** (1 / 3))
-    return _shortest(dynamics, rate, steering, 5 * fineness, samples)
+    return _shortest(dynamics, rate, steering, 5 * fineness, 0.25 * fineness**2)
 
 
 def for_passage(dynamics: Dynamics, rate: float, n: int, crossing_time: float) -> float:
     """`crossing_time` is the shortest flight whose duration matters."""
-    dt = _shortest(dynamics, rate, 0.5 * _fineness(n), _fineness(n), n)
+    dt = _shortest(dynamics, rate, 0.5 * _fineness(n), _fineness(n), _fineness(n) ** 2)
     return min(dt, 0.5 * _fineness(n) * crossing_time)
 
 
@@ -65,14 +65,17 @@ def _fineness(samples: float) -> float:
 
 
 def _shortest(
-    dynamics: Dynamics, rate: float, steering: float, noise: float, samples: float
+    dynamics: Dynamics, rate: float, steering: float, noise: float, mirror: float
 ) -> float:
-    """The step that keeps rate * dt within `steering` and heading_noise * dt within `noise`."""
+    """The step that keeps rate * dt within `steering` and heading_noise * dt within `noise`.
+
+    `mirror` does the same for `_first_order_rate`.
+    """
     if dynamics.euler:
         # First order, and its error builds up until the noise erases it.
         erasing = min(1, 10 * dynamics.randomness(rate) / rate) if rate else 1
         steering, noise = max(erasing * steering**2 / 4, _FINEST_EULER), noise**2 / 4
-    first_order = _first_order_rate(dynamics) / _fineness(samples) ** 2
+    first_order = _first_order_rate(dynamics) / mirror
     return 1 / max(rate / steering, dynamics.heading_noise / noise, first_order, checks.SMALLEST)
 
 

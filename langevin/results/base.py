@@ -131,9 +131,9 @@ def with_error(value: float, error: float) -> str:
     if not 0 < error < math.inf:
         return f"{value:.5g} +- {error:.2g}"
     last = math.floor(math.log10(error)) - 1
-    if -7 <= last <= 0 and abs(value) < 1e7:
-        return f"{round(value, -last) + 0.0:.{-last}f} +- {error:.{-last}f}"
-    rounded = round(value, -last) + 0.0
+    rounded, decimals = round(value, -last) + 0.0, max(-last, 0)
+    if decimals <= 7 and max(abs(value), error) < 1e7:
+        return f"{rounded:.{decimals}f} +- {round(error, -last):.{decimals}f}"
     digits = math.floor(math.log10(max(abs(rounded), error))) - last + 1
     return f"{rounded:.{min(digits, 8)}g} +- {error:.2g}"
 

@@ -96,8 +96,8 @@ class PassageSample(Result):
         if times.size < 2:
             return np.zeros_like(t)[()]
         place = np.searchsorted(times, t)
-        # In the tail the window stays centred on t, or it would reach far into the bulk.
-        half = np.clip((times.size - place) // 2, 1, math.ceil(self.n ** (2 / 3) / 2))
+        # In the tail the window narrows, or the density would change much across it.
+        half = np.clip((times.size - place) // 4, 1, math.ceil(self.n ** (2 / 3) / 2))
         first, last = np.maximum(place - half, 0), np.minimum(place + half, times.size - 1)
         with np.errstate(divide="ignore", invalid="ignore"):
             density = (last - first) / self.n / (times[last] - times[first])

@@ -1,15 +1,22 @@
 import _thread
+import importlib
+import multiprocessing
 import threading
 import tracemalloc
+from concurrent.futures import ProcessPoolExecutor
 
 import numpy as np
 import pytest
 
 import langevin
+from fpsolver import SearchModel
+from langevin.ensembles import workers
 from tests.langevin.support import MODEL, steered
 
 OWN = steered(lambda r, z: np.tanh(r) * np.sin(z + 0.3))
+TERMS = SearchModel(alpha=1.5, noise=0.1, diffusion=0.1, trap=0.2, tumble_rate=1, arena=2)
 QUESTIONS = {
+    "terms": lambda **how: langevin.escape_probability(TERMS, outer=2, n=600, **how).times,
     "paths": lambda **how: langevin.simulate(MODEL, 1001, times=[1, 2], reset=True, **how).x,
     "own steering": lambda **how: langevin.simulate(OWN, 2100, times=0.5, **how).theta,
     "stationary": lambda **how: langevin.stationary(MODEL, n=768, **how).group_moments,
@@ -91,3 +98,18 @@ def test_stationary_memory_does_not_grow_with_the_duration():
 
     peak(100)  # loads the kernel
     assert peak(10_000) < 1.2 * peak(1000)
+
+
+def test_a_worker_must_have_the_callers_law_and_version(tmp_path, monkeypatch):
+    (tmp_path / "own_law.py").write_text(
+        "import numpy as np\nGAIN = 1\ndef steer(r, z):\n    return GAIN * np.sin(z)\n"
+    )
+    monkeypatch.syspath_prepend(tmp_path)
+    law = importlib.import_module("own_law")
+    law.GAIN = 1.001
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
+        with pytest.raises(ValueError, match="steering gives other values on a worker"):
+            langevin.simulate(steered(law.steer), 10, times=1, executor=pool)
+        monkeypatch.setattr(workers, "__version__", "0.0.1")
+        with pytest.raises(ValueError, match=r"this version of langevin, 0\.0\.1"):
+            langevin.simulate(MODEL, 10, times=1, executor=pool)

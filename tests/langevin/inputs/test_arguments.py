@@ -33,6 +33,18 @@ models = st.builds(
     kappa=amounts,
     gamma=st.floats(-1.5707, 1.5707),
 )
+with_terms = st.builds(
+    SearchModel,
+    alpha=alphas,
+    noise=amounts,
+    kappa=amounts,
+    diffusion=amounts,
+    trap=amounts,
+    tumble_rate=amounts,
+    tumble_persistence=st.sampled_from([-1, 0, 0.9]),
+    arena=st.none() | sizes,
+    wall=st.sampled_from(["reflect", "slide"]),
+)
 laws = st.builds(
     lambda rate, **others: steered(lambda r, z: rate * np.sin(z + 0.3), **others),
     amounts,
@@ -86,6 +98,15 @@ def test_paths_never_outrun_their_speed(model, time, dt, x, method, reset):
             np.hypot(run.x - x, run.y) <= (model.v0 * time + 1e-9 * x) * (1 + 1e-9) + 1e-300
         )
         assert np.all((-math.pi < run.z) & (run.z <= math.pi))
+
+
+@seeded
+@given(with_terms, sizes, st.none() | sizes, methods, st.booleans())
+def test_paths_stay_in_the_arena(model, time, dt, method, reset):
+    how = {"dt": dt, "initial": (0, 0, 2), "method": method, "reset": reset}
+    run = answer(langevin.simulate, model, 9, times=time, **how)
+    if run is not None:
+        assert np.all(run.r <= (model.arena or math.inf))
 
 
 @seeded

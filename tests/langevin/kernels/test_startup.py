@@ -43,13 +43,20 @@ def test_import_is_light_and_independent():
     assert run_python(f"import sys, langevin; print({heavy} & set(sys.modules))") == "set()"
 
 
-def test_cache_is_used_but_never_stale_and_survives_damage(kernels):
+def test_cache_is_used_but_never_stale_and_is_repaired(kernels):
     assert [report(kernels), report(kernels)] == ["1.0 False", "1.0 True"]
     (kernels / "callee.py").write_text(CALLEE.format(2))
     assert report(kernels) == "2.0 False"
     for path in kernels.glob("__pycache__/*.nbc"):
-        path.write_bytes(b"damaged")
-    assert report(kernels) == "2.0 False"
+        code = bytearray(path.read_bytes())
+        code[300:900] = bytes(600)  # machine code that still unpickles
+        path.write_bytes(code)
+    assert [report(kernels), report(kernels)] == ["2.0 False", "2.0 True"]
+
+
+def test_each_kind_of_cpu_has_files_of_its_own(kernels):
+    assert report(kernels) == report(kernels, NUMBA_CPU_NAME="generic") == "1.0 False"
+    assert len(list(kernels.glob("__pycache__/*.nbi"))) == 2
 
 
 def test_runs_with_nowhere_to_write(kernels):

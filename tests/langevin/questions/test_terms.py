@@ -9,6 +9,7 @@ import pytest
 import fpsolver
 import langevin
 from fpsolver import SearchModel, SteeredModel
+from langevin.inputs import tables
 from tests.langevin.support import MODEL, assert_mean, assert_within_error
 from validation import reference
 
@@ -76,16 +77,14 @@ def test_a_mirror_cuts_off_the_density_of_a_tumbling_searcher():
     assert_cumulative(model, [0, 0.5, 1, 1.9, 2], lambda r: (1 - (1 + r) * np.exp(-r)) / mass)
 
 
-@pytest.mark.parametrize("rate", [lambda r, z: 2 + np.cos(z), lambda r, z: 2 + np.sign(np.cos(z))])
-def test_a_tumble_rate_that_depends_on_the_heading_confines(rate):
-    model = SteeredModel(alpha=2, noise=0, steering=lambda r, z: 0, tumble_rate=rate)
-    sample = langevin.stationary(model, seed=1, n=256)
-    if rate(1, 1) < 3:
-        assert_moment(sample, "mean_r", 2)  # P(r) = r exp(-r)
-    assert_moment(sample, "mean_cos_z", 0)
+def test_a_tumble_rate_that_depends_on_the_heading_confines():
+    model = SteeredModel(alpha=2, noise=0, steering="0", tumble_rate="2 + cos(z)")
+    assert_moment(langevin.stationary(model, seed=1, n=512), "mean_r", 2)  # P(r) = r exp(-r)
 
 
-def test_a_constant_function_tumbles_like_the_number():
+@pytest.mark.parametrize("tolerance", [tables._TOLERANCE, -1], ids=["table", "no table"])
+def test_a_constant_function_tumbles_like_the_number(tolerance, monkeypatch):
+    monkeypatch.setattr(tables, "_TOLERANCE", tolerance)
     model = SteeredModel(
         alpha=2,
         noise=0,

@@ -8,6 +8,7 @@ import xarray
 from matplotlib.figure import Figure
 
 import langevin
+from langevin.results.base import with_error
 from tests.langevin.support import MODEL
 
 RESULTS = {
@@ -15,6 +16,9 @@ RESULTS = {
     "one path": lambda: langevin.simulate(MODEL, 1, times=np.linspace(0, 5, 50), seed=1),
     "stationary": lambda: langevin.stationary(MODEL, n=256, seed=1),
     "passage": lambda: langevin.exit_time(MODEL, n=100, seed=1),
+    "heading": lambda: langevin.exit_time(MODEL, heading=1, n=100, seed=1),
+    "escape": lambda: langevin.escape_probability(MODEL, n=100, seed=1),
+    "correlation": lambda: langevin.correlation(MODEL, [0, 1, 2], n=256, seed=1),
     "unfinished": lambda: langevin.search_time(MODEL, n=100, max_time=5, seed=1),
     "at the goal": lambda: langevin.return_time(MODEL, start=0, n=2, seed=1),
 }
@@ -76,3 +80,16 @@ def test_plot(result):
     ax = Figure().subplots()
     assert result.plot(ax) is ax
     assert ax.has_data() and ax.get_xlabel() and ax.get_ylabel()
+
+
+@pytest.mark.parametrize(
+    ("value", "error", "text"),
+    [
+        (1.7435, 0.123, "1.74 +- 0.12"),
+        (-1e-17, 0.02, "0.000 +- 0.020"),
+        (7208.4, 310, "7210 +- 310"),
+        (3.14159e-12, 2e-14, "3.142e-12 +- 2e-14"),
+    ],
+)
+def test_no_digits_are_printed_far_below_the_error(value, error, text):
+    assert with_error(value, error) == text
