@@ -19,9 +19,10 @@ Integers = NDArray[np.int64]
 # ANGLE is a pending rotation. RADIUS, OUTWARD and SIDEWAYS are r, r cos z and r sin z. CLOCK is
 # the integral of the tumble rate that is left until the next tumble. The rest is scratch: the
 # Brownian part of a flight, its start and its reach, a place in a cell, and a time yet to pass.
-FLOAT_ROWS = 18
+FLOAT_ROWS = 22
 X, Y, COS, SIN, LABEL, ANGLE, RADIUS, OUTWARD, SIDEWAYS, CLOCK = range(10)
-NOISE_X, NOISE_Y, FROM_X, FROM_Y, EXCURSION, IN_ROW, IN_COLUMN, TIME_LEFT = range(10, FLOAT_ROWS)
+NOISE_X, NOISE_Y, FROM_X, FROM_Y, EXCURSION, IN_ROW, IN_COLUMN, TIME_LEFT = range(10, 18)
+GATHERED = 18  # four rows for the two ends of the flights that pass near a sliding wall
 
 # Rows of 64-bit words: the generator's state, then scratch.
 STREAM_ROWS = 4

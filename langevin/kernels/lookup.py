@@ -23,7 +23,7 @@ from langevin.kernels.layout import (
     Tables,
     Words,
 )
-from langevin.kernels.sampling import MANTISSA, ONE
+from langevin.kernels.sampling import MANTISSA, ONE, whole_packs
 from langevin.model import Floats
 
 _CELL_BYTES = 16 * 8
@@ -38,10 +38,8 @@ def look_up(
     _find_cells(lanes, words, count, table)
     offsets, values = words[CELL], lanes[ANGLE]
     in_row, in_column = lanes[IN_ROW], lanes[IN_COLUMN]
-    packs, shift = (count + PACK - 1) // PACK, ahead * table.cells.shape[1] / (2 * math.pi)
-    for lane in range(count, packs * PACK):
-        offsets[lane] = 0  # it may be left from a larger table
-    for pack in range(packs):
+    shift = ahead * table.cells.shape[1] / (2 * math.pi)
+    for pack in range(whole_packs(words, count)):
         evaluate_bicubics(table.cells, offsets, in_row, in_column, values, pack * PACK, shift)
     unknown = 0
     for lane in range(count):

@@ -47,6 +47,15 @@ def gaussian_pair(word: uint64) -> tuple[float, float]:
     return length * (c * c - s * s), length * (2 * c * s)
 
 
+@inlined
+def whole_packs(words: Words, count: int) -> int:
+    """How many packs cover the lanes. The spare ones must not keep a CELL of some larger table."""
+    packs = (count + PACK - 1) // PACK
+    for lane in range(count, packs * PACK):
+        words[CELL, lane] = 0
+    return packs
+
+
 @inner
 def draw_from_table(lanes: Floats, words: Words, count: int, table: Floats) -> None:
     """Leave stable numbers in ANGLE, by inverting the distribution function.
@@ -60,7 +69,7 @@ def draw_from_table(lanes: Floats, words: Words, count: int, table: Floats) -> N
         cell = (as_word(u) >> uint64(52 - CELL_BITS)) - _FIRST_CELL
         words[CELL, lane] = (cell << uint64(7)) | (word >> uint64(62) << uint64(5))
     offsets, values = words[CELL], lanes[ANGLE]
-    for pack in range((count + PACK - 1) // PACK):
+    for pack in range(whole_packs(words, count)):
         evaluate_cubics(table, offsets, values, pack * PACK)
 
 

@@ -32,7 +32,7 @@ from langevin.model import Floats
 
 @cache
 def compiled(with_terms: bool) -> Callable[..., None]:
-    """`advance` as machine code. Without the terms it compiles in half the time."""
+    """`advance` as machine code. Plain models do not wait for the terms to be compiled."""
     table = Table(np.zeros((1, 1, 4, 4)))
     return entry_point(
         float64[:, ::1],
@@ -89,13 +89,18 @@ def advance(
             path, last = flown + step * length, step == steps - 1
             if law.euler:
                 euler_angles(lanes, words, count, law, tables, dt)
-                count = _fly(lanes, words, count, v0, terms, circles, dt, path, path_lengths)
+                if terms is None:
+                    count = fly(lanes, words, count, circles, length, path, path_lengths)
+                else:
+                    count = fly_with_terms(
+                        lanes, words, count, v0, terms, circles, dt, path, path_lengths
+                    )
                 rotate(lanes, count, 1.0)
                 if terms is not None:
                     tumble_in_place(lanes, words, count, law, terms, tables, dt)
             elif terms is not None:
                 if step == 0:
-                    count = _fly(
+                    count = fly_with_terms(
                         lanes, words, count, v0, terms, circles, dt / 2, path, path_lengths
                     )
                 if status[STEPS_DONE] % 2:
@@ -107,7 +112,9 @@ def advance(
                     tumble_in_place(lanes, words, count, law, terms, tables, dt)
                     kick(lanes, words, count, quantiles, whole_kick)
                 time, path = dt / 2 if last else dt, path + half
-                count = _fly(lanes, words, count, v0, terms, circles, time, path, path_lengths)
+                count = fly_with_terms(
+                    lanes, words, count, v0, terms, circles, time, path, path_lengths
+                )
             else:
                 if step == 0:
                     kick(lanes, words, count, quantiles, half_kick)
@@ -128,23 +135,6 @@ def advance(
         for row in range(SIN + 1):
             for lane in range(count):
                 frames[row, leg, lane] = lanes[row, lane]
-
-
-@inner
-def _fly(
-    lanes: Floats,
-    words: Words,
-    count: int,
-    v0: float,
-    terms: Terms | None,
-    circles: Circles,
-    dt: float,
-    flown: float,
-    path_lengths: Floats,
-) -> int:
-    if terms is None:
-        return fly(lanes, words, count, circles, v0 * dt, flown, path_lengths)
-    return fly_with_terms(lanes, words, count, v0, terms, circles, dt, flown, path_lengths)
 
 
 @inner

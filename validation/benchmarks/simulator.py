@@ -1,4 +1,4 @@
-"""The simulator beside its peers, as a Markdown table. It takes about a minute and a half.
+"""The simulator beside its peers, as a Markdown table. It takes about two minutes.
 
 python -m validation.benchmarks.simulator
 
@@ -21,7 +21,8 @@ from functools import partial
 from typing import Any
 
 import langevin
-from fpsolver import SearchModel
+from fpsolver import SearchModel, SteeredModel
+from fpsolver.model import Model
 from validation import reference
 from validation.benchmarks import simulator_peers as peers
 from validation.benchmarks.timing import Job, least_times, print_table
@@ -34,7 +35,7 @@ DT = 0.01
 PAPERS_DT = 1e-4
 
 
-def ours(model: SearchModel, n: int, steps: int, dt: float, threads: int = 1) -> langevin.Paths:
+def ours(model: Model, n: int, steps: int, dt: float, threads: int = 1) -> langevin.Paths:
     return langevin.simulate(model, n, times=[steps * dt], dt=dt, seed=1, threads=threads)
 
 
@@ -61,6 +62,23 @@ def step_rows() -> Iterator[Row]:
             yield ratio_row(
                 f"A particle-step, alpha = {alpha:g}", costs["ours"], name, costs[name], "ns"
             )
+
+
+def model_rows() -> Iterator[Row]:
+    """The cost of a step with the user's own steering, and with all terms, over the plain one."""
+    own = partial(SteeredModel, alpha=MODEL.alpha, noise=MODEL.noise)
+    terms = replace(MODEL, diffusion=0.1, trap=0.2, tumble_rate=1, arena=3)
+    models: dict[str, Model] = {
+        "smooth own steering": own(steering="tanh(r) * sin(z + 0.3)"),
+        "own steering with a kink": own(steering="abs(r - 1) * sin(z + 0.3)"),
+        "all terms, reflecting wall": terms,
+        "all terms, sliding wall": replace(terms, wall="slide"),
+    }
+    n, steps = 32768, 1000
+    seconds = least_times(*(partial(ours, m, n, steps, DT) for m in [MODEL, *models.values()]))
+    plain, *others = (1e9 * t / (n * steps) for t in seconds)
+    for name, cost in zip(models, others, strict=True):
+        yield ratio_row("A particle-step, plain", plain, name, cost, "ns")
 
 
 def ratio_row(job: str, our: float, peer: str, theirs: float, unit: str) -> Row:
@@ -131,8 +149,9 @@ def scaling_rows() -> Iterator[Row]:
 def probe() -> dict[str, Any]:
     """Run in a fresh process with an empty cache, where the kernel's assembly can be read."""
     begun = time.process_time()
-    from langevin.kernels.stepping import advance
+    from langevin.kernels.stepping import compiled
 
+    advance = compiled(False)
     compiling = time.process_time() - begun
     [assembly] = advance.inspect_asm().values()  # type: ignore[attr-defined]
     widths = {
@@ -174,7 +193,14 @@ def assembly_rows() -> Iterator[Row]:
 
 
 def main() -> None:
-    groups = step_rows(), accuracy_rows(), thread_rows(), scaling_rows(), assembly_rows()
+    groups = (
+        step_rows(),
+        model_rows(),
+        accuracy_rows(),
+        thread_rows(),
+        scaling_rows(),
+        assembly_rows(),
+    )
     rows = [row for group in groups for row in group]
     print_table(["Job", "langevin", "Against", "Its figure", "Ratio"], rows)
 

@@ -9,12 +9,14 @@ from langevin.kernels.flights.contacts import held_back
 from langevin.kernels.flights.events import UNDER_WAY, fly_through_events, trap_factors
 from langevin.kernels.flights.plain import NEVER, move_lane
 from langevin.kernels.layout import (
+    CELL,
     CLOCK,
     COS,
     CROSSES,
     EXCURSION,
     FROM_X,
     FROM_Y,
+    GATHERED,
     LABEL,
     NOISE_X,
     NOISE_Y,
@@ -131,9 +133,25 @@ def _mark_near(
 
 @inner
 def _slide(lanes: Floats, words: Words, count: int, radius: float, variance: float) -> None:
-    """Half of the searchers may be at a sliding wall, so it is no event but a pass over all."""
-    for lane in range(count if variance > 0 else 0):
-        lanes[EXCURSION, lane] = variance * exponential(next_word(words, lane))
+    """Half of the searchers may be at a sliding wall, so they are gathered and moved together."""
+    inside = max(radius - _MARGIN * math.sqrt(variance), 0.0) ** 2
     for lane in range(count):
         x0, y0, x, y = lanes[FROM_X, lane], lanes[FROM_Y, lane], lanes[X, lane], lanes[Y, lane]
-        lanes[X, lane], lanes[Y, lane] = held_back(x0, y0, x, y, radius, lanes[EXCURSION, lane])
+        words[CELL, lane] = uint64(max(x0 * x0 + y0 * y0, x * x + y * y) >= inside)
+    near = uint64(0)
+    for lane in range(count):
+        is_near, words[CELL, near] = words[CELL, lane], lane
+        near += is_near
+    ends = lanes[GATHERED:]
+    for slot in range(near):
+        at = words[CELL, slot]
+        ends[0, slot], ends[1, slot] = lanes[FROM_X, at], lanes[FROM_Y, at]
+        ends[2, slot], ends[3, slot] = lanes[X, at], lanes[Y, at]
+    for slot in range(int(near) if variance > 0 else 0):
+        lanes[EXCURSION, slot] = variance * exponential(next_word(words, slot))
+    for slot in range(near):
+        x0, y0, x, y = ends[0, slot], ends[1, slot], ends[2, slot], ends[3, slot]
+        ends[2, slot], ends[3, slot] = held_back(x0, y0, x, y, radius, lanes[EXCURSION, slot])
+    for slot in range(near):
+        at = words[CELL, slot]
+        lanes[X, at], lanes[Y, at] = ends[2, slot], ends[3, slot]
