@@ -42,7 +42,7 @@ def for_stationary(
 
 def for_passage(dynamics: Dynamics, rate: float, n: int, crossing_time: float) -> float:
     """`crossing_time` is the shortest flight whose duration matters."""
-    dt = _shortest(dynamics, rate, 0.5 * _fineness(n), _fineness(n), _fineness(n) ** 2)
+    dt = _shortest(dynamics, rate, 0.5 * _fineness(n), _fineness(n), 0.5 * _fineness(n) ** 2)
     return min(dt, 0.5 * _fineness(n) * crossing_time)
 
 
