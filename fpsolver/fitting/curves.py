@@ -62,7 +62,7 @@ def _turns(match: Match, motion: Motion, moved: Array, columns: Array) -> tuple[
     unknowns = match.unknowns
     _, chords = next(unknowns.statistics.chords(moved, columns, (unknowns.statistics.main_lag,)))
     angle, z, vertex, span = (v[chords.counted > 0] for v in chords[:4])
-    z = np.angle(np.exp(1j * (z + angle / 2)) * vertex * np.conj(vertex - motion.home))
+    z = np.angle(np.exp(1j * z) * vertex * np.conj(vertex - motion.home))
     rate = angle.astype(float) / span * unknowns.steps_per_time(match.estimate)
     return angle.astype(float), rate, z, np.abs(vertex - motion.home).astype(float) * unknowns.step
 

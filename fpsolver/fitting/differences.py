@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 from scipy import special
 
-from fpsolver.arrays import Array
+from fpsolver.arrays import Array, Floats
 from fpsolver.fitting.inference.uncertainty import RARE, Influence, Uncertainty
 from fpsolver.fitting.inference.unknowns import Unknown
 
@@ -17,41 +17,23 @@ NOTABLE = 0.1  # a smaller relative difference is left unsaid
 
 def on_differences(found: Uncertainty) -> Iterator[str]:
     """Between short and long chords, between early and late halves, and between the tracks."""
-    match, unknowns = found.match, found.match.unknowns
-    pieces, lags, longest = (
-        unknowns.statistics.pieces,
-        unknowns.statistics.lags,
-        unknowns.statistics.lags.max(),
-    )
-    long_only = match.only(lags > longest / 4)
-    turning = unknowns.free & np.isin(
-        np.arange(unknowns.free.size), (Unknown.WIDTH, Unknown.INWARD, Unknown.AROUND)
-    )
-    steers = found.estimates["kappa"] > 0
+    unknowns = found.match.unknowns
+    pieces, longest = unknowns.statistics.pieces, unknowns.statistics.lags.max()
     drifts, changes, spreads = [], [], []
     for name in ("noise", "kappa", "gamma", "v0"):
-        if name in unknowns.fixed or (name == "gamma" and not steers):
+        if name in unknowns.fixed or (name == "gamma" and not found.estimates["kappa"]):
             continue
+        unit = found.estimates[name] if name == "kappa" else 1  # so that changes are relative
         gradient, per_speed = found.gradient(name)
-        unit = found.estimates[name] if name == "kappa" else 1
         influence = found.influence(gradient / unit, per_speed / unit)
-        if longest > 2 and name != "v0":
-            drift = found.influence(gradient / unit, gain=long_only.gain_for(turning))
-            total = float(drift.of_pieces.sum())
-            if abs(total) > max(CLEAR * math.sqrt(drift.variance_within), NOTABLE):
-                drifts.append(_difference(name, total))
+        if longest > 2 and name != "v0" and (drift := _drift(found, gradient / unit)):
+            drifts.append(_change(name, drift))
         if change := _early_to_late(influence, pieces.late):
-            changes.append(_difference(name, change))
+            changes.append(_change(name, change))
         if spread := _between_tracks(influence, pieces.track):
-            spreads.append(
-                f"{name} by {spread:.2f} rad" if name == "gamma" else f"{name} by {spread:.0%}"
-            )
-        if (
-            name == "gamma"
-            and spread
-            and _both_signs(influence, pieces.track, found.estimates[name])
-        ):
-            spreads[-1] += " (it differs in sign: some circle one way and some the other)"
+            signs = name == "gamma" and _both_signs(influence, pieces.track, found.estimates[name])
+            circling = " (it differs in sign: some circle one way and some the other)"
+            spreads.append(f"{name} by {_size(name, spread)}{circling * signs}")
     if drifts:
         yield (
             f"The estimates drift with the step. From chords {longest // 2} to {longest} times as "
@@ -66,9 +48,25 @@ def on_differences(found: Uncertainty) -> Iterator[str]:
         )
 
 
-def _difference(name: str, change: float) -> str:
-    size = f"{abs(change):.2f} rad" if name == "gamma" else f"{abs(change):.0%}"
-    return f"{name} is about {size} {'higher' if change > 0 else 'lower'}"
+def _size(name: str, change: float) -> str:
+    return f"{abs(change):.2f} rad" if name == "gamma" else f"{abs(change):.0%}"
+
+
+def _change(name: str, change: float) -> str:
+    if name in ("noise", "v0"):  # these change in their logarithms
+        change = math.expm1(min(change, 5))
+    return f"{name} is about {_size(name, change)} {'higher' if change > 0 else 'lower'}"
+
+
+def _drift(found: Uncertainty, gradient: Floats) -> float:
+    """The change if only the two longest lags were used, if it is clear, or else 0."""
+    unknowns, lags = found.match.unknowns, found.match.unknowns.statistics.lags
+    turning = np.isin(list(Unknown), (Unknown.WIDTH, Unknown.INWARD, Unknown.AROUND))
+    gain = found.match.only(lags > lags.max() / 4).gain_for(unknowns.free & turning)
+    drift = found.influence(gradient, gain=gain)
+    total = float(drift.of_pieces.sum())
+    variance = replace(drift, of_pieces=drift.of_pieces - total * drift.shares).variance_within
+    return total if abs(total) > max(CLEAR * math.sqrt(variance), NOTABLE) else 0.0
 
 
 def _early_to_late(influence: Influence, late: Array) -> float:
@@ -77,7 +75,7 @@ def _early_to_late(influence: Influence, late: Array) -> float:
     if not divided.differs(late):
         return 0.0
     first, second = np.divide(*divided.by(late))
-    return second - first if abs(second - first) > NOTABLE else 0.0
+    return float(second - first) if abs(second - first) > NOTABLE else 0.0
 
 
 def _between_tracks(influence: Influence, tracks: Array) -> float:

@@ -12,7 +12,7 @@ from fpsolver.fitting.measuring.route import Route
 from fpsolver.fitting.measuring.turns import Arena
 from fpsolver.results.fit import LEVEL
 
-_CENTRAL = 0.4  # of an arena's radius
+_CENTRAL = 1 / 3  # of an arena's radius
 _CONCENTRIC = 0.05  # of an arena's radius
 _ORBITING = 0.3  # noise / kappa, below which orbits give the tracks an edge of their own
 _CROSSINGS = 20  # a shorter path lies along its own outline
@@ -85,15 +85,15 @@ def on_wall(
             "The home is near the middle of the arena, so it cannot be told from the wall: an "
             "animal that avoids or follows a wall turns towards the middle without any home."
         )
-    centred = offset < _CONCENTRIC * arena.radius
+    elif homing and not adequate:
+        yield "If the animals sense the wall from afar, part of kappa is due to it."
+    if offset < _CONCENTRIC * arena.radius:
+        advice = f"To add a wall about the home, give the model arena={arena.radius:g}."
+    else:
+        advice = "A model's wall must be centred on the home, and this one is not."
     yield (
         "Turns within reach of the wall were left out. The model has no wall, so it predicts for "
-        "an open plane. "
-        + (
-            f"To add a wall about the home, give the model arena={arena.radius:g}."
-            if centred
-            else "A model's wall is centred on the home, which this one is not."
-        )
+        f"an open plane. {advice}"
     )
 
 
