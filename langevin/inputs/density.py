@@ -18,6 +18,7 @@ from langevin.inputs.functions import UserFunction
 from langevin.model import Field, Floats
 
 _NEGLIGIBLE = 1e-9
+_USUAL_RADII = np.geomspace(0.01, 100, 48)
 _BATCH = 2**16
 _BEYOND_PI = 3e-3  # a share of the mass that would show in the moments of a default run
 
@@ -30,7 +31,14 @@ def density_sampler(function: Field, arena: float) -> Callable[[int, np.random.G
         if support.shape != (2,) or not support[0] < support[1]:
             raise ValueError("initial.support must be (r_low, r_high), with r_low < r_high")
     density = UserFunction("initial", function, *((0, arena) if support is None else support))
-    pointwise, scan = density.pointwise, _scan(density, support is not None)
+    try:
+        pointwise, scan = density.pointwise, _scan(density, support is not None)
+    except ValueError:  # np.vectorize may have rounded all its values to 0
+        pointwise = density.pointwise
+        density.check_each_point(_USUAL_RADII if support is None else np.linspace(*support))
+        if density.pointwise == pointwise:
+            raise
+        pointwise, scan = True, _scan(density, support is not None)
     density.check_each_point(scan[1][0], any_scale=True)
     if density.pointwise != pointwise:
         scan = _scan(density, support is not None)

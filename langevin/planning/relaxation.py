@@ -89,8 +89,7 @@ def _measured_scales(dynamics: Dynamics) -> Scales:
     points = spread_start(_first_reach(dynamics), PILOT_SIZE, pilot_generator())
     rate, steps = known_rate(dynamics), 2
     feasible = dynamics.with_terms or _FEASIBLE[0] * rate < dynamics.noise < _FEASIBLE[1] * rate
-    most_steps = _MOST_PILOT_STEPS * (1 if dynamics.calls_python else 4)
-    while feasible and steps * _FRAMES <= most_steps:
+    while feasible and steps * _FRAMES <= _MOST_PILOT_STEPS:
         dt = pilot_step(dynamics, rate)
         frames = pilot_frames(dynamics, points, Legs.equal(_FRAMES, steps, dt))
         visited, points = Points.from_frames(frames), Points.from_frames(frames[:, -1])

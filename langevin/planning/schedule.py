@@ -40,9 +40,11 @@ def in_whole_groups(n: int) -> int:
     return GROUPS * math.ceil(checks.whole("n", n, 1) / GROUPS)
 
 
-def has_settled(drifts: Floats) -> bool:
-    """Whether the changes of some moments, by group and moment, are no more than chance."""
-    return bool(np.all(np.abs(drifts.mean(axis=0)) <= _DRIFT_LIMIT * standard_error(drifts)))
+def has_settled(drifts: Floats, reach: float) -> bool:
+    """Whether the changes of the MOMENTS, by group, are no more than chance and round-off."""
+    round_off = 1e-9 * np.array([reach, reach**2, 1, 1])  # r is constant on a sliding wall
+    allowed = _DRIFT_LIMIT * standard_error(drifts) + round_off
+    return bool(np.all(np.abs(drifts.mean(axis=0)) <= allowed))
 
 
 def still_drifting(burn_in: float) -> ValueError:

@@ -71,7 +71,7 @@ def correlation(
     legs = legs_to(times, whole_steps(steps))
     for _ in range(ATTEMPTS if burn_in is None else 1):
         drifts, means = _group_means(ensemble, schedule, legs)
-        if has_settled(drifts):
+        if has_settled(drifts, schedule.reach):
             return CorrelationSample(
                 **ensemble.provenance,
                 dt=schedule.dt,

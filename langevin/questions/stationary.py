@@ -69,7 +69,7 @@ def stationary(
     edges = planner.quantile_bins() if edges is None else edges
     for _ in range(ATTEMPTS if burn_in is None else 1):
         means = _group_means(ensemble, schedule, edges)
-        if has_settled(means[:, _DRIFTS:_BINS]):
+        if has_settled(means[:, _DRIFTS:_BINS], schedule.reach):
             return StationarySample(
                 **ensemble.provenance,
                 dt=schedule.dt,

@@ -2,19 +2,19 @@
 
 import math
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, ClassVar
+from typing import TYPE_CHECKING, ClassVar
 
 import numpy as np
 
-from langevin.model import Floats
-from langevin.results.base import COLOURS, Result, Summary, axes_or_new, with_error
+from langevin.results.base import COLOURS, Summary, axes_or_new, with_error
+from langevin.results.runs import Runs
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
-class EscapeSample(Result):
+class EscapeSample(Runs):
     """For each run, when it met one of the circles, and whether that was the outer one.
 
     A run still under way at `max_time` has an infinite time, and has not escaped.
@@ -26,29 +26,9 @@ class EscapeSample(Result):
         **dict.fromkeys(("probability", "error", "unfinished"), ()),
     }
 
-    times: Floats
     escaped: np.ndarray
-    start: float
     inner: float
     outer: float
-    initial: str
-    reset: bool
-    home_radius: float
-    max_time: float
-    heading: float | None = None
-
-    @property
-    def n(self) -> int:
-        return self.times.size
-
-    @property
-    def unfinished(self) -> int:
-        return int(np.isinf(self.times).sum())
-
-    @property
-    def lower_bound(self) -> bool:
-        """Whether `probability` is only a lower bound, because some runs might yet escape."""
-        return self.unfinished > 0
 
     @property
     def probability(self) -> float:
@@ -66,7 +46,7 @@ class EscapeSample(Result):
 
     def table(self) -> dict[str, np.ndarray]:
         """One row for each run."""
-        return {"run": np.arange(self.n), "time": self.times, "escaped": self.escaped}
+        return {**super().table(), "escaped": self.escaped}
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """The shares of the runs that have ended at each circle, against time."""
@@ -86,12 +66,7 @@ class EscapeSample(Result):
 
     @property
     def _estimate(self) -> str:
-        relation = ">=" if self.lower_bound else "="
-        return f"escape probability {relation} {with_error(self.probability, self.error)}"
+        return f"escape probability {self._relation} {with_error(self.probability, self.error)}"
 
     def _headline(self) -> str:
-        rest = f", {self.unfinished} unfinished at max_time = {self.max_time:.4g}"
-        return f"{self._estimate} from {self.n} runs{rest if self.lower_bound else ''}"
-
-    def _coordinates(self) -> dict[str, Any]:
-        return {"run": np.arange(self.n)}
+        return f"{self._estimate} from {self._size}"

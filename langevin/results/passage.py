@@ -9,16 +9,16 @@ from numpy.typing import ArrayLike
 
 from langevin.geometry import standard_error
 from langevin.inputs import checks
-from langevin.model import Floats
-from langevin.results.base import COLOURS, Result, Summary, axes_or_new, with_error
+from langevin.results.base import COLOURS, Summary, axes_or_new, with_error
+from langevin.results.runs import Runs
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
-class PassageSample(Result):
-    """The time of each run, which is infinite for one still under way at `max_time`."""
+class PassageSample(Runs):
+    """The `times` of the runs. One still under way at `max_time` counts as that in the mean."""
 
     kind: ClassVar[str] = "langevin.passage"
     _dimensions: ClassVar[dict[str, tuple[str, ...]]] = {
@@ -26,29 +26,9 @@ class PassageSample(Result):
         **dict.fromkeys(("mean", "error", "std", "std_error", "unfinished"), ()),
     }
 
-    times: Floats
     question: str
     distance: float
     radius: float
-    start: float
-    initial: str
-    reset: bool
-    home_radius: float
-    max_time: float
-    heading: float | None = None
-
-    @property
-    def n(self) -> int:
-        return self.times.size
-
-    @property
-    def unfinished(self) -> int:
-        return int(np.isinf(self.times).sum())
-
-    @property
-    def lower_bound(self) -> bool:
-        """Whether `mean` is only a lower bound, because it counts some runs as `max_time`."""
-        return self.unfinished > 0
 
     @property
     def mean(self) -> float:
@@ -123,10 +103,6 @@ class PassageSample(Result):
         median = min(float(self.quantile(0.5)), self.max_time)
         return {**{name: getattr(self, name) for name in names}, "median": median}
 
-    def table(self) -> dict[str, np.ndarray]:
-        """One row for each run."""
-        return {"run": np.arange(self.n), "time": self.times}
-
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """The survival curve, on which an exponential tail is straight."""
         ax = axes_or_new(ax)
@@ -140,14 +116,6 @@ class PassageSample(Result):
         ax.legend()
         return ax
 
-    @property
-    def _relation(self) -> str:
-        return ">=" if self.lower_bound else "="
-
     def _headline(self) -> str:
         mean = f"mean {self.question} time {self._relation} {with_error(self.mean, self.error)}"
-        rest = f", {self.unfinished} unfinished at max_time = {self.max_time:.4g}"
-        return f"{mean} from {self.n} runs{rest if self.lower_bound else ''}"
-
-    def _coordinates(self) -> dict[str, Any]:
-        return {"run": np.arange(self.n)}
+        return f"{mean} from {self._size}"

@@ -98,6 +98,9 @@ class Paths(Result):
                     f"t = {self.times[row]:.4g}",
                 )
                 ax.plot(x, y, ".", color=colour, markersize=2.5, label=label, zorder=2 - row / 100)
+        if arena := getattr(self.model, "arena", None):
+            angles = np.linspace(0, 2 * np.pi, 361)
+            ax.plot(arena * np.cos(angles), arena * np.sin(angles), color="0.6", zorder=0)
         ax.plot(0, 0, "k+", markersize=8, label="home")
         ax.set(xlabel="x", ylabel="y")
         ax.set_aspect("equal", adjustable="datalim")

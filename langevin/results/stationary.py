@@ -83,6 +83,9 @@ class StationarySample(Result):
         """The histogram of r as a density, with error bars."""
         ax = axes_or_new(ax)
         edges = self.bins[np.isfinite(self.bins)]
+        if self._last_bin_is_the_wall:
+            edges, share = edges[:-1], f"{self.probability[-1]:.1%} at the wall"
+            ax.axvline(self.bins[-1], color=COLOURS[1], linewidth=3, label=share)
         density, error = (
             self.table()[name][: edges.size - 1] for name in ("density", "density_error")
         )
@@ -90,10 +93,24 @@ class StationarySample(Result):
             ax.stairs(density, edges, color=COLOURS[0], label="simulation")
             ax.errorbar((edges[1:] + edges[:-1]) / 2, density, error, fmt="none", color=COLOURS[0])
         if density.any():
-            visible = np.flatnonzero(density > 2e-3 * density.max())
-            ax.set_xlim(edges[visible[0]], edges[visible[-1] + 1])
+            below = np.cumsum(self.probability)[: density.size]
+            shown = (density > 2e-3 * density.max()) | ((below > 0.01) & (below < 0.99))
+            first, last = np.flatnonzero(shown)[[0, -1]]
+            ax.set_xlim(edges[first], edges[last + 1])
+        if self._last_bin_is_the_wall:
+            ax.set_xlim(0, 1.02 * self.bins[-1])
+            ax.legend()
         ax.set(xlabel="distance r", ylabel="density P(r)")
         return ax
+
+    @property
+    def _last_bin_is_the_wall(self) -> bool:
+        """Without diffusion a share of the searchers sits on a sliding wall, and has no density."""
+        model = self.model.to_attrs()
+        sits = model.get("wall") == "slide" and not model.get("diffusion")
+        return bool(
+            sits and self.bins[-1] == model.get("arena") and self.bins[-2] > 0.99 * self.bins[-1]
+        )
 
     def _headline(self) -> str:
         size = f"{self.n} particles over a time {self.duration:.4g}"

@@ -146,6 +146,11 @@ def test_sliding_along_the_wall_is_of_second_order():
     assert 1 - 1e-6 < runs[1].r[0, 0] <= 1
 
 
+def test_persistent_searchers_all_end_on_a_sliding_wall():
+    sample = langevin.stationary(free(noise=0.01, arena=1, wall="slide"), n=256, seed=1)
+    assert (sample.mean_r, sample.probability[-1]) == pytest.approx((1, 1))
+
+
 def test_a_flight_in_a_trap_is_timed_exactly():
     sample = langevin.exit_time(free(trap=0.5), 0, 1.9, n=2, dt=2)
     np.testing.assert_allclose(sample.times, -2 * math.log(1 - 0.95))

@@ -15,6 +15,9 @@ RESULTS = {
     "ensemble": lambda: langevin.simulate(MODEL, 50, times=[0, 1, 1], seed=2**70, reset=True),
     "one path": lambda: langevin.simulate(MODEL, 1, times=np.linspace(0, 5, 50), seed=1),
     "stationary": lambda: langevin.stationary(MODEL, n=256, seed=1),
+    "at a wall": lambda: langevin.stationary(
+        dataclasses.replace(MODEL, arena=1, wall="slide"), n=256, seed=1
+    ),
     "passage": lambda: langevin.exit_time(MODEL, n=100, seed=1),
     "heading": lambda: langevin.exit_time(MODEL, heading=1, n=100, seed=1),
     "escape": lambda: langevin.escape_probability(MODEL, n=100, seed=1),
@@ -32,7 +35,7 @@ def result(request):
 def test_netcdf_round_trip(result, tmp_path):
     result.to_xarray().to_netcdf(tmp_path / "result.nc")
     dataset = xarray.load_dataset(tmp_path / "result.nc")
-    restored = type(result).from_xarray(dataset, MODEL)
+    restored = type(result).from_xarray(dataset, result.model)
     assert (restored.summary(), str(restored)) == (result.summary(), str(result))
     np.testing.assert_equal(restored.table(), result.table())
     xarray.testing.assert_identical(restored.to_xarray(), result.to_xarray())
