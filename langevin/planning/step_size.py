@@ -14,6 +14,9 @@ _FEWEST_SAMPLES = 10_000  # fewer would allow steps that show in a single path
 _FINEST = 1e-3  # times the rate; it serves deterministic orbits, which have no error to hide in
 _FINEST_EULER = 1e-4  # the paper's step
 _COARSEST = 1.5
+# Searchers leave a sliding wall at a grazing angle, which gives P(r) structure within a step of it.
+# That takes this share of the step, unless diffusion * rate / v0^2 is large enough to smooth it.
+_AT_A_SLIDING_WALL, _THIN_LAYER = 0.25, 0.05
 
 
 def for_paths(dynamics: Dynamics, rate: float, n: int) -> float:
@@ -37,7 +40,9 @@ def for_stationary(
     """
     fineness = _fineness(samples)
     steering = min(fineness / math.sqrt(sharpness), (200 * fineness**2 / (rate * time)) ** (1 / 3))
-    return _shortest(dynamics, rate, steering, 5 * fineness, 0.25 * fineness**2)
+    thin_layer = dynamics.terms.diffusion * rate < _THIN_LAYER * dynamics.v0**2
+    share = _AT_A_SLIDING_WALL if dynamics.terms.slide_radius and thin_layer else 1
+    return _shortest(dynamics, rate, share * steering, share * 5 * fineness, 0.25 * fineness**2)
 
 
 def for_passage(dynamics: Dynamics, rate: float, n: int, crossing_time: float) -> float:
