@@ -27,6 +27,9 @@ _TUMBLING_SIZES = (0.75, 1.15)  # factors on the nodes in r and in z
 _NARROWEST_AIM = 0.005  # in radians; about a thousandth of all headings lie within it
 _AIM_WEIGHT = 0.17  # of the clusters there
 _DISC_WEIGHT = 4.0  # which gives about 14 more nodes in r
+_NEAR_HOME = 0.1  # of the goal's radius; from farther out, few flights pass the home
+_HOME_SHARE = 3e-4  # of that radius, for the cells at the home; it keeps their error near 1e-4
+_HOME_WEIGHT = 0.7  # which gives about 12 more nodes in r
 _FRONT_WEIGHT = 0.3  # for each width of the front that fits into the gap
 _MOST_FRONT_WEIGHT = 20.0  # which gives about 70 more nodes in r
 # Seconds for each byte of the factors: some 500 solves, and as much again for the coarser grids.
@@ -100,6 +103,9 @@ def _layout(region: Region, angles: int) -> Layout:
     radial: Clusters = ()
     if small and not region.inner:
         radial += (Cluster(goal / 2, goal / 2, _DISC_WEIGHT),)
+        # The delay has the tip of a cone at the home, which leaves an error of first order there.
+        if region.start < _NEAR_HOME * goal and not equation.diffusion:
+            radial += (Cluster(0.0, max(region.start, _HOME_SHARE * goal), _HOME_WEIGHT),)
     if equation.diffusion:  # the front moves through r, and only diffusion is sure to widen it
         widths = math.sqrt(gap * equation.speed / (2 * equation.diffusion))
         weight = min(_FRONT_WEIGHT * widths, _MOST_FRONT_WEIGHT)

@@ -7,6 +7,7 @@ from scipy import special
 from scipy.sparse.linalg import eigs
 
 import fpsolver
+import langevin
 from fpsolver import SearchModel, SteeredModel, ToleranceWarning
 from fpsolver.geometry.layout import graded_clusters
 from fpsolver.solvers.passage.delay import damping, delay_rate
@@ -48,6 +49,14 @@ def test_reference_values(case):
     assert time.survival(case["times"]) == pytest.approx(case["survival"], abs=1e-3)
     assert time.std == pytest.approx(case["std"], rel=3e-3)
     assert abs(time.mean - case["mean"]) < time.error + 3 * case["mean_error"]
+
+
+def test_a_curve_from_the_home_converges_on_a_small_grid():
+    model, asked = SearchModel(alpha=2, noise=0.5, kappa=0), {"start": 0, "radius": 2}
+    time = fpsolver.exit_time(model, distribution=True, resolution=(78, 48), **asked)
+    sample, t = langevin.exit_time(model, n=100_000, dt=0.02, seed=1, **asked), [2.1, 2.2, 3]
+    assert time.survival_error < 1e-3
+    assert time.survival(t) == pytest.approx(sample.survival(t), abs=4 * sample.survival_error)
 
 
 def test_diffusion_alone_gives_the_bessel_series():
