@@ -38,6 +38,11 @@ class Start:
         if self.kind == "points":
             self._initial = points = _given_points(initial)
             given = points.x.size
+        if getattr(initial, "bearing_modes", None) is not None:  # the PDE's density after a Spot
+            checks.warn(
+                "initial is read as P(r, z), which averages this snapshot around the home: to keep "
+                "the positions in the plane, start from the Spot itself"
+            )
         self.n = checks.whole("n", (given if given > 1 else default) if n is None else n, fewest)
         if given not in (1, self.n):
             raise ValueError(f"n must be the length of the arrays in initial, {given}, got {n}")

@@ -71,6 +71,11 @@ def checked_release(initial: Initial | Spot, length: float, wall: float, tol: fl
         return Release(_locate_spot(initial, wall, tol), initial)
     if not callable(initial):
         raise _not_a_density(initial, length)
+    if getattr(initial, "bearing_modes", None) is not None:
+        warn(
+            "initial is read as P(r, z), which averages this snapshot around the home: to keep "
+            "the density in the plane, evolve the Spot itself to the later times"
+        )
     return Release(locate(initial, length, tol, wall))
 
 

@@ -6,6 +6,7 @@ from PIL import Image
 from scipy.special import ive
 
 import fpsolver
+import langevin
 from fpsolver import SearchModel, Spot, plots
 from validation.reference import modelled_cases
 
@@ -82,3 +83,9 @@ def test_the_mean_position_shows_a_fault_in_one_engine(history, fault):
 def test_a_point_is_answered_with_the_spot_to_write(history):
     with pytest.raises(ValueError, match=r"Spot\(x=2, y=0, width=0.3, theta=1.5, spread=0.5\)"):
         fpsolver.evolve(history.model, (2, 0, 1.5), [1])
+
+
+@pytest.mark.parametrize("engine", [fpsolver.evolve, langevin.simulate])
+def test_a_snapshot_as_a_start_is_not_averaged_silently(history, engine):
+    with pytest.raises(UserWarning, match="averages this snapshot"):  # warnings are errors here
+        engine(MODEL, initial=history[1], times=[1])
