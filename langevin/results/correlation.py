@@ -42,6 +42,17 @@ class CorrelationSample(Result):
     position, position_error = _quantity(), _quantity()
     heading, heading_error = _quantity(), _quantity()
 
+    @property
+    def error(self) -> float:
+        """The largest standard error: of msd relative to itself, position to <r^2>, and heading."""
+        moved = self.msd > 0
+        of_msd = self.msd_error[moved] / self.msd[moved]
+        return float(np.r_[of_msd, self.position_error / self._mean_r2, self.heading_error].max())
+
+    @property
+    def _mean_r2(self) -> float:
+        return float(self.position[0] + self.msd[0] / 2)
+
     def summary(self) -> Summary:
         """The values at the last time."""
         last = {name: float(column[-1]) for name, column in self.table().items()}
@@ -53,8 +64,7 @@ class CorrelationSample(Result):
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """The three curves on one scale: lengths squared are over <r^2> = position + msd / 2."""
-        ax = axes_or_new(ax)
-        mean_r2 = self.position[0] + self.msd[0] / 2
+        ax, mean_r2 = axes_or_new(ax), self._mean_r2
         labels = "msd / (2 <r²>)", "position / <r²>", "heading"
         curves = zip(QUANTITIES, (2 * mean_r2, mean_r2, 1), labels, COLOURS, strict=False)
         for name, scale, label, colour in curves:

@@ -70,6 +70,7 @@ def test_exact_correlation_in_a_trap():
     assert_within_error(sample.msd[1:], sample.msd_error[1:], 2 * (exact[0] - exact[1:]))
     assert_within_error(sample.heading[1:], sample.heading_error[1:], np.exp(-0.7 * t[1:]))
     assert (sample.msd[0], sample.heading[0]) == (0, 1)
+    assert sample.heading_error.max() <= sample.error < 0.05
 
 
 def test_reference_spot():
