@@ -51,8 +51,8 @@ def assignments(text: str) -> dict[str, float]:
 
 
 def formula_or(parse: Callable[[str], Any], text: str) -> Any:
-    """Text that names r or z stays as it is, for the model to read."""
-    return text if re.search(r"\b[rz]\b", text) else parse(text)
+    """Text with r, z, a bracket or a product stays as it is, for the model to read."""
+    return text if re.search(r"\b[rz]\b|[(*]", text) else parse(text)
 
 
 def word_or(word: str, parse: Callable[[str], Any], text: str) -> Any:

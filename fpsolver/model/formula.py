@@ -30,6 +30,8 @@ _FUNCTIONS = {
     **dict.fromkeys(("arctan2", "atan2"), _Operation(np.arctan2, 2)),
     **dict.fromkeys(("min", "minimum"), _Operation(np.minimum, 2)),
     **dict.fromkeys(("max", "maximum"), _Operation(np.maximum, 2)),
+    **dict.fromkeys(("pow", "power"), _Operation(np.power, 2)),
+    "mod": _Operation(np.mod, 2),
     "hypot": _Operation(np.hypot, 2),
     "clip": _Operation(np.clip, 3),
     "where": _Operation(np.where, 3),
@@ -48,6 +50,11 @@ _HINTS = {
     **dict.fromkeys(("np", "numpy", "math"), "leave out the module, as in sin(z)"),
     **dict.fromkeys(("lambda", "def", "="), "write only the expression in r and z"),
     "ln": "write log",
+    "square": "write a power as **",
+    "heaviside": "write a comparison, as in (r > 1)",
+    **dict.fromkeys("\N{MINUS SIGN}\N{EN DASH}", "write the keyboard's minus sign, -"),
+    **dict.fromkeys("\N{MIDDLE DOT}\N{MULTIPLICATION SIGN}", "write * to multiply"),
+    "\N{GREEK SMALL LETTER PI}": "write pi",
 }
 _TOKEN = re.compile(
     r"(?P<number>([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?)|(?P<name>[^\W\d]\w*)|\*\*|[<>]=|\S"
@@ -61,7 +68,7 @@ class Formula:
     text: numbers, r, z, pi and e; + - * / % ** and brackets; < <= > >=, which give 1 or 0; and
         sin, cos, tan, sinh, cosh, tanh, their inverses (arcsin or asin, and so on), arctan2, hypot,
         exp, expm1, log, log2, log10, log1p, sqrt, abs, sign, floor, ceil, min(a, b), max(a, b),
-        clip(x, low, high) and where(condition, a, b).
+        pow(a, b), mod(a, b), clip(x, low, high) and where(condition, a, b).
     name: the argument that the text was passed as, for errors.
     """
 

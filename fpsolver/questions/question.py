@@ -89,6 +89,12 @@ class Question(NamedTuple):
             raise ValueError(f"{spell(name)} is not an option of {self.function}")
         if _NEEDS.get(name) in taken and options.get(_NEEDS[name], False) is False:
             raise ValueError(f"{spell(name)} has no effect without {spell(_NEEDS[name])}")
+        is_law = callable(options[name]) or isinstance(options[name], str)
+        if name == "tumble_rate" and is_law and "steering" not in options:
+            raise ValueError(
+                f"{spell(name)} must be a number, unless {spell('steering')} takes the place of "
+                f"{spell('kappa')} and {spell('gamma')}: give it as 'sin(z)', or as '0' for none"
+            )
         if name in _EXCLUDES["steering"] and "steering" in options:
             raise ValueError(f"give either {spell(name)} or a model's own steering, not both")
         for other in _EXCLUDES.get(name, ()):

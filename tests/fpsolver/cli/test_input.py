@@ -43,6 +43,8 @@ MODEL = "--alpha 1.5 --noise 0.5"
         (f"stationary {MODEL} --steering sin(z) --kappa 2", "not both"),
         (f"stationary {MODEL} --steering sin(q)", "'q'"),
         (f"sweep stationary {MODEL} --v0 1,2 --steering sin(q)", "'q'"),
+        (f"stationary {MODEL} --tumble-rate 1+cos(z)", "unless --steering"),
+        (f"stationary {MODEL} --steering 0 --tumble-rate 1+cos(q)", "'q' is unknown"),
         (f"simulate {MODEL} --x 1 --distance 2", "not both"),
         (f"simulate {MODEL} --x 1 --theta 2", "--theta has no effect without --spread"),
         ("stationary --model missing.nc", "no such file"),
