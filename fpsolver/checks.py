@@ -113,6 +113,11 @@ def times(name: str, value: Any) -> Floats:
     raise ValueError(f"{name} must be a list of one or more increasing numbers")
 
 
+def reaches(value: float, limit: float) -> bool:
+    """Whether `value` is at least `limit`, or short of it by round-off alone."""
+    return value >= limit or math.isclose(value, limit, rel_tol=_ROUND_OFF)
+
+
 def scalar(value: object) -> object:
     """The Python number in a scalar or 0-d array of NumPy, pandas or xarray; else `value`."""
     kind = getattr(getattr(value, "dtype", None), "kind", None)

@@ -53,13 +53,14 @@ def escape_probability(
     settings = Settings(tol, memory, resolution, progress)
     model, heading = checked_model(model), checked_heading(heading)
     inner, outer = checks.positive("inner", inner), checks.positive("outer", outer)
-    if inner >= outer:
+    if checks.reaches(inner, outer):
         raise ValueError(f"inner must be less than outer, got {inner:g} and {outer:g}")
     outer = within_arena(model, "outer", outer)
     allowed = f"from inner = {inner:g} to outer = {outer:g}"
     start = checks.number("start", start, allowed, low=inner, high=outer)
-    starts, best = np.array([start]), Numbers(np.array([float(start == outer)]), (), 0.0)
-    if inner < start < outer:
+    escaped = checks.reaches(start, outer)
+    starts, best = np.array([start]), Numbers(np.array([float(escaped)]), (), 0.0)
+    if not (escaped or checks.reaches(inner, start)):
         region = Region.inside(model, start, heading, outer, inner)
         leaving = departures(region, settings.tol, partial(_between, inner, outer))
         starts = np.array([departure.start for departure in leaving])

@@ -110,13 +110,13 @@ def _radial_time(
     start = within_arena(model, "start", checks.non_negative("start", start))
     radius = within_arena(model, "radius", checks.positive("radius", radius))
     asked: dict[str, Any] = {"question": question, "radius": radius, "heading": heading}
-    if question == "return" and start > radius:
+    if question == "return" and not checks.reaches(radius, start):
         region = Region.outside(model, start, heading, radius, settings.tol)
         farthest = min(2 * start, region.high)
         leaving = departures(
             region, settings.tol, lambda count: np.geomspace(radius, farthest, count + 1)[1:]
         )
-    elif question == "exit" and start < radius:
+    elif question == "exit" and not checks.reaches(start, radius):
         region = Region.inside(model, start, heading, radius)
         leaving = departures(region, settings.tol, partial(np.linspace, 0, radius, endpoint=False))
     else:

@@ -84,7 +84,7 @@ def search_time(
     if reset:
         raise ValueError(f"reset must be False for the PDE: {simulator_hint('search')}")
     starts = np.append(start, np.linspace(0, 2 * target.distance, 41))
-    if target.distance + start <= target.radius:
+    if checks.reaches(target.radius, target.distance + start):
         return passage_time(model, None, settings, starts, question="search", **vars(target))
     search = Search.prepare(model, target, starts, settings.tol)
     problem = ExtrapolatedProblem(

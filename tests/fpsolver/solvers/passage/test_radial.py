@@ -147,6 +147,17 @@ def test_a_start_at_the_goal_takes_no_time():
     assert time.mean == time.std == time.survival(0) == time.density(1) == time.quantile(0.9) == 0
 
 
+def test_round_off_does_not_move_a_start_or_a_goal_off_its_limit():
+    low, high = 0.3, 0.1 + 0.2
+    assert fpsolver.return_time(PLAIN, start=high, radius=low).mean == 0
+    assert fpsolver.exit_time(PLAIN, start=low, radius=high).mean == 0
+    assert fpsolver.search_time(PLAIN, distance=0.1, start=0.2, radius=low).mean == 0
+    assert fpsolver.escape_probability(PLAIN, start=high, inner=low).probability == 0
+    assert fpsolver.escape_probability(PLAIN, start=low, outer=high).probability == 1
+    with pytest.raises(ValueError, match="radius must be below v0 / trap"):
+        fpsolver.exit_time(replace(PLAIN, v0=high, trap=1), start=0.1, radius=low)
+
+
 def test_a_goal_on_the_wall_is_met_before_the_wall_can_act():
     free = fpsolver.exit_time(PLAIN, radius=3).mean
     for wall in ("reflect", "slide"):
