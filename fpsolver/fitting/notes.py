@@ -131,6 +131,11 @@ def on_route(route: Route, step: float, smooth: bool, fixed_v0: float | None) ->
             "The tracks are straight between frames, like those of a simulation with one step to a "
             "frame. The model was simulated in the same way."
         )
+    if route.gap_share > NOTABLE / 2:
+        yield (
+            f"{route.gap_share:.0%} of the time steps are over four times the usual one, and were "
+            "left out. Fit recordings with such different frame rates apart."
+        )
     if route.jumps:
         yield f"The tracks were cut where they jump implausibly far, {route.jumps:,} in all."
     if route.pixel > step / 100:

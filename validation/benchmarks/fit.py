@@ -1,6 +1,6 @@
 """The fit's bias, error and time beside those of its peers, and its time and memory at scale.
 
-python -m validation.benchmarks.fit [--sets 10]
+python -m validation.benchmarks.fit [--sets 8] [--parametric 2]
 """
 
 import argparse
@@ -61,24 +61,27 @@ def at_scale(tracks: Tracks) -> list[str]:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("--sets", type=int, default=10, help="data sets for each case")
-    sets = parser.parse_args().sets
+    parser.add_argument("--sets", type=int, default=8, help="data sets for each case")
+    parser.add_argument("--parametric", type=int, default=2, help="for SFI's slow estimator")
+    counts = parser.parse_args()
     # The worker starts first, so that its peak memory owes nothing to the making of the tracks.
     with get_context("spawn").Pool(1) as worker:
         sizes = (replace(CASES[-1], tracks=count).record(1) for count in (10, 1000))
         rows = [worker.apply(at_scale, (tracks,)) for tracks in sizes]
     print_table(["Points", "CPU time", "Peak memory"], rows)
     methods: dict[str, Method] = {"fit": ours, "regression": regression}
-    if find_spec("SFI"):
+    if installed := find_spec("SFI"):
         methods["SFI, linear"] = partial(force_inference, parametric=False)
-        methods["SFI, parametric"] = partial(force_inference, parametric=True)
+    runs = [(case, *method, counts.sets) for case in CASES for method in methods.items()]
+    if installed and counts.parametric:  # it is made for position errors
+        slow = ("SFI, parametric", partial(force_inference, parametric=True))
+        runs += [(case, *slow, counts.parametric) for case in CASES if case.error]
     print("Bias +- standard deviation, at noise = 0.3, kappa = 1 and gamma = 0.3\n")
     print_table(
-        ["alpha", "Position error / frame", "Method", *NAMES, "CPU time"],
+        ["alpha", "Position error / frame", "Method", "Data sets", *NAMES, "CPU time"],
         (
-            [f"{case.alpha:g}", f"{case.error:g}", name, *compare(case, method, sets)]
-            for case in CASES
-            for name, method in methods.items()
+            [f"{case.alpha:g}", f"{case.error:g}", name, str(sets), *compare(case, method, sets)]
+            for case, name, method, sets in runs
         ),
     )
 

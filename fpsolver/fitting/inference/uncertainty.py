@@ -61,14 +61,10 @@ class Influence:
         sums, shares = self.by(groups)
         if sums.size < 2 or not self.variance:
             return False
-        counted, between = (
-            self.shares > 0,
-            np.sum(sums**2 / shares) - sums.sum() ** 2 / shares.sum(),
-        )
+        counted, squares = self.shares > 0, np.sum(sums**2 / shares)
+        between = squares - sums.sum() ** 2 / shares.sum()
+        inside = np.sum(self.of_pieces[counted] ** 2 / self.shares[counted]) - squares
         chance = special.chdtrc(sums.size - 1, between / self.variance)
-        inside = np.sum(self.of_pieces[counted] ** 2 / self.shares[counted]) - np.sum(
-            sums**2 / shares
-        )
         if (freedom := counted.sum() - sums.size) >= _FEWEST_SPARE and inside > 0:
             ratio = between / (sums.size - 1) / (inside / freedom)
             if special.fdtrc(sums.size - 1, freedom, ratio) > 5 * RARE:

@@ -23,6 +23,7 @@ _OPENING = 6.0  # of the dividers, in position errors: jitter spans it once in 8
 _SHORTEST_CHORD = 0.4  # of a usual frame's length; shorter ones have no reliable direction
 _LONGEST_GAP = 4.5  # usual frames; a longer gap ends a run
 _JUMP = 5.0  # times the speed of the fastest tenth: a fault of the tracker
+_LEAST_MOVING = 0.02  # share of the frames; fewer long moves may all be such faults
 _STOPPED = 0.3  # of the usual speed
 _STEADY = 0.03  # a relative change of speed that leaves no trace in the estimates
 _CERTAIN = 4.0  # standard errors
@@ -47,6 +48,7 @@ class Route:
     steady: bool
     pixel: float
     jumps: int = 0
+    gap_share: float = 0.0  # of the intervals between points
     stopped_share: float = 0.0
     straight: float = 0.0
 
@@ -86,19 +88,19 @@ def route_of(tracks: Tracks, simulated_dt: float | None = None) -> Route | None:
     if joined.sum() < 10:
         return None
     frame = _usual_frame(durations[joined])
+    gaps = float(np.mean(durations[joined] >= _LONGEST_GAP * frame))
     joined &= durations < _LONGEST_GAP * frame
     durations = np.where(joined, durations, frame)
     moves = np.diff(position) * joined
     pixel = pixel_size(moves[joined])
     per_frame = moves[joined] * frame / durations[joined]
     scatter = max(position_scatter(per_frame), pixel / 2)
-    speeds = np.abs(moves) / np.maximum(durations, frame)
-    if not speeds.any():
+    if not moves.any():
         return None
-    jumps = speeds > _JUMP * np.quantile(speeds[speeds * frame > _OPENING * scatter / 4], 0.9)
+    jumps = _jumps(np.abs(moves) * frame / np.maximum(durations, frame), scatter)
     joined &= ~jumps
     time, run = (np.cumsum(np.append(0, parts)) for parts in (durations, ~joined))
-    timed = Route(position, time, time, run, track, frame, True, pixel, int(jumps.sum()))
+    timed = Route(position, time, time, run, track, frame, True, pixel, int(jumps.sum()), gaps)
     shortest = _SHORTEST_CHORD * _usual(np.abs(moves[joined]), np.abs(moves[joined]))
     measured = _measured(timed, max(_OPENING * scatter, shortest))
     if measured is None:
@@ -111,6 +113,14 @@ def route_of(tracks: Tracks, simulated_dt: float | None = None) -> Route | None:
     if simulated_dt:
         return replace(timed, straight=timed.spacing / math.ceil(frame / simulated_dt - 1e-6))
     return replace(timed, straight=timed.spacing * (not pixel and is_polygon(per_frame)))
+
+
+def _jumps(lengths: Floats, scatter: float) -> Array:
+    """Which moves are far longer than the fast ones of the animal, however long it stands still."""
+    moving = lengths > _OPENING * scatter
+    if moving.mean() < _LEAST_MOVING:  # the frames are shorter than their errors
+        moving = lengths > 0
+    return lengths > _JUMP * np.quantile(lengths[moving], 0.9)
 
 
 def _usual_frame(durations: Floats) -> float:

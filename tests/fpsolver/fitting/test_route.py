@@ -41,3 +41,9 @@ def test_gaps_and_jumps_end_a_run():
     table["x"][500:] += 5
     route = route_of(Tracks(**table))
     assert np.flatnonzero(~route.joined).tolist() == [199, 499] and route.jumps == 1
+    assert route.gap_share == pytest.approx(1 / 799)
+
+
+def test_the_moves_of_an_animal_that_mostly_stands_are_no_jumps():
+    route = route_of(replace(LEVY, error=0.02, stopped=0.95).record(1))
+    assert route.jumps == 0 and not route.steady
