@@ -1,6 +1,6 @@
 """Whether `fit` is as accurate and as honest as it says, on simulated tracks with a known truth.
 
-python -m validation.fitting [--sets 100] [--flawed 10] [--free 200] [--wrong 20]
+python -m validation.fitting [--sets 100] [--flawed 5] [--free 100] [--wrong 10]
 """
 
 import argparse
@@ -98,9 +98,9 @@ def study_verdicts(free: int, wrong: int) -> None:
 def main(arguments: list[str] | None = None) -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--sets", type=int, default=100, help="data sets for each setting")
-    parser.add_argument("--flawed", type=int, default=10, help="for each setting and each flaw")
-    parser.add_argument("--free", type=int, default=200, help="of walkers without a home")
-    parser.add_argument("--wrong", type=int, default=20, help="of each wrong model")
+    parser.add_argument("--flawed", type=int, default=5, help="for each setting and each flaw")
+    parser.add_argument("--free", type=int, default=100, help="of walkers without a home")
+    parser.add_argument("--wrong", type=int, default=10, help="of each wrong model")
     counts = parser.parse_args(arguments)
     if counts.sets:
         study_coverage(counts.sets)

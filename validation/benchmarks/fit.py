@@ -1,6 +1,6 @@
 """The fit's bias, error and time beside those of its peers, and its time and memory at scale.
 
-python -m validation.benchmarks.fit [--sets 8] [--parametric 2]
+python -m validation.benchmarks.fit [--sets 6] [--parametric 3]
 """
 
 import argparse
@@ -61,8 +61,8 @@ def at_scale(tracks: Tracks) -> list[str]:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("--sets", type=int, default=8, help="data sets for each case")
-    parser.add_argument("--parametric", type=int, default=2, help="for SFI's slow estimator")
+    parser.add_argument("--sets", type=int, default=6, help="data sets for each case")
+    parser.add_argument("--parametric", type=int, default=3, help="for SFI's slow estimator")
     counts = parser.parse_args()
     # The worker starts first, so that its peak memory owes nothing to the making of the tracks.
     with get_context("spawn").Pool(1) as worker:
