@@ -95,13 +95,17 @@ class Landscape:
 
     def require_noise(self, remedy: str = "") -> None:
         low, high = (bound * self.rate for bound in NOISE_RANGE)
-        if not (low <= self.mixing and self.noise <= high):
+        if self.mixing < low <= self.noise:
+            raise ValueError(
+                "noise or diffusion must be larger for the PDE, since reversals alone keep the "
+                f"axis of the heading{remedy}"
+            )
+        if not low <= self.noise <= high:
             alone = self.noise == self.model.noise
             name = "noise" if alone else "noise, with what tumbles and diffusion add to it,"
-            found = self.noise if low <= self.mixing else self.mixing
             raise ValueError(
                 f"{name} must be from {low:.3g} to {high:.3g} to solve this model's PDE, "
-                f"got {found:g}{remedy}"
+                f"got {self.noise:g}{remedy}"
             )
 
     def require_smooth_wall(self, high: float, remedy: str) -> None:
@@ -128,8 +132,11 @@ class Landscape:
         return float(radii[0])
 
 
-def confining_landscape(model: Model, tol: float) -> tuple[Landscape, float]:
-    """The landscape of a model that has a stationary density, and the reach of that density."""
+def confining_landscape(model: Model, tol: float, remedy: str = "") -> tuple[Landscape, float]:
+    """The landscape of a model that has a stationary density, and the reach of that density.
+
+    remedy: what to add to the refusal of a noise that only the simulator takes.
+    """
     if not model.equation.kicks:
         raise ValueError(
             "noise must be > 0, or else tumble_rate or diffusion: without any randomness there is "
@@ -143,7 +150,7 @@ def confining_landscape(model: Model, tol: float) -> tuple[Landscape, float]:
         )
     if length is not None:
         landscape = Landscape(model, length)
-        landscape.require_noise()
+        landscape.require_noise(remedy)
         if (reach := landscape.reach(tol)) is not None:
             return landscape, reach
     if isinstance(model, SearchModel):

@@ -159,7 +159,7 @@ def _wall_layer(landscape: Landscape, end_cell: float) -> tuple[Clusters, dict[f
     """As `_peaks`, for the layer at the wall."""
     equation = landscape.equation
     radius, layer = equation.wall.radius, equation.diffusion / equation.speed
-    if equation.wall.mirrors:
+    if equation.wall.mirrors or not layer:
         return (Cluster(radius, end_cell, 0.5),), {}
     # Searchers pile up in the layer, at the headings that they keep there, and leave it grazing.
     kept = {z: width for z, width, attracts in steady_headings(equation, radius) if attracts}

@@ -89,7 +89,7 @@ def discretize(
 
 
 def _prepare(model: Model, tol: float) -> tuple[Landscape, Layout]:
-    landscape, reach = confining_landscape(checked_model(model), tol)
+    landscape, reach = confining_landscape(checked_model(model), tol, ": use langevin.stationary")
     landscape.require_smooth_wall(reach, "use langevin.stationary")
     first, equation = lay_out(landscape, reach, tol), landscape.equation
     limit = min(landscape.limit, math.inf if equation.diffusion else equation.farthest)

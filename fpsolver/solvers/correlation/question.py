@@ -49,7 +49,9 @@ def correlation(
     progress: called with the fraction done.
     """
     settings, instants = Settings(tol, memory, resolution, progress), checks.times("times", times)
-    landscape, reach = confining_landscape(checked_model(model), settings.tol)
+    landscape, reach = confining_landscape(
+        checked_model(model), settings.tol, ": use langevin.correlation"
+    )
     landscape.require_smooth_wall(reach, "use langevin.correlation")
     lags, rows = np.unique(np.minimum(instants, _FORGOTTEN / landscape.rate), return_inverse=True)
     solver = Correlator(landscape, lags, settings.tol)

@@ -69,7 +69,7 @@ def spectrum(
     settings = Settings(tol, memory, resolution, progress)
     k, m = checks.integer("k", k, 1, 30), checks.integer("m", m, -20, 20)
     count = max(k, 1 + (m == 0))  # the relaxation time needs one decaying mode
-    landscape, reach = confining_landscape(checked_model(model), 1e-6)
+    landscape, reach = confining_landscape(checked_model(model), 1e-6, ": use langevin.correlation")
     continuum = find_continuum(landscape, reach)
     window, *faster = windows = search_windows(landscape, continuum, reach, m)
     itemsize = 16 if m else 8

@@ -138,12 +138,18 @@ def test_those_who_never_tumble_set_the_edge():
         ({"arena": 2, "wall": "slide"}, "needs diffusion > 0 in the PDE.*langevin"),
         ({"noise": 0, "trap": 1}, "noise must be > 0, or else tumble_rate"),
         ({"kappa": 0, "diffusion": 1}, "kappa must be > 0, or there must be a trap"),
-        ({"noise": 0, "tumble_rate": 1, "tumble_persistence": -1}, "noise, with what tumbles"),
+        ({"noise": 0, "tumble_rate": 1, "tumble_persistence": -1}, "reversals alone.*langevin"),
     ],
 )
 def test_refusals(question, terms, words):
     with pytest.raises(ValueError, match=words):
         question(replace(MODEL, **terms))
+
+
+def test_a_sliding_wall_at_the_edge_of_a_trap_does_nothing():
+    walled = replace(TRAPPED, arena=TRAPPED.v0 / TRAPPED.trap, wall="slide")
+    found = fpsolver.stationary(walled).moments["mean_r2"]
+    assert found == pytest.approx(trap_moments(TRAPPED)[0], rel=1e-4)
 
 
 def test_a_negative_tumble_rate_is_refused():
