@@ -23,6 +23,8 @@ Clusters = tuple[Cluster, ...]
 
 # Fourier modes serve a peak that is wider than this, in radians.
 _WIDEST_CLUSTER = 0.55
+# Of each cluster about a peak. Near-steps lie away from the peak, and need more of the nodes.
+_PEAK_WEIGHT, _ROUGH_PEAK_WEIGHT = 0.55, 0.3
 _SHARP_REVERSAL = -0.75  # tumbles with a higher mean cosine blur a peak enough for any grid
 _MODES_FOR_TUMBLES = (
     1.6  # times the usual number, since tumbles damp high modes no more than low ones
@@ -88,8 +90,12 @@ def lay_out(
         at_wall_too, wall_widths = _wall_layer(landscape, end_cell)
         radial, widths = radial + at_wall_too, wall_widths | widths
     sharp = {center: width for center, width in widths.items() if width < fourier_width}
+    # Heavy tails leave near-steps along the flow, which gain nothing from a high order.
+    rough = (
+        all(kicks.alpha < 1.3 for kicks in equation.kicks) and min(sharp.values(), default=1) < 0.03
+    )
     for center, width in sharp.items():
-        angular += graded_clusters(center, width)
+        angular += graded_clusters(center, width, _ROUGH_PEAK_WEIGHT if rough else _PEAK_WEIGHT)
     for center, width in radial_steps(landscape, low, high, tol):
         radial += (Cluster(center, width, 0.7),)
     for step in angular_steps(landscape, low, high):
@@ -101,10 +107,6 @@ def lay_out(
     follow = len(attractors) == 1 and attractors[0].z in sharp and not upright
     shear = ridge_shear(equation, attractors[0], high) if follow else NO_SHEAR
 
-    # Heavy tails leave near-steps along the flow, which gain nothing from a high order.
-    rough = (
-        all(kicks.alpha < 1.3 for kicks in equation.kicks) and min(sharp.values(), default=1) < 0.03
-    )
     reach = 3 if rough else 4 if angular and not equation.diffusion else 5
     r = RadialGrid(size=1, low=low, high=high, clusters=radial, reach=reach)
     stretching = 1 + 1.4 * sum(cluster.weight for cluster in angular)
@@ -115,7 +117,7 @@ def lay_out(
     return Grid(r, AngularGrid(size=1, clusters=angular), shear).resized(resolution)
 
 
-def graded_clusters(center: float, width: float, weight: float = 0.55) -> Clusters:
+def graded_clusters(center: float, width: float, weight: float = _PEAK_WEIGHT) -> Clusters:
     """Angular clusters that spread nodes evenly over each decade of distance from `center`."""
     clusters = []
     width = max(width, _NARROWEST_CLUSTER)
