@@ -90,7 +90,9 @@ def passage_time(
         best, error = refined.fine, refined.error
     means, errors = best.values[: starts.size], np.broadcast_to(best.errors, best.values.shape)
     if best.values.size > starts.size:
-        asked |= {"std": max(float(best.values[-1]), 0.0), "std_error": float(errors[-1])}
+        # Refinement watches the mean, so a smaller relative error in the deviation is chance.
+        std = max(float(best.values[-1]), 0.0)
+        asked |= {"std": std, "std_error": max(float(errors[-1]), float(error * std))}
     distinct, in_order = by_start(starts, means)
     return PassageTime(
         model=model,

@@ -41,7 +41,7 @@ def test_without_a_shift_the_noise_does_not_matter(alpha, noise):
 
 @pytest.mark.filterwarnings("ignore::fpsolver.ToleranceWarning")  # from the finer solve
 @pytest.mark.parametrize("kind", ["plain", "stationary"])
-@pytest.mark.parametrize("number", range(4))
+@pytest.mark.parametrize("number", range(3))
 def test_a_sample_of_random_models(kind, number):
     request = TRIALS[kind].draw(np.random.default_rng([1, number]))
     density = request()

@@ -30,7 +30,7 @@ def assert_same(loaded, original):
     assert type(loaded) is type(original)
     for field in fields(original):
         ours, theirs = getattr(loaded, field.name), getattr(original, field.name)
-        if field.name == "solution":
+        if field.name in ("solution", "curve") and theirs is not None:
             assert_same(ours, theirs)
         elif is_dataclass(theirs) and not callable(theirs):
             assert ours == theirs or theirs is STEERED
