@@ -16,6 +16,11 @@ from fpsolver.storage.netcdf import FORMAT_VERSION
 
 MODEL = fpsolver.SearchModel(alpha=1.5, noise=0.8, gamma=0.6, v0=2.0, kappa=1.5)
 STEERED = fpsolver.SteeredModel(steering=lambda r, z: np.sin(z + 0.3), alpha=2, noise=0.5)
+TERMS: dict[str, Any] = {"diffusion": 0.1, "trap": 0.2, "arena": 3, "wall": "slide"}
+TYPED = fpsolver.SteeredModel(
+    steering="sin(z)", tumble_rate="1 + cos(z)", alpha=2, noise=1, **TERMS
+)
+FRAMES = np.arange(400) / 10
 RING = fpsolver.Ring(distance=2, width=0.6)
 ROUGH: dict[str, Any] = {"tol": 1e-2}
 
@@ -30,6 +35,14 @@ MAKERS = {
     "paths": lambda: langevin.simulate(MODEL, n=3, times=[0, 1], seed=2**70),
     "stationary_sample": lambda: langevin.stationary(MODEL, n=256, bins=[0, 2, np.inf], seed=1),
     "passage_sample": lambda: langevin.search_time(MODEL, n=20, max_time=30, reset=True, seed=1),
+    "formula": lambda: fpsolver.stationary(TYPED, **ROUGH),
+    "spot": lambda: fpsolver.evolve(MODEL, fpsolver.Spot(x=1, y=0, width=0.8), [1], tol=0.05),
+    "distribution": lambda: fpsolver.exit_time(MODEL, heading=1, distribution=True, **ROUGH),
+    "escape": lambda: fpsolver.escape_probability(MODEL, inner=0.3, **ROUGH),
+    "correlation": lambda: fpsolver.correlation(MODEL, [0, 1], **ROUGH),
+    "escape_sample": lambda: langevin.escape_probability(MODEL, inner=0.3, n=20, seed=1),
+    "correlation_sample": lambda: langevin.correlation(MODEL, [0, 1], n=256, seed=1),
+    "fit": lambda: fpsolver.fit(langevin.simulate(MODEL, 3, times=FRAMES, seed=1), seed=1),
     "sweep": lambda: fpsolver.sweep("stationary", MODEL, noise=[0, 0.8], workers=0, **ROUGH),
 }
 

@@ -1,4 +1,4 @@
-"""Files of the first format must open in every release, with these values."""
+"""Files of every format must open in every release, with these values."""
 
 from pathlib import Path
 
@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import fpsolver
-from tests.data.make import MODEL
+from tests.data.make import MODEL, TYPED
 
 FOLDER = Path(__file__).parents[2] / "data" / "format_1"
 
@@ -41,3 +41,26 @@ def test_the_models_come_back():
 def test_every_kind_has_a_file():
     kinds = {fpsolver.load(path).kind for path in FOLDER.glob("*.nc")}
     assert len(kinds) == 10  # nine results and the sweep
+
+
+SECOND = [
+    ("formula", lambda r: [r.mean_r, r.model == TYPED], [0.9215, 1]),
+    ("spot", lambda r: [*r.moments["mean_x"], *r.moments["mean_y"]], [0.71362, 0.14859]),
+    ("distribution", lambda r: [r.mean, r.std, r.survival(3.82101)], [5.22721, 4.52404, 0.5]),
+    ("escape", lambda r: r.probability, 0.63777),
+    ("correlation", lambda r: [r.msd[1], r.heading[1]], [2.96809, 0.29117]),
+    ("escape_sample", lambda r: [r.probability, r.n], [0.7, 20]),
+    ("correlation_sample", lambda r: [r.msd[1], r.position[1]], [2.83726, 12.53115]),
+    ("fit", lambda r: [r.model.alpha, r.errors["kappa"]], [1.56284, 0.15229]),
+]
+
+
+@pytest.mark.parametrize(("name", "read", "expected"), SECOND)
+def test_a_file_of_the_second_format_gives_its_values(name, read, expected):
+    result = fpsolver.load(FOLDER.with_name("format_2") / f"{name}.nc")
+    assert read(result) == pytest.approx(expected, rel=1e-4)
+
+
+def test_the_second_format_has_a_file_of_every_kind():
+    kinds = {fpsolver.load(path).kind for path in FOLDER.with_name("format_2").glob("*.nc")}
+    assert len(kinds) == 15  # fourteen results and the sweep
