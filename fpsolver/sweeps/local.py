@@ -17,6 +17,14 @@ _ONE_THREAD = {
     for library in ("OMP_NUM", "OPENBLAS_NUM", "MKL_NUM", "VECLIB_MAXIMUM", "NUMBA_NUM")
 }
 
+if os.name == "posix":
+    from loky.backend.popen_loky_posix import Popen
+
+    # Without psutil and pgrep, loky falls back on a method that its own class lacks. The worker
+    # would then live on, and Python would wait for it for ever at exit.
+    if not hasattr(Popen, "kill"):
+        Popen.kill = Popen.terminate
+
 
 class Inline(Executor):
     """Runs each task at once in this process, where a debugger can follow it."""

@@ -119,8 +119,10 @@ def test_a_daemonic_process_computes_by_itself(monkeypatch):
 def test_workers_end_quietly_without_pgrep_or_psutil(monkeypatch, capfd):
     monkeypatch.setattr(loky.backend.utils, "psutil", None)
     monkeypatch.setenv("PATH", "")
+    before = set(multiprocessing.active_children())
     assert fpsolver.sweep("exit_time", alpha=2, noise=[1], workers=1)["status"].item() == "ok"
     assert capfd.readouterr().err == ""
+    assert set(multiprocessing.active_children()) <= before
 
 
 def test_one_ensemble_splits_over_dask(client, capsys):
