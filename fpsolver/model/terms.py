@@ -124,3 +124,8 @@ class Equation:
     def farthest(self) -> float:
         """The radius beyond which every heading leads inward."""
         return self.speed / self.pull if self.pull else math.inf
+
+    @property
+    def edge(self) -> float:
+        """The radius that no searcher passes outward. Diffusion passes any."""
+        return math.inf if self.diffusion else self.farthest

@@ -1,7 +1,5 @@
 """The stationary density: the null vector of the operator."""
 
-import math
-
 from fpsolver import checks
 from fpsolver.discretization.grid import Grid, Resolution
 from fpsolver.discretization.operator import Operator, fokker_planck
@@ -92,7 +90,7 @@ def _prepare(model: Model, tol: float) -> tuple[Landscape, Layout]:
     landscape, reach = confining_landscape(checked_model(model), tol, ": use langevin.stationary")
     landscape.require_smooth_wall(reach, "use langevin.stationary")
     first, equation = lay_out(landscape, reach, tol), landscape.equation
-    limit = min(landscape.limit, math.inf if equation.diffusion else equation.farthest)
+    limit = min(landscape.limit, equation.edge)
     # A first grid that is already fine enough saves a third grid, and the probe that aims it.
     more = min(max((1e-4 / tol) ** 0.045, 1), 1.25)
     radial = first.r.size * (more**0.5 if first.z.clusters else 1)

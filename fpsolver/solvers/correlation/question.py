@@ -90,5 +90,5 @@ def _layout(landscape: Landscape, reach: float, lags: Floats, tol: float) -> Lay
         radial = [Cluster(reach, max(0.1 * flown, tol * landscape.length), 0.5)]
     first = lay_out(landscape, reach, tol, radial=tuple(radial))
     angular = first.z.size * (_FEWER_ANGLES if first.z.clusters else 1)
-    limit = min(landscape.limit, math.inf if equation.diffusion else equation.farthest)
+    limit = min(landscape.limit, equation.edge)
     return Layout(first.resized(Resolution.about(first.r.size, angular)), limit)

@@ -80,7 +80,7 @@ def schedule(model: Model, start: Start, times: Floats, tol: float) -> Schedule:
     landscape.require_smooth_wall(farthest, "use langevin.simulate")
 
     def with_margin(reach: float) -> float:
-        limits = (landscape.limit, math.inf if equation.diffusion else equation.farthest)
+        limits = (landscape.limit, equation.edge)
         high = min([_MARGIN * reach, *(limit for limit in limits if reach <= limit)])
         return min(high, equation.wall.radius)
 
