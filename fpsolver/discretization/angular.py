@@ -49,6 +49,8 @@ class ScaledMatrix(NamedTuple):
         if precision is None:
             return self._replace(matrix=factor * self.matrix)
         factors: list[Any] = [None if each is None else each.astype(precision) for each in self[1:]]
+        if np.iscomplexobj(self.matrix):
+            precision = np.result_type(precision, np.complex64).type
         return ScaledMatrix((factor * self.matrix).astype(precision), *factors)
 
 
@@ -123,9 +125,11 @@ class AngularGrid(Axis):
         """
         near = (np.arange(self.size) + np.arange(1 - _NEAR, 1 + _NEAR)[:, None]) % self.size
         speed = np.abs(velocity)[:, near].max(axis=1)
-        flux = self._dissipation / self.weights
-        return [
-            ScaledMatrix(-self.derivative / self.weights, columns=velocity),
-            ScaledMatrix(-flux, rows=speed),
-            ScaledMatrix(np.roll(flux, 1, axis=0), rows=np.roll(speed, 1, axis=1)),
-        ]
+        central = ScaledMatrix(-self.derivative / self.weights, columns=velocity)
+        return [central, *through_faces(self._dissipation / self.weights, speed)]
+
+
+def through_faces(flux: Floats, speed: Floats) -> list[ScaledMatrix]:
+    """What each cell loses and gains by speed * (flux @ masses) through the face after it."""
+    gain = ScaledMatrix(np.roll(flux, 1, axis=0), rows=np.roll(speed, 1, axis=1))
+    return [ScaledMatrix(-flux, rows=speed), gain]

@@ -30,11 +30,21 @@ class BlockOperator:
     bands: Callable[[int], Floats]
     diagonal: Array | float = 0.0
 
-    def plus_diagonal(self, rate: Array) -> Self:
+    def plus_diagonal(self, rate: Array | float) -> Self:
         return replace(self, diagonal=self.diagonal + rate)
 
-    def plus(self, term: ScaledMatrix) -> Self:
-        return replace(self, terms=(*self.terms, term))
+    def plus(self, *terms: ScaledMatrix) -> Self:
+        return replace(self, terms=self.terms + terms)
+
+    def between(self, factors: Floats) -> Self:
+        """With both its rows and its columns multiplied by `factors`, one for each node."""
+
+        def bands(reach: int) -> Floats:
+            near = np.arange(len(factors))[:, None] + np.arange(-reach, reach + 1)
+            return self.bands(reach) * factors[:, None] * factors.take(near, axis=0, mode="clip")
+
+        terms = tuple(term.between(factors) for term in self.terms)
+        return replace(self, terms=terms, bands=bands, diagonal=self.diagonal * factors**2)
 
     @property
     def dtype(self) -> np.dtype[Any]:

@@ -34,9 +34,6 @@ class Operator:
         return Operator((self.matrix + diagonal).tocsc(), self.grid)
 
 
-AnyOperator = Operator | BlockOperator
-
-
 def fokker_planck(
     model: Model,
     grid: Grid,

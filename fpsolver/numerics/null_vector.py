@@ -10,10 +10,10 @@ from fpsolver.arrays import Array, Floats
 from fpsolver.discretization.blocks import BlockOperator
 from fpsolver.discretization.grid import Grid
 from fpsolver.numerics.distance import Masses
+from fpsolver.numerics.elimination import factorised, upwind_bytes, upwind_seconds
 from fpsolver.numerics.gmres import LARGEST_GAIN, gmres
 from fpsolver.numerics.progress import stage
 from fpsolver.numerics.resolvent import Resolvent, resolvent_bytes
-from fpsolver.numerics.upwind import preconditioner, upwind_bytes, upwind_seconds
 
 # Shifts, as shares of the slowest decay: far below it, but above the round-off of each precision.
 _UPWIND_SHIFT, _SINGLE_SHIFT, _DOUBLE_SHIFT = 0.1, 1e-4, 1e-7
@@ -71,7 +71,7 @@ class NullVectors:
         return found
 
     def _by_gmres(self, operator: BlockOperator, slow_rate: float) -> Masses:
-        grid, upwind = operator.grid, preconditioner(operator, _UPWIND_SHIFT * slow_rate)
+        grid, upwind = operator.grid, factorised(operator, _UPWIND_SHIFT * slow_rate, rough=True)
         inner, outer = _unlike_starts(grid)
         if self._last is None:
             start = upwind(upwind(inner) * slow_rate).astype(float)

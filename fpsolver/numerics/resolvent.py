@@ -6,15 +6,19 @@ from scipy.linalg import get_lapack_funcs
 from fpsolver.arrays import Array
 from fpsolver.discretization.blocks import BlockOperator, write_blocks
 from fpsolver.discretization.grid import Grid
-from fpsolver.discretization.operator import AnyOperator
 
 # Single precision adds this to each entry, since products of smaller ones would be slow subnormals.
 FLOOR = 1e-15
 
 
-def resolvent_bytes(grid: Grid, *, count: float = 1, itemsize: int = 8) -> float:
-    """The memory for `count` factorisations, with their operator and the space to build them."""
-    return grid.r.size * grid.z.size**2 * (3 * grid.r.reach * count * itemsize + 32)
+def resolvent_bytes(grid: Grid) -> float:
+    """The memory for real factors, with their operator's matrix."""
+    return 24 * grid.r.reach * grid.r.size * grid.z.size**2 + matrix_bytes(grid)
+
+
+def matrix_bytes(grid: Grid) -> float:
+    """The memory for an operator as a sparse matrix, and for building it."""
+    return 32 * grid.r.size * grid.z.size**2
 
 
 def typical_rate(rates: Array) -> float:
@@ -23,7 +27,7 @@ def typical_rate(rates: Array) -> float:
 
 
 class Resolvent:
-    """One exact factorisation, for many solves. With r as the slow index the operator is banded.
+    """One exact factorisation, with pivots. With r as the slow index the operator is banded.
 
     dtype: the precision, if not the operator's own.
     reach: a narrower stencil in r than the grid's, which makes this a preconditioner.
@@ -31,16 +35,13 @@ class Resolvent:
 
     def __init__(
         self,
-        operator: AnyOperator,
+        operator: BlockOperator,
         shift: complex = 0.0,
         dtype: type | None = None,
         *,
         reach: int | None = None,
     ) -> None:
-        if isinstance(operator, BlockOperator):
-            storage = self._from_blocks(operator, shift, dtype, reach or operator.grid.r.reach)
-        else:
-            storage = self._from_matrix(operator, dtype)
+        storage = self._band(operator, shift, dtype, reach or operator.grid.r.reach)
         width, height = self._width, 3 * self._width + 1
         band = storage[:-height].reshape(-1, height).T
         band[2 * width] += shift / self._unit
@@ -57,14 +58,14 @@ class Resolvent:
         factors = self._factors, self._width, self._fill
         return self._solve(*factors, source / self._unit, self._pivots, int(transposed))[0]
 
-    def _from_blocks(
+    def _band(
         self, operator: BlockOperator, shift: complex, dtype: type | None, reach: int
     ) -> Array:
         """Minus the operator, with the entry (i, j) at 2 width + i + 3 width j."""
         (radial, angular), columns = operator.grid.shape, operator.columns(reach)
         self._width = width = reach * angular
         self._unit = typical_rate(np.abs(columns[:, reach]) + abs(shift))
-        precision = np.dtype(dtype or np.result_type(columns, operator.dtype))
+        precision = np.dtype(dtype or np.result_type(columns, operator.dtype, shift))
         height, floor = 3 * width + 1, FLOOR * (precision == np.float32)
         storage = np.zeros(height * (radial * angular + 1), precision)
 
@@ -78,13 +79,4 @@ class Resolvent:
         along_r -= columns / self._unit
         if floor:
             storage += floor
-        return storage
-
-    def _from_matrix(self, operator: AnyOperator, dtype: type | None) -> Array:
-        """The same, for any sparse matrix."""
-        entries = operator.matrix.tocoo()
-        rows, columns = (index.astype(np.intp) for index in entries.coords)
-        self._width, self._unit = width, _ = int(np.abs(rows - columns).max()), 1.0
-        storage = np.zeros((3 * width + 1) * (entries.shape[1] + 1), dtype or entries.dtype)
-        storage[2 * width + rows + 3 * width * columns] = -entries.data
         return storage

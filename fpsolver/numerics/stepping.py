@@ -16,11 +16,11 @@ from typing import NamedTuple
 import numpy as np
 
 from fpsolver.arrays import Array, Floats
+from fpsolver.discretization.blocks import BlockOperator
 from fpsolver.discretization.grid import Grid
-from fpsolver.discretization.operator import AnyOperator
+from fpsolver.numerics.elimination import elimination_bytes
 from fpsolver.numerics.krylov import BalancedResolvent, KrylovSpace
 from fpsolver.numerics.progress import advance
-from fpsolver.numerics.resolvent import resolvent_bytes
 
 Norm = Callable[[Array], float]
 
@@ -33,20 +33,21 @@ _SHORTEST_STEP = 1e-9  # as a share of the time gone by; a step this short makes
 _ROUND_OFF = 1e-12  # no step is asked to be more accurate
 _LEAST_GROWTH, _MOST_GROWTH = 2, 10  # a smaller gain does not repay a new factorisation
 _MOST_SHRINKING = 0.2
-_SECONDS_PER_SOLVE, _SECONDS_PER_BYTE = 5e-4, 1e-10  # measured; the bytes are those of the factors
+_SECONDS_PER_SOLVE, _SECONDS_PER_BYTE = (
+    5e-4,
+    1.8e-10,
+)  # measured, for each byte of the factors
 
 
 def stepping_bytes(grid: Grid, itemsize: int = 8) -> float:
     """The memory for the factors and the largest Krylov space."""
     basis = itemsize * DIMENSIONS[-1] * grid.r.size * grid.z.size
-    return resolvent_bytes(grid, itemsize=itemsize) + basis
+    return elimination_bytes(grid, itemsize) + basis
 
 
 def stepping_seconds(grid: Grid, itemsize: int = 8) -> float:
     """The time on a typical core for one of `State.solves`, with its share of the other work."""
-    return _SECONDS_PER_SOLVE * itemsize / 8 + _SECONDS_PER_BYTE * resolvent_bytes(
-        grid, itemsize=itemsize
-    )
+    return _SECONDS_PER_SOLVE * itemsize / 8 + _SECONDS_PER_BYTE * elimination_bytes(grid, itemsize)
 
 
 def l1_norm(vector: Array) -> float:
@@ -68,14 +69,14 @@ class State(NamedTuple):
 class Stepper:
     """Steps of about one size."""
 
-    def __init__(self, operator: AnyOperator, size: float, *, transposed: bool = False) -> None:
+    def __init__(self, operator: BlockOperator, size: float, *, transposed: bool = False) -> None:
         self.size, self.pole = size, POLE * size
         self._resolvent = BalancedResolvent(operator, 1 / self.pole, transposed=transposed)
         self.unit = self._resolvent.unit
 
-    def __call__(self, columns: Array) -> Array:
+    def __call__(self, rows: Array) -> Array:
         """S, for vectors in `unit`."""
-        return self._resolvent(columns) / self.pole
+        return self._resolvent(rows) / self.pole
 
 
 class Step:
@@ -83,8 +84,8 @@ class Step:
 
     def __init__(self, stepper: Stepper, start: State, norm: Norm = l1_norm) -> None:
         self._start, self._pole, self._unit, self._norm = start, stepper.pole, stepper.unit, norm
-        scaled = (start.values / self._unit)[:, None]
-        first = (stepper(scaled) - scaled).T
+        scaled = (start.values / self._unit)[None]
+        first = stepper(scaled) - scaled
         self._space = KrylovSpace(stepper, first, DIMENSIONS[-1])
         self._length = np.vdot(self._space.basis[0], first[0])
         self._fine = self._coarse = np.empty(0), np.empty((0, 0))
@@ -125,7 +126,7 @@ class Step:
 
 
 def march(
-    operator: AnyOperator,
+    operator: BlockOperator,
     start: Array,
     times: Floats,
     *,

@@ -85,7 +85,7 @@ class Correlator:
         )
         lost, error = self._loss(operator, mass, r, lags, sizes)
         # The grid's own slight diffusion would outweigh the flight at short lags.
-        slope = -2 * (r.ravel() @ (operator.matrix @ (r * mass).ravel())).real
+        slope = -2 * (r * operator(r * mass)).sum().real
         msd = 2 * lost - (slope - diffusing) * lags * np.exp(-self._fastest * lags)
         # Below the shortest lag the correction to the series falls as t or, at worst, as its root.
         wanted = self.lags[self.lags > 0]

@@ -58,7 +58,7 @@ def correlation(
     problem = SuccessiveProblem(
         _layout(landscape, reach, lags, settings.tol),
         solver.solve,
-        cost=lambda grid: stepping_bytes(grid, itemsize=16) + resolvent_bytes(grid, count=0),
+        cost=lambda grid: max(resolvent_bytes(grid), stepping_bytes(grid, itemsize=16)),
         work=lambda grid: solver.solves * stepping_seconds(grid, itemsize=16),
         change=lambda coarse, fine: float(fine.changes(coarse).max()),
         remedy="raise noise or alpha, or use langevin.correlation",

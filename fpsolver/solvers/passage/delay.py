@@ -8,9 +8,9 @@ straight to the goal, up to 2. Dividing the operator by that rate makes the fron
 import math
 
 import numpy as np
-from scipy import sparse
 
 from fpsolver.arrays import Floats
+from fpsolver.discretization.angular import ScaledMatrix, through_faces
 from fpsolver.discretization.grid import Grid
 from fpsolver.model.terms import StableKicks
 from fpsolver.solvers.passage.region import Region
@@ -40,7 +40,7 @@ def delay_rate(region: Region, grid: Grid) -> Floats:
     return 2 * equation.speed * np.sin((grid.z.nodes - best) / 2) ** 2 / top_speed
 
 
-def damping(region: Region, grid: Grid) -> sparse.csc_array:
+def damping(region: Region, grid: Grid) -> list[ScaledMatrix]:
     """Upwinding in z for the few nodes about the best heading, as far as small kicks lack it.
 
     The delay all but stands still there. Dividing by its rate would turn the ringing of a
@@ -48,7 +48,7 @@ def damping(region: Region, grid: Grid) -> sparse.csc_array:
     """
     equation, size = region.landscape.equation, grid.z.size
     if equation.diffusion:
-        return sparse.csc_array((grid.r.size * size,) * 2)
+        return []
     r, z, node = grid.r.nodes[:, None], grid.z.nodes, np.arange(size)
     best = grid.z.index(np.array(math.pi if region.inner else 0.0))
     apart = (node + 0.5 - best + size / 2) % size - size / 2  # from the face after each node
@@ -59,7 +59,5 @@ def damping(region: Region, grid: Grid) -> sparse.csc_array:
             speed = speed - _KICK_WORTH * kicks.rate_at(r, z) * grid.z.weights ** (1 - kicks.alpha)
     speed = np.maximum(speed, 0) * np.exp(-((apart / _DAMPED_NODES) ** 4))
     speed *= np.exp(-((grid.z.weights / _WIDEST_DAMPED) ** 4))
-    step = sparse.csc_array(np.roll(np.eye(size), 1, axis=1) - np.eye(size))
-    steps = sparse.kron(sparse.eye_array(grid.r.size), step, format="csc")
-    flux = sparse.diags_array(speed.ravel()) @ steps / np.tile(grid.z.weights, grid.r.size)
-    return sparse.csc_array(-steps.T @ flux)
+    downhill = np.eye(size) - np.roll(np.eye(size), 1, axis=1)
+    return through_faces(downhill / grid.z.weights, speed)

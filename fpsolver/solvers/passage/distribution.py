@@ -10,10 +10,10 @@ from fpsolver.discretization.axis import Cluster
 from fpsolver.discretization.grid import Grid, Resolution
 from fpsolver.geometry.layout import Clusters, Layout, graded_clusters
 from fpsolver.model.terms import StableKicks
+from fpsolver.numerics.elimination import elimination_bytes
 from fpsolver.numerics.extrapolation import ExtrapolatedProblem, Numbers
 from fpsolver.numerics.ladder import GROWTH
 from fpsolver.numerics.refinement import Refined, Settings, best_effort, warn_if_missed
-from fpsolver.numerics.resolvent import resolvent_bytes
 from fpsolver.numerics.stepping import DIMENSIONS
 from fpsolver.results.passage import PassageTime
 from fpsolver.results.passage.curve import SurvivalCurve
@@ -33,7 +33,7 @@ _HOME_WEIGHT = 0.7  # which gives about 12 more nodes in r
 _FRONT_WEIGHT = 0.3  # for each width of the front that fits into the gap
 _MOST_FRONT_WEIGHT = 20.0  # which gives about 70 more nodes in r
 # Seconds for each byte of the factors: some 500 solves, and as much again for the coarser grids.
-_WORK = 1.2e-7
+_WORK = 2.2e-7
 
 
 @dataclass(frozen=True)
@@ -82,12 +82,12 @@ def with_distribution(time: PassageTime, departure: Departure, settings: Setting
 
 
 def _seconds(grid: Grid) -> float:
-    return _WORK * resolvent_bytes(grid)
+    return _WORK * elimination_bytes(grid)
 
 
 def _bytes(grid: Grid) -> float:
     """The factors, and a Krylov space beside the one before it."""
-    return resolvent_bytes(grid) + 16 * DIMENSIONS[-1] * math.prod(grid.shape)
+    return elimination_bytes(grid) + 16 * DIMENSIONS[-1] * math.prod(grid.shape)
 
 
 def _layout(region: Region, angles: int) -> Layout:

@@ -8,13 +8,11 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import sparse
 from scipy.interpolate import CubicSpline
 
 from fpsolver.arrays import Floats
 from fpsolver.discretization.blocks import BlockOperator
 from fpsolver.discretization.grid import Grid
-from fpsolver.discretization.operator import Operator
 from fpsolver.errors import ConvergenceError
 from fpsolver.numerics.extrapolation import Numbers
 from fpsolver.numerics.krylov import BalancedResolvent, KrylovSpace
@@ -42,7 +40,7 @@ class Decay:
     @classmethod
     def of(cls, operator: BlockOperator, start: Floats) -> "Decay":
         resolvent = BalancedResolvent(operator, 0.0)
-        first = resolvent((start / resolvent.unit)[:, None]).T
+        first = resolvent((start / resolvent.unit)[None])
         space = KrylovSpace(resolvent, first, _RITZ_VALUES)
         space.grow(_RITZ_VALUES)
         visits = np.abs(first[0] * resolvent.unit)
@@ -65,11 +63,10 @@ def survival(
     # Rows and columns share the division, so that the flow stays nearly a rotation in the time
     # stepper's norm. What evolves is then the survival times `root`.
     root = np.sqrt(delay_rate(region, grid)).ravel()
-    divide = sparse.diags_array(1 / root)
     # With the decay divided out, the small chances at late times keep their digits.
     growth = min(decay.rate, _MOST_GROWTH / decay.visits.sum())
-    delayed = divide @ (plain.matrix + damping(region, grid)) @ divide
-    operator = Operator(delayed, grid).plus_diagonal(np.array(growth))
+    delayed = plain.plus(*damping(region, grid)).between(1 / root.reshape(grid.shape))
+    operator = delayed.plus_diagonal(growth)
     shares, checks = decay.visits / decay.visits.sum(), itertools.count()
 
     def norm(scaled: Floats) -> float:

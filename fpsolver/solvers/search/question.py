@@ -14,11 +14,11 @@ from fpsolver.geometry.layout import Layout
 from fpsolver.geometry.target import ray_count, target_grid
 from fpsolver.geometry.walls import SMALLEST_RADIUS
 from fpsolver.model import Model, checked_model
+from fpsolver.numerics.elimination import upwind_bytes, upwind_seconds
 from fpsolver.numerics.extrapolation import ExtrapolatedProblem, Numbers
 from fpsolver.numerics.isolation import isolated
 from fpsolver.numerics.progress import stage
 from fpsolver.numerics.refinement import MEMORY, Progress, Settings
-from fpsolver.numerics.upwind import upwind_bytes, upwind_seconds
 from fpsolver.results.passage import PassageTime
 from fpsolver.solvers.passage.mean_time import (
     confined,

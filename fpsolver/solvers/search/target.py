@@ -21,8 +21,8 @@ from fpsolver.discretization.operator import fokker_planck
 from fpsolver.discretization.stencils import interpolation_weights
 from fpsolver.geometry.landscape import Landscape
 from fpsolver.geometry.scales import user_fields
+from fpsolver.numerics.elimination import Elimination
 from fpsolver.numerics.gmres import LARGEST_GAIN, gmres
-from fpsolver.numerics.upwind import UpwindResolvent
 
 RESTART = 120  # steps of GMRES; each keeps two fields
 MOST_STEPS = 360
@@ -84,7 +84,7 @@ class TargetEquation:
             shifts += m[:, None] ** 2 * self._spreading
             mixed = ScaledMatrix(slope, rows=self._spreading[:, 0]), 2j * m
         operator = self._averaged.plus(stand_in)
-        self._upwind = UpwindResolvent(operator, shifts, transposed=True, extra=mixed)
+        self._upwind = Elimination(operator, shifts, rough=True, transposed=True, extra=mixed)
 
     def __call__(self, times: Floats) -> Floats:
         """operator^T times."""

@@ -1,6 +1,5 @@
 """The modes of the weighted operator on one grid."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -10,8 +9,9 @@ from fpsolver.arrays import Array, Floats
 from fpsolver.discretization.blocks import BlockOperator
 from fpsolver.discretization.grid import Grid
 from fpsolver.model import Model
+from fpsolver.numerics.elimination import factorised
 from fpsolver.numerics.krylov import BalancedResolvent
-from fpsolver.numerics.resolvent import Resolvent
+from fpsolver.numerics.stepping import l1_norm
 from fpsolver.solvers.spectrum.arnoldi import BLOCK, Eigenpairs, Window, rightmost, slowest_first
 from fpsolver.solvers.spectrum.weighting import log_weight, weighted_operator
 
@@ -40,10 +40,11 @@ def slowest_modes(
     eigenvalues = np.concatenate([part.values for part in parts])
     order = slowest_first(eigenvalues, windows[0].frequency)
     order = order[eigenvalues[order].real >= frontier - 1e-6 * windows[0].frequency]
-    eigenvalues, mass = eigenvalues[order], np.vstack([part.vectors for part in parts])[order].T
-    defects = operator.matrix @ mass - mass * eigenvalues
-    residuals = np.abs(defects).sum(axis=0) / np.abs(mass).sum(axis=0)
-    values = mass.T.reshape(-1, *grid.shape) / grid.weights
+    eigenvalues = eigenvalues[order]
+    masses = np.vstack([part.vectors for part in parts])[order].reshape(-1, *grid.shape)
+    pairs = zip(eigenvalues, masses, strict=True)
+    residuals = np.array([l1_norm(operator(x) - value * x) / l1_norm(x) for value, x in pairs])
+    values = masses / grid.weights
     dimension = sum(part.dimension for part in parts)
     return Modes(grid, eigenvalues, values, residuals, frontier, dimension)
 
@@ -66,7 +67,7 @@ def _pairs_in(window: Window, operator: BlockOperator, count: int, m: int) -> Ei
     pairs = rightmost(
         resolvent,
         window,
-        start.astype(operator.matrix.dtype),
+        start.astype(operator.dtype),
         needed=1 + (m == 0),
         count=count,
         dimension=krylov_dimension(count),
@@ -81,8 +82,8 @@ def krylov_dimension(count: int) -> int:
 def observable(model: Model, grid: Grid, slope: float, m: int, eigenvalue: complex) -> Array:
     """The left eigenfunction u(r, z): the mean of u exp(-i m beta) goes as exp(eigenvalue t)."""
     operator = weighted_operator(model, grid, slope, m)
-    resolvent = Resolvent(operator, eigenvalue * (1 + 1e-7), dtype=complex)
-    field = np.random.default_rng(0).standard_normal(math.prod(grid.shape)).astype(complex)
+    resolvent = factorised(operator, complex(eigenvalue) * (1 + 1e-7), transposed=True)
+    field = np.random.default_rng(0).standard_normal(grid.shape).astype(complex)
     for _ in range(3):
-        field = resolvent(field / np.abs(field).max(), transposed=True)
-    return field.reshape(grid.shape) * np.exp(np.minimum(log_weight(model, grid, slope), 300))
+        field = resolvent(field / np.abs(field).max())
+    return field * np.exp(np.minimum(log_weight(model, grid, slope), 300))

@@ -19,6 +19,7 @@ from fpsolver.geometry.continuum import Continuum, find_continuum
 from fpsolver.geometry.landscape import Landscape, confining_landscape
 from fpsolver.geometry.layout import Layout, lay_out
 from fpsolver.model import Model, checked_model
+from fpsolver.numerics.elimination import elimination_bytes
 from fpsolver.numerics.isolation import isolated
 from fpsolver.numerics.ladder import SECONDS_PER_BYTE
 from fpsolver.numerics.refinement import (
@@ -27,7 +28,6 @@ from fpsolver.numerics.refinement import (
     best_effort,
     warn_if_missed,
 )
-from fpsolver.numerics.resolvent import resolvent_bytes
 from fpsolver.numerics.successive import SuccessiveProblem
 from fpsolver.results.spectrum import Spectrum
 from fpsolver.solvers.spectrum.confirmation import confirm, spectrum_change
@@ -37,7 +37,8 @@ from fpsolver.solvers.spectrum.windows import search_windows
 
 # Each Krylov vector reads the factors and the basis. A budget below the usual one bounds the wait.
 MEMORY = 4e8
-_SECONDS_PER_BYTE_READ = 5e-11
+_SECONDS_PER_BYTE_READ = 7e-11
+_PATIENCE = 0.12  # the share of the budget that may go into looking for further modes
 # Modes right of the tumblers' edge have smooth observables, so a singular peak needs few nodes.
 _TRAP_TIMES = 1.5
 
@@ -86,13 +87,14 @@ def spectrum(
 
     def cost(grid: Grid) -> float:
         basis = krylov_dimension(count) * math.prod(grid.shape) * itemsize
-        return resolvent_bytes(grid, itemsize=itemsize) + basis
+        return elimination_bytes(grid, itemsize) + basis
 
     def work(grid: Grid) -> float:
         return _SECONDS_PER_BYTE_READ * cost(grid) * dimension
 
     def change(coarse: Modes, fine: Modes) -> float:
-        patient = max(cost(fine.grid), work(fine.grid) / SECONDS_PER_BYTE) < settings.memory / 5
+        spent = max(cost(fine.grid), work(fine.grid) / SECONDS_PER_BYTE)
+        patient = spent < _PATIENCE * settings.memory
         return spectrum_change(coarse, fine, window, count, m, tol=settings.tol, patient=patient)
 
     problem = SuccessiveProblem(

@@ -4,7 +4,6 @@ from scipy import sparse
 
 import fpsolver
 from fpsolver import SearchModel
-from fpsolver.numerics.resolvent import Resolvent
 from tests.fpsolver.support import MODEL
 
 RIDGE = SearchModel(alpha=0.5, noise=0.01, gamma=1.3)
@@ -41,9 +40,8 @@ def test_no_mode_grows(model):
     assert np.linalg.eigvals(matrix).real.max() < 1e-9
 
 
-def test_the_resolvent_inverts_the_operator_and_its_transpose():
+def test_a_rate_can_be_added_to_the_diagonal():
     operator = fpsolver.discretize(RIDGE, (30, 16), m=1)
-    shifted, source = 0.3 * np.eye(480) - operator.matrix.toarray(), np.arange(480) + 0j
-    resolvent = Resolvent(operator, 0.3)
-    assert shifted @ resolvent(source) == pytest.approx(source, abs=1e-5)
-    assert shifted.T @ resolvent(source, transposed=True) == pytest.approx(source, abs=1e-5)
+    rates = -operator.grid.r.nodes[:, None]
+    added = (operator.plus_diagonal(rates).matrix - operator.matrix).toarray()
+    assert added == pytest.approx(np.diag(np.repeat(rates, 16)), abs=1e-9)

@@ -1,17 +1,19 @@
 from dataclasses import replace
+from threading import get_ident
 
 import numpy as np
 import pytest
+from threadpoolctl import threadpool_limits
 
 import fpsolver
 from fpsolver import SearchModel, SteeredModel
 from fpsolver.discretization.angular import ScaledMatrix
 from fpsolver.discretization.operator import fokker_planck
-from fpsolver.numerics import resolvent
+from fpsolver.numerics import elimination, resolvent
+from fpsolver.numerics.elimination import Elimination, factorised
 from fpsolver.numerics.gmres import gmres
 from fpsolver.numerics.null_vector import NullVectors, exact_null_vector
 from fpsolver.numerics.resolvent import Resolvent
-from fpsolver.numerics.upwind import UpwindResolvent
 from tests.fpsolver.support import MODEL
 
 EVERY_TERM = SteeredModel(
@@ -42,6 +44,43 @@ def test_products_and_exact_solves_agree_with_the_matrix(m):
     assert shifted.T @ solve(flat, transposed=True) == pytest.approx(flat, abs=1e-7)
 
 
+@pytest.mark.parametrize("transposed", [False, True])
+@pytest.mark.parametrize(("m", "shift"), [(0, 1e-3), (0, 0.3 + 1j), (2, 0.3)])
+@pytest.mark.parametrize("shape", [(16, 16), (20, 28), (23, 32), (31, 28)])
+def test_lean_factors_solve_for_several_sources(shape, m, shift, transposed):
+    operator = operator_of(EVERY_TERM, shape, m=m)
+    matrix = operator.matrix.T if transposed else operator.matrix
+    sources = np.random.default_rng(1).normal(size=(shape[0], 2, shape[1])).astype(type(shift))
+    for method in (Elimination, factorised):
+        solve = method(operator, shift, transposed=transposed)
+        both = solve(sources)
+        assert solve(sources[:, 1]) == pytest.approx(both[:, 1])
+        for source, solved in zip(sources.swapaxes(0, 1), both.swapaxes(0, 1), strict=True):
+            defect = shift * solved.ravel() - matrix @ solved.ravel() - source.ravel()
+            assert np.abs(defect).sum() < 1e-14 * (abs(matrix) @ np.abs(solved.ravel())).sum()
+
+
+def test_a_second_thread_changes_no_bit_and_obeys_the_limit_on_blas(monkeypatch):
+    monkeypatch.setattr(elimination, "_SHARED_BUILD", 0)
+    monkeypatch.setattr(elimination, "_SHARED_SOLVE", 0)
+    invert, threads = elimination._invert, set()
+    monkeypatch.setattr(elimination, "_invert", lambda x: (threads.add(get_ident()), invert(x)))
+    with threadpool_limits(1):
+        alone = fpsolver.stationary(MODEL, resolution=(60, 72))
+    assert len(threads) == 1
+    with threadpool_limits(2):
+        shared = fpsolver.stationary(MODEL, resolution=(60, 72))
+    assert len(threads) > 1
+    assert np.array_equal(alone.values, shared.values)
+
+
+def test_scaling_an_operator_from_both_sides():
+    operator = operator_of(EVERY_TERM, (20, 16), m=1)
+    factors = np.random.default_rng(1).uniform(1, 2, (20, 16))
+    expected = operator.matrix.toarray() * np.outer(factors, factors)
+    assert operator.between(factors).matrix.toarray() == pytest.approx(expected)
+
+
 def test_the_band_solver_need_not_work_in_place(monkeypatch):
     operator, source = operator_of(MODEL, (20, 16)), np.ones(320)
     expected, find = Resolvent(operator, 0.3)(source), resolvent.get_lapack_funcs
@@ -61,7 +100,8 @@ def test_upwind_factors_solve_the_operator_of_first_order(shifts, transposed):
     grid = replace(operator.grid, r=replace(operator.grid.r, reach=1))
     rng = np.random.default_rng(2)
     term = ScaledMatrix(rng.normal(size=(100, 100)) / 100, rows=rng.random((16, 1)))
-    upwind = UpwindResolvent(operator, shifts[:, None], transposed=transposed, extra=(term, shifts))
+    options = {"rough": True, "transposed": transposed, "extra": (term, shifts)}
+    upwind = Elimination(operator, shifts[:, None], **options)
     source = rng.random((16, shifts.size, 100)).astype(shifts.dtype)
     for index, shift in enumerate(shifts):
         exact = Resolvent(fokker_planck(MODEL, grid).plus(term.scaled(shift)), shift)

@@ -1,10 +1,11 @@
 import numpy as np
 import pytest
-from scipy import sparse
 from scipy.linalg import expm
 
 import fpsolver
-from fpsolver import Operator, Ring, SearchModel
+from fpsolver import Ring, SearchModel
+from fpsolver.discretization.angular import ScaledMatrix
+from fpsolver.discretization.blocks import BlockOperator
 from fpsolver.discretization.operator import fokker_planck
 from fpsolver.numerics import stepping
 from tests.fpsolver.support import MODEL, order
@@ -21,11 +22,13 @@ def problem():
 
 @pytest.fixture(scope="module")
 def carousel(problem):
-    """Mass that goes round a ring of cells and never settles, at frequencies up to 1."""
+    """Mass that goes round rings of cells and never settles, at frequencies up to 1."""
     grid = problem[0].grid.resized((12, 12))
-    shift = np.roll(np.eye(144), 1, axis=0)
+    shift = np.roll(np.eye(12), 1, axis=0)
+    turning = ScaledMatrix((shift - shift.T) / 2, rows=np.linspace(0.1, 1, 12)[:, None])
     mass = 1 + np.cos(np.arange(144) ** 2)
-    return Operator(sparse.csc_array(shift - shift.T) / 2, grid), mass / mass.sum()
+    operator = BlockOperator(grid, (turning,), lambda reach: np.zeros((12, 2 * reach + 1, 12)))
+    return operator, mass / mass.sum()
 
 
 def exact(operator, mass, time):

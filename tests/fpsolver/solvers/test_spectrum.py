@@ -49,9 +49,7 @@ def test_a_degenerate_pair_is_found_twice():
     rates = -np.r_[0.1, 0.2, 0.2, np.linspace(0.5, 30, 400)]
     start = np.random.default_rng(1).standard_normal((2, rates.size))
     limits = {"needed": 3, "count": 3, "dimension": 200}
-    pairs = rightmost(
-        lambda vectors: vectors / (1 - rates[:, None]), Window(-0.4, 1, 1), start, **limits
-    )
+    pairs = rightmost(lambda vectors: vectors / (1 - rates), Window(-0.4, 1, 1), start, **limits)
     assert pairs.values == pytest.approx([-0.1, -0.2, -0.2])
 
 

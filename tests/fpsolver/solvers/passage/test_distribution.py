@@ -133,8 +133,8 @@ def test_dividing_by_the_rate_of_the_delay_leaves_no_growing_mode():
     region = Region.outside(model, 1.0, None, 0.5, tol=0.1)
     aim = (*graded_clusters(0, 0.005, 0.17), *graded_clusters(np.pi, 0.005, 0.17))
     grid = region.layout(angular=aim).first.resized((12, 64))
-    plain, rate = region.operator(grid).matrix, delay_rate(region, grid).ravel()
-    operators = plain, plain + damping(region, grid)
+    plain, rate = region.operator(grid), delay_rate(region, grid).ravel()
+    operators = plain.matrix, plain.plus(*damping(region, grid)).matrix
     bare, damped = (np.linalg.eigvals(each.toarray() / rate).real.max() for each in operators)
     assert damped < 0 < bare
 

@@ -1,0 +1,243 @@
+"""(shift - operator)^-1 by block elimination: lean factors, for hundreds of solves.
+
+Groups of as many radii as the stencil reaches meet only their two neighbours, and each node there
+only its own heading. So one inverse for each group is all that needs keeping, a third of the band
+factors. With a first-order stencil and in single precision it is a twentieth: a preconditioner.
+
+The elimination runs from both ends to the middle, so that two cores can share it.
+"""
+
+from collections.abc import Callable
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+from scipy.linalg import get_lapack_funcs
+
+from fpsolver.arrays import Array
+from fpsolver.discretization.angular import ScaledMatrix
+from fpsolver.discretization.blocks import BlockOperator
+from fpsolver.discretization.grid import Grid
+from fpsolver.numerics.isolation import run_both
+from fpsolver.numerics.resolvent import FLOOR, Resolvent, typical_rate
+
+_LAPACK_SIZE = 48  # larger blocks are inverted sooner by halves, with matrix products
+_SMALL_GROUP = 130
+# The bytes in a group's inverses from which two threads gain more than the GIL takes from them.
+_SHARED_BUILD, _SHARED_SOLVE = 1e5, 3e5
+# Seconds on a typical core, for each entry of the upwind blocks: to build it, to invert it (for
+# each row of its block), and to use it in one solve.
+_BUILD, _INVERT, _USE = 1e-8, 6e-11, 1.2e-9
+
+
+def elimination_bytes(grid: Grid, itemsize: int = 8) -> float:
+    """The memory for the exact factors of `factorised`, and for building them."""
+    reach, size = grid.r.reach, grid.r.reach * grid.z.size
+    band = 3 * grid.r.size * min(size, _SMALL_GROUP) ** 2
+    return itemsize * max(band, (grid.r.size + 10 * reach) * size**2) / reach
+
+
+def upwind_bytes(grid: Grid, *, count: float = 1) -> float:
+    """The same for the rough ones of `count` real shifts. A complex one counts twice."""
+    as_band = count == 1 and _is_small(grid, rough=True)
+    return 4.0 * (grid.r.size * (3 if as_band else count) + 40) * grid.z.size**2
+
+
+def upwind_seconds(grid: Grid, *, solves: float, count: float = 1) -> float:
+    """The time to build those, and to solve so many times."""
+    entries = grid.r.size * count * grid.z.size**2
+    return entries * (_BUILD + _INVERT * grid.z.size + _USE * solves)
+
+
+def factorised(
+    operator: BlockOperator, shift: complex, *, rough: bool = False, transposed: bool = False
+) -> Callable[[Array], Array]:
+    """An `Elimination` for one shift, or band factors that do the same sooner."""
+    if not _is_small(operator.grid, rough):
+        return Elimination(operator, shift, rough=rough, transposed=transposed)
+    band = Resolvent(operator, shift, np.float32, reach=1) if rough else Resolvent(operator, shift)
+    radial, angular = operator.grid.shape
+
+    def solve(source: Array) -> Array:
+        rows = source.reshape(radial, -1, angular).swapaxes(0, 1)
+        solved = band(rows.reshape(len(rows), -1).T, transposed=transposed)
+        return solved.T.reshape(rows.shape).swapaxes(0, 1).reshape(source.shape)
+
+    return solve
+
+
+def _is_small(grid: Grid, rough: bool) -> bool:
+    """Whether a loop over the groups would spend its time in Python."""
+    return grid.z.size <= _LAPACK_SIZE if rough else grid.z.size * grid.r.reach <= _SMALL_GROUP
+
+
+class _Chain(NamedTuple):
+    """The groups from one end to the middle one, which is the last.
+
+    onward[g][a, b, j] carries the radius b of the group g to the radius a of the next, at the
+    heading j, and back[g] carries the next group to g.
+    """
+
+    groups: slice
+    onward: Array
+    back: Array
+
+
+class Elimination:
+    """Called on an array of the shape (r.size, shifts, z.size), it solves for each shift.
+
+    shifts: broadcasts to that shape, so each shift may vary from node to node. A single shift
+        serves any number of sources.
+    rough: whether to take the stencil of first order, and single precision.
+    transposed: whether to solve with the operator's transpose.
+    extra: a term to add to the operator, and its multiple for each shift.
+    """
+
+    def __init__(
+        self,
+        operator: BlockOperator,
+        shifts: Array | complex,
+        *,
+        rough: bool = False,
+        transposed: bool = False,
+        extra: tuple[ScaledMatrix, Array] | None = None,
+    ) -> None:
+        self._reach = reach = 1 if rough else operator.grid.r.reach
+        along_r = operator.columns(reach)
+        diagonal = shifts - along_r[:, reach, None]
+        self._unit, real = typical_rate(along_r[:, reach]), np.float32 if rough else np.float64
+        is_complex = np.result_type(diagonal, operator.dtype).kind == "c"
+        self._dtype = np.result_type(real, np.complex64) if is_complex else np.dtype(real)
+        self._diagonal = (diagonal / self._unit).astype(self._dtype)
+
+        def scaled(term: ScaledMatrix) -> ScaledMatrix:
+            return (term.transposed() if transposed else term).scaled(-1 / self._unit, real)
+
+        self._terms = [scaled(term) for term in operator.terms]
+        self._extra = extra and (scaled(extra[0]), extra[1].astype(self._dtype)[:, None, None])
+        inward, self._within, outward = _grouped(along_r.real / self._unit, self._dtype, transposed)
+        groups, (_, count, angular) = len(self._within), diagonal.shape
+        self._middle = middle = groups // 2
+        self._chains = (
+            _Chain(slice(middle + 1), outward[:middle], inward[:middle]),
+            _Chain(slice(groups, middle - 1, -1), inward[middle:][::-1], outward[middle:][::-1]),
+        )
+        self._inverses = np.zeros((groups, count, reach * angular, reach * angular), self._dtype)
+        self._factorise()
+
+    def __call__(self, source: Array) -> Array:
+        (groups, _, size, _), reach = self._inverses.shape, self._reach
+        radii = source.reshape(len(source), -1, size // reach)
+        values = np.zeros((groups * reach, *radii.shape[1:]), self._dtype)
+        values[: len(source)] = radii
+        values = values.reshape(groups, reach, *radii.shape[1:]).swapaxes(1, 2)
+        values, result = np.ascontiguousarray(values), np.empty(values.shape, self._dtype)
+        inverses, flat = self._inverses, [x.reshape(groups, -1, size, 1) for x in (values, result)]
+        product: Callable[..., Array] = np.matmul
+        if radii.shape[1] == 1:  # plain vectors take half the time of stacks
+            product, inverses, flat = np.dot, inverses[:, 0], [x[:, 0, :, 0] for x in flat]
+        carry = np.multiply if reach == 1 else partial(np.einsum, "abj,cbj->caj")
+
+        def to_the_middle(chain: _Chain) -> Array:
+            carried = 0 * values[0]
+            rows = (each[chain.groups] for each in (inverses, *flat, values, result))
+            for rate, inverse, known, out, here, solved in zip(chain.onward, *rows, strict=False):
+                here += carried
+                product(inverse, known, out)
+                carried = carry(rate, solved)
+            return carried
+
+        def from_the_middle(chain: _Chain) -> None:
+            last = result[self._middle]
+            rows = (each[chain.groups][-2::-1] for each in (inverses, *flat, values, result))
+            for rate, inverse, known, out, here, solved in zip(
+                chain.back[::-1], *rows, strict=True
+            ):
+                here += carry(rate, last)
+                product(inverse, known, out)
+                last = solved
+
+        shared, middle = self._inverses[0].nbytes > _SHARED_SOLVE, self._middle
+        values[middle] += sum(run_both(to_the_middle, self._chains, shared))
+        product(inverses[middle], flat[0][middle], flat[1][middle])
+        run_both(from_the_middle, self._chains, shared)
+        result /= self._unit
+        return result.swapaxes(1, 2).reshape(-1, *source.shape[1:])[: len(source)]
+
+    def _factorise(self) -> None:
+        def eliminate(chain: _Chain) -> Array | float:
+            fill: Array | float = 0.0
+            numbers = range(len(self._inverses))[chain.groups]
+            for group, onward, back in zip(numbers, chain.onward, chain.back, strict=False):
+                fill = _passed_on(self._inverted(group, fill), onward, back)
+            return fill
+
+        inner, outer = run_both(eliminate, self._chains, self._inverses[0].nbytes > _SHARED_BUILD)
+        self._inverted(self._middle, inner + outer)
+
+    def _inverted(self, group: int, fill: Array | float) -> Array:
+        """The inverse for a group, less the `fill` that those before it have left."""
+        blocks, reach = self._inverses[group], self._reach
+        radial, count, angular = self._diagonal.shape
+        np.subtract(FLOOR * (blocks.real.itemsize == 4), fill, out=blocks)
+        parts = blocks.reshape(count, reach, angular, reach, angular)
+        diagonals = np.einsum("cajbj->cabj", parts)  # a view
+        diagonals -= self._within[group]
+        for part, radius in enumerate(range(group * reach, (group + 1) * reach)):
+            if radius >= radial:  # these only fill the last group
+                diagonals[:, part, part] = 1
+                continue
+            rows, block = slice(radius, radius + 1), parts[:, part, :, part]
+            diagonals[:, part, part] += self._diagonal[radius]
+            block += sum(term.at(rows) for term in self._terms)
+            if self._extra:
+                block += self._extra[0].at(rows) * self._extra[1]
+        _invert(blocks)
+        return blocks
+
+
+def _grouped(columns: Array, dtype: np.dtype, transposed: bool) -> tuple[Array, Array, Array]:
+    """The rates between unlike radii: into the group before, within a group, and into the next."""
+    radial, width, angular = columns.shape
+    reach = width // 2
+    padded = np.pad(columns, ((0, -radial % reach), (0, 0), (0, 0)))
+    padded[:, reach] = 0
+    rates = np.zeros((len(padded) // reach, 3 * reach, reach, angular), dtype)
+    for part in range(reach):
+        rates[:, part : part + width, part] = padded[part::reach]
+    inward, within, outward = rates[1:, :reach], rates[:, reach:-reach], rates[:-1, -reach:]
+    if transposed:
+        inward, within, outward = (each.swapaxes(1, 2) for each in (outward, within, inward))
+    return np.ascontiguousarray(inward), within, np.ascontiguousarray(outward)
+
+
+def _passed_on(inverses: Array, onward: Array, back: Array) -> Array:
+    """onward @ inverses @ back."""
+    reach, _, angular = onward.shape
+    if reach == 1:
+        return inverses * (onward.reshape(-1, 1) * back.ravel())
+    parts = inverses.reshape(len(inverses), reach, angular, reach * angular)
+    for rates in (onward, back.swapaxes(0, 1)):  # the second pass acts on the transpose
+        product = rates.transpose(2, 0, 1) @ parts.swapaxes(1, 2)
+        parts = np.ascontiguousarray(product.transpose(0, 3, 2, 1)).reshape(parts.shape)
+    return parts.reshape(inverses.shape)
+
+
+def _invert(blocks: Array) -> None:
+    """Replace each of a stack of matrices by its inverse. Each leading part must have one too."""
+    if blocks.shape[-1] <= _LAPACK_SIZE:
+        factorise, invert = get_lapack_funcs(("getrf", "getri"), (blocks,))
+        for block in blocks:
+            factors, pivots, _ = factorise(block.T)
+            block.T[...] = invert(factors, pivots, overwrite_lu=True)[0]
+        return
+    half = blocks.shape[-1] // 2
+    a, b = blocks[:, :half, :half], blocks[:, :half, half:]
+    c, d = blocks[:, half:, :half], blocks[:, half:, half:]
+    _invert(a)
+    right, left = -(a @ b), -(c @ a)
+    d += c @ right
+    _invert(d)
+    np.matmul(d, left, out=c)
+    np.matmul(right, d, out=b)
+    a += right @ c
