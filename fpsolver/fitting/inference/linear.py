@@ -36,6 +36,7 @@ class Match:
     examples: total misfits of simulated data sets, if these are too small to be normal.
     slack: the share of each variance that is added to it when the statistics are weighted.
     apart: whether the noise, steering, home and speed each heed only their own statistics.
+    limits: the bounds of the estimate, if it has not settled. Beyond them the slopes say nothing.
     """
 
     unknowns: Unknowns
@@ -48,7 +49,11 @@ class Match:
     used: Array
     slack: float
     apart: bool = False
-    settled: bool = False
+    limits: tuple[Floats, Floats] | None = None
+
+    @property
+    def settled(self) -> bool:
+        return self.limits is None
 
     def only(self, chosen: Array) -> Self:
         """With fewer statistics."""
@@ -100,7 +105,7 @@ class Match:
 
     @cached_property
     def estimate(self) -> Floats:
-        return self.best_within(*self.unknowns.bounds())
+        return self.best_within(*(self.limits or self.unknowns.bounds()))
 
     def best_within(self, low: Floats, high: Floats) -> Floats:
         free, best = self.unknowns.free, self.centre.copy()

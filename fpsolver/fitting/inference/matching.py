@@ -38,7 +38,7 @@ def match(unknowns: Unknowns, start: Floats, seed: int) -> Match:
             centre, errors, settled = _moved(found)
             if settled:
                 break
-    return replace(found, settled=settled)
+    return found if settled else replace(found, limits=_limits(found))
 
 
 def _ranges(unknowns: Unknowns, centre: Floats) -> Floats:
@@ -50,14 +50,18 @@ def _ranges(unknowns: Unknowns, centre: Floats) -> Floats:
     return np.array([0.4, 0.5, turning, turning, 0.1, variance, home, home])
 
 
+def _limits(found: Match) -> tuple[Floats, Floats]:
+    """The bounds of one step from the centre."""
+    centre, (low, high) = found.centre, found.unknowns.bounds()
+    longest = 2 * _ranges(found.unknowns, centre)
+    return np.maximum(low, centre - longest), np.minimum(high, centre + longest)
+
+
 def _moved(found: Match) -> tuple[Floats, Floats, bool]:
     """The next centre, the standard errors, and whether the move is small."""
     unknowns, centre, errors = found.unknowns, found.centre, found.errors
-    ranges, (low, high) = _ranges(unknowns, centre), unknowns.bounds()
-    best = found.best_within(
-        np.maximum(low, centre - 2 * ranges), np.minimum(high, centre + 2 * ranges)
-    )
-    following = unknowns.simulable(best)
+    following = unknowns.simulable(found.best_within(*_limits(found)))
+    ranges = _ranges(unknowns, centre)
     small = np.clip(_SETTLED * errors, ranges / 15, ranges)
     return following, errors, bool(np.all(np.abs(following - centre) <= small))
 

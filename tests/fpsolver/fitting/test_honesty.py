@@ -70,6 +70,15 @@ def test_little_data_gives_wide_intervals():
     assert high > 2 * low and says(fit, "intervals are wide")
 
 
+def test_estimates_that_do_not_settle_stay_near_what_was_simulated():
+    random, t = np.random.default_rng(0), np.arange(400.0)
+    sizes = np.where(random.random(t.size) < 0.3, 0.3, 0.03)  # errors that the model cannot give
+    x, y = 100 * np.array([np.cos(t / 100), np.sin(t / 100)]) + sizes * random.normal(size=(2, 400))
+    fit = fpsolver.fit(Tracks(t, x, y), "free", seed=1)
+    assert fit.model.noise < 0.05  # the path keeps its heading for a hundred frames
+    assert not fit.adequate and says(fit, "did not settle") != fit.converged
+
+
 T = np.arange(500.0)
 JITTER = np.random.default_rng(1).normal(size=(2, T.size))
 
