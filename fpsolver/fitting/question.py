@@ -21,7 +21,7 @@ from fpsolver.fitting.measuring.pieces import Pieces
 from fpsolver.fitting.measuring.route import route_of
 from fpsolver.fitting.measuring.turns import FEWEST_TURNS, Arena, Scales
 from fpsolver.model import SearchModel
-from fpsolver.numerics.isolation import one_blas_thread
+from fpsolver.numerics.isolation import isolated
 from fpsolver.numerics.progress import Progress, reporting, stage
 from fpsolver.results.fit import LEVEL, PARAMETERS, Fit
 from fpsolver.tracks import Tracks, as_tracks
@@ -31,6 +31,7 @@ _NEAR = 0.08  # of the usual distance: if a free home moves further, the fit sta
 _UNRELATED = 1.3  # radians, as a median turn; it is pi / 2 between unrelated directions
 
 
+@isolated
 def fit(
     tracks: Any,
     home: Any = (0.0, 0.0),
@@ -67,7 +68,7 @@ def fit(
     seed = secrets.randbits(63) if seed is None else checks.integer("seed", seed, 0, 2**128)
     if progress is not None and not callable(progress):
         raise ValueError(f"progress must be a function or None, got {progress!r}")
-    with reporting(progress), stage(0, 1), one_blas_thread(), np.errstate(under="ignore"):
+    with reporting(progress), stage(0, 1):
         dt = tracks.dt if getattr(tracks, "kind", None) == "langevin.paths" else None
         return _fit(as_tracks(tracks), dt, given, wall, step, known, seed)
 
