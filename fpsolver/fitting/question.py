@@ -108,7 +108,9 @@ def _fit(
             found = steered = Uncertainty(match(unknowns, unknowns.guess(), seed))
         motion = unknowns.motion(steered.match.estimate)
         if motion.noise > FASTEST / 2:
-            raise _no_heading(step)
+            raise _no_heading(
+                step, [name for name in ("noise", "position_error") if fixed.get(name)]
+            )
         if abs(motion.home) < _NEAR * statistics.distance:
             break
         home += motion.home * thinned.spacing  # z is measured from the presumed home
@@ -117,7 +119,8 @@ def _fit(
         unknowns = replace(unknowns, fixed={"kappa": 0.0, **fixed})
         with stage(0.75, 0.95):
             final = match(unknowns, steered.match.estimate, seed)
-        if free_home and not unknowns.fixed["kappa"]:  # the place was chosen for its steering
+        if free_home and not homing and not unknowns.fixed["kappa"]:
+            # The place was chosen for its steering, which chance explains, so that is no misfit.
             final = final.only(~np.isin(statistics.topics, (Topic.STEERING, Topic.HOME, Topic.LAW)))
         found = Uncertainty(final)
 
@@ -160,7 +163,7 @@ def _require_turning(statistics: Statistics, step: float | None) -> None:
     if not statistics.random:
         raise ValueError("the tracks have no random turns, so there is no noise to estimate")
     if min(width for _, width in statistics.regressions.values()) > _UNRELATED:
-        raise _no_heading(step)
+        raise _no_heading(step, [])
 
 
 def _too_few(tracks: Tracks, arena: Arena | None, step: float | None) -> ValueError:
@@ -172,10 +175,11 @@ def _too_few(tracks: Tracks, arena: Arena | None, step: float | None) -> ValueEr
     )
 
 
-def _no_heading(step: float | None) -> ValueError:
+def _no_heading(step: float | None, suspects: list[str]) -> ValueError:
+    """`suspects` are fixed values that could have the same effect."""
+    remedy = "a higher frame rate or more precise positions" + ", or a shorter step" * bool(step)
+    other = f". Or the {' or '.join(suspects)} in fixed is too large for these tracks"
     return ValueError(
         "the tracks keep no heading from one step to the next, as in Brownian motion, so they say "
-        "nothing of how the animal turns. It needs a higher frame rate or more precise positions"
-        + ", or a shorter step"
-        * bool(step)
+        f"nothing of how the animal turns. It needs {remedy}{other if suspects else ''}"
     )

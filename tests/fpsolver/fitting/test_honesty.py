@@ -30,6 +30,13 @@ def test_free_walkers_have_no_home(home):
     assert "no significant steering" in fit.notes[0]
 
 
+def test_a_kappa_fixed_at_0_is_inadequate_for_tracks_with_a_free_home():
+    fit = fpsolver.fit(
+        replace(LEVY, tracks=3, frames=400).record(1), "free", fixed={"kappa": 0}, seed=1
+    )
+    assert fit.homing and fit.p_value < 1e-20
+
+
 def test_the_chance_of_a_free_home_is_uniform_for_free_walkers():
     walkers = Experiment(2, 0.3, frame=0.4, kappa=0, tracks=2, frames=200)
     turns = (Turns.of(route_of(walkers.record(seed)), None) for seed in range(40))
@@ -111,6 +118,7 @@ def test_tracks_that_say_nothing_are_refused(x, y, message):
         ({"step": 30}, "at step=30"),
         ({"fixed": {"sigma": 1}}, "fixed must map"),
         ({"fixed": {"alpha": 3}}, "alpha in fixed"),
+        ({"fixed": {"noise": 100}}, "noise in fixed is too large"),
         ({"seed": -1}, "seed must be"),
         ({"progress": True}, "progress must be"),
     ],
