@@ -6,12 +6,13 @@ from typing import Any
 
 import fpsolver
 from fpsolver.cli.outputs import Outputs
-from fpsolver.cli.parameters import NO_ARENA
 from fpsolver.cli.saved_model import saved_options
 from fpsolver.cli.spelling import flag
 from fpsolver.cli.terminal import complain, progress_bar
+from fpsolver.cli.values import NONE
 from fpsolver.questions.asking import ask, turning_rate
 from fpsolver.questions.catalog import QUESTIONS
+from fpsolver.questions.models import without_wall
 from fpsolver.questions.verdict import GOOD, verdict
 from fpsolver.results.comparison import Inconclusive
 from fpsolver.storage.tables import is_sweep
@@ -88,8 +89,8 @@ def _request(name: str, given: dict[str, Any], **placement: Any) -> tuple[str, s
                 remedy = "--check" if by_check else "--method mc or both"
                 raise ValueError(f"{flag(option)} is for the simulator, which needs {remedy}")
     model = saved_options(file) if (file := given.pop("model")) is not None else {}
-    if given["arena"] == NO_ARENA:
-        given["arena"] = model["arena"] = model["wall"] = None
+    if given["arena"] == NONE:
+        given["arena"], model = None, without_wall(model)
     options = question.settle(method, given, model, flag)
     if lacking := [value for value in options.values() if isinstance(value, ValueError)]:
         raise lacking[0]

@@ -12,7 +12,6 @@ from fpsolver.questions.catalog import QUESTIONS
 from fpsolver.questions.options import OPTIONS
 from fpsolver.questions.question import Question
 
-NO_ARENA = "none"  # takes the wall out of a saved model
 _MODEL_FILE = "Take the model from a saved result. Other model options override its values."
 
 
@@ -66,15 +65,18 @@ def _option(name: str, default: Any, swept: bool, question: Question) -> click.O
         return click.Option([flag(name)], type=click.Choice(option.choices), help=text)
     if kind is str:
         return click.Option([flag(name)], metavar="FORMULA", help=text)
-    read = (
-        values.numbers if option.is_list else values.number_or_numbers if swept else values.number
-    )
-    parse: Callable[[str], Any] = partial(read, kind=kind)
+    parse: Callable[[str], Any]
+    if option.is_list:
+        parse, metavar = partial(values.numbers, kind=kind), "LIST"
+    elif swept:
+        parse = partial(values.number_or_numbers, kind=kind, may_be_none=option.may_be_none)
+        metavar = "VALUES"
+    else:
+        parse, metavar = partial(values.number, kind=kind), "N" if kind is int else "X"
     if option.is_law:
         parse = partial(values.formula_or, parse)
-    if name == "arena":
-        parse = partial(values.word_or, NO_ARENA, parse)
-    metavar = "LIST" if option.is_list else "VALUES" if swept else "N" if kind is int else "X"
+    if name == "arena":  # the word takes the wall out of a saved model
+        parse = partial(values.word_or, values.NONE, parse)
     return parsed_option(
         name, parse, metavar, text if default is None else f"{text}  [default: {default:g}]"
     )

@@ -14,7 +14,7 @@ from fpsolver.digits import brief
 from fpsolver.results.base import table_lines
 from fpsolver.results.density import MOMENTS
 from fpsolver.storage.tables import is_sweep, table_of
-from fpsolver.sweeps.variables import error_of, headline, title_of
+from fpsolver.sweeps.variables import error_of, headline, title_of, with_none_named
 
 _SHARES = np.array([0.1, 0.5, 0.9, 0.99])
 _FOR_RESUMING = ("settings", "fingerprints")
@@ -90,7 +90,7 @@ def _sweep_lines(sweep: Any) -> list[str]:
     main, errors = headline(sweep), {}
     if (error := error_of(sweep, main)) is not None:
         sweep = sweep.assign(error=error)
-    table = table_of(sweep)
+    table = table_of(with_none_named(sweep))
     if main and error is not None:
         errors[main] = table["error"]
     shown = [*sweep.coords, main, "error", "p_value", "status"]

@@ -12,6 +12,7 @@ from fpsolver.questions.models import model_options
 from fpsolver.questions.options import MODEL
 from fpsolver.questions.question import Options
 from fpsolver.storage.tables import is_sweep
+from fpsolver.sweeps.variables import swept_values
 
 
 def saved_options(file: str) -> Options:
@@ -49,7 +50,7 @@ def _of_sweep(sweep: Any, file: str) -> Options:
                 f"choose with {flag(name)}"
             )
         elif name in sweep.coords:
-            options[name] = sweep[name].item()
+            options[name] = swept_values(sweep, name)[0]
         elif name in sweep.attrs:
             # The settings hold a formula itself, but only a fingerprint of a function.
             value = sweep.attrs[name]

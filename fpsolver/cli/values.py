@@ -7,6 +7,7 @@ from typing import Any
 
 from fpsolver.questions.options import MOST_VALUES
 
+NONE = "none"  # no wall, or uniform headings
 _LARGEST = 1e100  # squares and products of inputs stay finite
 
 
@@ -21,17 +22,20 @@ def number(text: str, kind: type = float) -> float:
     return _whole(Decimal(text)) if kind is int else value
 
 
-def numbers(text: str, kind: type = float) -> list[float]:
+def numbers(text: str, kind: type = float, may_be_none: bool = False) -> list[float | None]:
     """Numbers and ranges FIRST:LAST:COUNT or FIRST:LAST:COUNT:log, separated by commas."""
-    values: list[float] = []
+    values: list[float | None] = []
     for item in text.removesuffix(",").split(","):
-        room = MOST_VALUES - len(values)
-        values += _range(item, kind, room) if ":" in item else [number(item, kind)]
+        if ":" in item:
+            values += _range(item, kind, room=MOST_VALUES - len(values))
+        else:
+            is_none = may_be_none and item.strip().lower() == NONE
+            values.append(None if is_none else number(item, kind))
     return values
 
 
-def number_or_numbers(text: str, kind: type = float) -> float | list[float]:
-    return numbers(text, kind) if "," in text or ":" in text else number(text, kind)
+def number_or_numbers(text: str, kind: type = float, may_be_none: bool = False) -> Any:
+    return numbers(text, kind, may_be_none) if "," in text or ":" in text else number(text, kind)
 
 
 def point(form: str, text: str) -> tuple[float, ...]:

@@ -17,6 +17,10 @@ def build_model(options: Mapping[str, Any]) -> Model:
     return kind(**{"noise": 0.0, **parameters})  # `optimal_noise` is given none
 
 
+def without_wall(options: Options) -> Options:
+    return {name: value for name, value in options.items() if name not in ("arena", "wall")}
+
+
 def model_options(model: object) -> Options:
     """The inverse of `build_model`. A formula becomes its text."""
     if type(checked_model(model)) not in (SearchModel, SteeredModel):

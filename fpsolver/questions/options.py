@@ -9,6 +9,7 @@ class Option(NamedTuple):
     kind: the type of one value, or `object` for what only Python can pass.
     choices: the words that it may be.
     is_law: whether it may be a formula or a function of (r, z).
+    may_be_none: whether None is a value of its own, as for no wall, and so can be swept.
     """
 
     kind: type
@@ -16,6 +17,7 @@ class Option(NamedTuple):
     is_list: bool = False
     choices: tuple[str, ...] = ()
     is_law: bool = False
+    may_be_none: bool = False
 
     @property
     def sweepable(self) -> bool:
@@ -52,7 +54,9 @@ OPTIONS = {
         float, "Rate of sudden turns; with --steering also a formula.  [default: 0]", is_law=True
     ),
     "tumble_persistence": Option(float, "Mean cosine of a tumble's angle.  [default: 0]"),
-    "arena": Option(float, "Radius of a round wall about the home.  [default: none]"),
+    "arena": Option(
+        float, "Radius of a round wall about the home.  [default: none]", may_be_none=True
+    ),
     "wall": Option(
         str, "Mirror the heading, or leave it.  [default: reflect]", choices=("reflect", "slide")
     ),
@@ -66,9 +70,13 @@ OPTIONS = {
     "x": Option(float, "Start from a spot at this x, in place of a ring."),
     "y": Option(float, "Start from a spot at this y. If only one is given, the other is 0."),
     "width": Option(float, "Width of the ring or the spot.  [default: 0.3 v0 / kappa]"),
-    "heading": Option(float, "z at the start, in radians; 0 is outward.  [default: uniform]"),
+    "heading": Option(
+        float, "z at the start, in radians; 0 is outward.  [default: uniform]", may_be_none=True
+    ),
     "theta": Option(float, "Likeliest direction in the spot, in radians from +x. Needs --spread."),
-    "spread": Option(float, "Spread of --heading or --theta, in radians.  [default: uniform]"),
+    "spread": Option(
+        float, "Spread of --heading or --theta, in radians.  [default: uniform]", may_be_none=True
+    ),
     "radius": Option(float, "Radius of the goal."),
     "start": Option(float, "Distance from the home at the start."),
     "inner": Option(float, "Radius of the inner circle."),

@@ -48,4 +48,4 @@ class Ledger:
         columns = {**self._values, **seeds, "status": self.status, "reason": self.reason}
         dims, shape = list(self.plan.sizes), list(self.plan.sizes.values())
         variables = {name: (dims, column.reshape(shape)) for name, column in columns.items()}
-        return Dataset(variables, self.plan.axes, self.attrs).transpose(*self.plan.axes)
+        return Dataset(variables, self.plan.coordinates, self.attrs).transpose(*self.plan.axes)

@@ -13,7 +13,7 @@ import numpy as np
 from fpsolver import checks
 from fpsolver.model.formula import Formula
 from fpsolver.questions.catalog import QUESTIONS
-from fpsolver.questions.models import build_model, model_options
+from fpsolver.questions.models import build_model, model_options, without_wall
 from fpsolver.questions.options import MODEL, MOST_VALUES, OPTIONS, is_absent
 
 _LARGEST_INTEGER = 2**63 - 1  # what a NetCDF coordinate holds
@@ -32,10 +32,11 @@ class Plan:
     @classmethod
     def of(cls, question: Any, model: Any, method: str | None, given: Mapping[str, Any]) -> Self:
         name, method = _question_and_method(question, method)
+        parameters = {} if model is None else model_options(model)
+        if "arena" in given and given["arena"] is None:
+            parameters = without_wall(parameters)
         given = {option: value for option, value in given.items() if value is not None}
-        options = QUESTIONS[name].settle(
-            method, given, {} if model is None else model_options(model)
-        )
+        options = QUESTIONS[name].settle(method, given, parameters)
         swept = [option for option in given if _is_axis(option, given[option])]
         if not QUESTIONS[name].needs_noise:
             if {"noise", "sigma"} & {*swept}:
@@ -54,6 +55,14 @@ class Plan:
     @property
     def sizes(self) -> dict[str, int]:
         return {name: len(self.axes[name]) for name in sorted(self.axes)}
+
+    @property
+    def coordinates(self) -> dict[str, list[Any]]:
+        """The axes as a file can hold them, with NaN for None."""
+        return {
+            name: [math.nan if value is None else value for value in values]
+            for name, values in self.axes.items()
+        }
 
     @property
     def size(self) -> int:
@@ -84,7 +93,7 @@ def _point_seed(options: Mapping[str, Any]) -> int:
         name: value
         for name, value in options.items()
         if OPTIONS[name].sweepable and name not in _NOT_IN_SEEDS
-        if not callable(value) and not is_absent(name, value)
+        if value is not None and not callable(value) and not is_absent(name, value)
     }
     digest = hashlib.sha256(json.dumps(values, sort_keys=True).encode()).digest()
     return int.from_bytes(digest[:8], "big") >> 1
@@ -114,7 +123,7 @@ def _axis(name: str, given: Iterable[Any]) -> list[Any]:
     values = [] if too_long else [_value(name, each) for each in islice(given, MOST_VALUES + 1)]
     if not 0 < len(values) <= MOST_VALUES:
         raise ValueError(f"{name} must have from 1 to {MOST_VALUES} values")
-    if any(map(callable, values)) or len({type(value) for value in values}) > 1:
+    if any(map(callable, values)) or len({type(v) for v in values if v is not None}) > 1:
         raise ValueError(f"{name} can be swept over numbers or over formulas, not over functions")
     if len(set(values)) < len(values):
         raise ValueError(f"{name} must not have the same value twice")
@@ -124,6 +133,8 @@ def _axis(name: str, given: Iterable[Any]) -> list[Any]:
 def _value(name: str, value: Any) -> Any:
     """In one plain type, so that 2 and 2.0 give the same seed and the same settings."""
     option, kind = OPTIONS[name], OPTIONS[name].kind
+    if value is None and option.may_be_none:
+        return None
     if kind is object or (option.is_law and callable(value)):
         return value.text if option.is_law and isinstance(value, Formula) else value
     if option.is_list:

@@ -20,7 +20,13 @@ from fpsolver.plots.style import (
     span_errors,
 )
 from fpsolver.storage.tables import is_sweep
-from fpsolver.sweeps.variables import error_of, headline, numeric_variables, title_of
+from fpsolver.sweeps.variables import (
+    error_of,
+    headline,
+    numeric_variables,
+    title_of,
+    with_none_named,
+)
 
 if TYPE_CHECKING:
     from xarray import DataArray, Dataset
@@ -42,6 +48,7 @@ def plot_sweep(sweep: "Dataset | DataArray", variable: str | None = None) -> Fig
     any others give panels. A cross marks a value whose status is not ok.
     """
     sweep = _checked_sweep(sweep)
+    sweep = with_none_named(sweep.sortby(list(sweep.sizes)))
     name = _checked_variable(sweep, variable)
     dims = sorted(map(str, sweep[name].dims), key=lambda dim: _rank(sweep, dim))
     panels = _panels(sweep, dims[2:])
@@ -89,9 +96,8 @@ def _rank(sweep: "Dataset", dim: str) -> tuple[bool, int]:
 def _panels(sweep: "Dataset", dims: list[str]) -> list["Dataset"]:
     if math.prod(sweep.sizes[dim] for dim in dims) > _MOST_PANELS:
         raise ValueError(f"the plot would have over {_MOST_PANELS} panels: select with sweep.sel")
-    ordered = sweep.sortby(list(sweep.sizes))
     places = product(*(range(sweep.sizes[dim]) for dim in dims))
-    return [ordered.isel(dict(zip(dims, place, strict=True))) for place in places]
+    return [sweep.isel(dict(zip(dims, place, strict=True))) for place in places]
 
 
 def _draw_curves(panel: "Dataset", name: str, dims: list[str], norm: Normalize, ax: Axes) -> None:
@@ -114,12 +120,21 @@ def _draw_curves(panel: "Dataset", name: str, dims: list[str], norm: Normalize, 
 
 def _draw_map(panel: "Dataset", name: str, dims: list[str], norm: Normalize, ax: Axes) -> None:
     panel = panel.transpose(*dims[::-1])
-    x, y, values = panel[dims[0]].values, panel[dims[1]].values, _finite(panel[name].values)
+    x, y = (_places(panel[dim].values) for dim in dims)
+    values = _finite(panel[name].values)
     ax.pcolormesh(_edges(x), _edges(y), values, norm=norm)
     across, up = np.meshgrid(x, y)
     _mark_doubtful(ax, across, np.where(np.isnan(values), np.nan, up), panel)
     scales = ["log" if _is_geometric(points) else "linear" for points in (x, y)]
     ax.set(xlabel=dims[0], ylabel=dims[1], xscale=scales[0], yscale=scales[1])
+    for axis, dim, places in zip((ax.xaxis, ax.yaxis), dims, (x, y), strict=True):
+        if panel[dim].dtype.kind not in "if":
+            axis.set_ticks(places, panel[dim].values)
+
+
+def _places(coordinate: Array) -> Array:
+    """Numbers lie at their values, and formulas or words side by side."""
+    return coordinate if coordinate.dtype.kind in "if" else np.arange(coordinate.size)
 
 
 def _mark_doubtful(ax: Axes, x: Array, y: Array, part: "Dataset") -> None:

@@ -10,6 +10,7 @@ from fpsolver.model.starts import Spot
 from fpsolver.storage.tables import SWEEP
 from fpsolver.sweeps.fingerprint import Fingerprint
 from fpsolver.sweeps.plan import Plan
+from fpsolver.sweeps.variables import swept_values
 from fpsolver.version import __version__
 
 if TYPE_CHECKING:
@@ -32,7 +33,7 @@ def attributes(plan: Plan, laws: dict[str, Fingerprint]) -> dict[str, Any]:
 def difference(saved: "Dataset", plan: Plan, attrs: dict[str, Any]) -> str | None:
     """The first way in which a saved sweep is not the planned one."""
     then, now = json.loads(saved.attrs["settings"]), json.loads(attrs["settings"])
-    then |= {name: saved[name].values.tolist() for name in saved.coords}
+    then |= {name: swept_values(saved, str(name)) for name in saved.coords}
     now |= plan.axes
     for name in now | then:
         if then.get(name) != now.get(name):

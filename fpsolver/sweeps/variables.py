@@ -1,5 +1,6 @@
 """Which variables of a sweep to show first, and what goes with them."""
 
+import math
 from typing import TYPE_CHECKING, Any
 
 from fpsolver.digits import parameter_text
@@ -12,6 +13,21 @@ if TYPE_CHECKING:
 _UNSTATED = ("times", "initial", "distribution")
 # The PDE's one `error` is relative for these moments of a density, and absolute for the others.
 _MOMENT_ERRORS = {"mean_r": 1, "mean_r2": 2, "mean_cos_z": 0, "mean_sin_z": 0}
+
+
+def swept_values(sweep: "Dataset", name: str) -> list[Any]:
+    """The values of a coordinate, with None where it holds NaN."""
+    values = sweep[name].values.ravel().tolist()
+    return [None if isinstance(value, float) and math.isnan(value) else value for value in values]
+
+
+def with_none_named(sweep: "Dataset") -> "Dataset":
+    """For display: a coordinate with None among its values becomes text, and None "none"."""
+    for name in map(str, list(sweep.coords)):
+        if None in (values := swept_values(sweep, name)):
+            texts = ["none" if value is None else f"{value:.7g}" for value in values]
+            sweep = sweep.assign_coords({name: texts if sweep[name].ndim else texts[0]})
+    return sweep
 
 
 def numeric_variables(sweep: "Dataset") -> list[str]:

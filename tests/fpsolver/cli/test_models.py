@@ -43,6 +43,15 @@ def test_every_term_has_an_option_and_comes_back_from_a_file(run):
     assert swept["table"]["mean_r"][1] == pytest.approx(fpsolver.load("a.nc").mean_r)
 
 
+def test_a_sweep_over_arenas_may_have_none(run):
+    line = f"sweep {QUICK} --alpha 2 --noise 1 --workers 0"
+    rows = [row.split() for row in run(f"{line} --arena 3,none").out.splitlines()[2:4]]
+    assert [row[0] for row in rows] == ["3", "none"]
+    assert float(rows[1][1]) == pytest.approx(2, rel=1e-2)
+    assert run(f"{line} --arena none, --out a.nc").status == 0
+    assert model_of(run, "--model a.nc").arena is None
+
+
 def test_a_formula_is_computed_on_again(run):
     options = "--alpha 2 --noise 1 --steering 2*sin(z) --tumble-rate 1+cos(z)"
     model = model_of(run, options)

@@ -1,9 +1,10 @@
 import inspect
 import itertools
+from dataclasses import replace
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 import fpsolver
@@ -90,6 +91,32 @@ def test_a_heat_map_puts_each_value_at_its_place():
     np.testing.assert_allclose(ax.collections[0].get_array(), [speeds[::-1]] * 7)
 
 
+def test_a_heat_map_names_its_formulas():
+    laws = [f"{gain} * sin(z)" for gain in range(7)]
+    swept = serial("simulate", alpha=2, noise=[1, 2], steering=laws, times=[1], n=2, seed=1)
+    ax = fpsolver.plot_sweep(swept).axes[0]
+    assert [label.get_text() for label in ax.get_yticklabels()] == laws
+    np.testing.assert_equal(ax.collections[0].get_array().data, swept["mean_r"].values.T)
+
+
+def test_none_is_a_value_of_the_arena_and_the_heading(tmp_path):
+    options = {"method": "mc", "n": 50, "seed": 1, "radius": 2}
+    grid = {"arena": [None, 10, 3], "heading": [0, None], "out": tmp_path / "a.nc"}
+    swept = serial("exit_time", MODEL, **grid, **options)
+    assert serial("exit_time", MODEL, **grid, **options).identical(swept)
+    plain = serial("exit_time", MODEL, **options | {"radius": [2]})
+    assert swept["mean"].sel(arena=np.nan, heading=np.nan) == plain["mean"].item()
+    ax = fpsolver.plot_sweep(swept).axes[0]
+    assert list(ax.lines[0].get_xdata()) == ["3", "10", "none"]
+    assert list(ax.lines[0].get_ydata()) == swept["mean"].values[::-1, 0].tolist()
+    assert ax.get_legend_handles_labels()[1] == ["heading = 0", "heading = none"]
+
+
+def test_an_arena_of_none_takes_the_wall_from_the_model():
+    swept = serial("stationary", replace(MODEL, arena=1), arena=None, gamma=[0], tol=1e-2)
+    assert swept["mean_r"].item() == pytest.approx(2, rel=1e-2)
+
+
 @pytest.mark.parametrize(
     ("options", "cause"),
     [
@@ -121,6 +148,7 @@ ODD = st.sampled_from([np.nan, -np.inf, "1", b"1", {}, [None], 1j, 10**400, [[1]
 @settings(max_examples=150, derandomize=True, deadline=None, database=None)
 @given(st.sampled_from([*QUESTIONS["simulate"].defaults("mc"), "method", "progress", "model"]), ODD)
 def test_a_malformed_argument_gets_a_value_error(name, value):
+    assume(not (name in ("arena", "spread") and value == [None]))
     options = {"alpha": 2, "noise": 1, "n": [2], "kappa": None, "times": [0.1], name: value}
     with pytest.raises(ValueError):
         serial("simulate", **options)
