@@ -55,9 +55,7 @@ def run_sweep(name: str, workers: int | None, scheduler: str | None, **given: An
 def fit(files: tuple[str, ...], **given: Any) -> int:
     outputs = Outputs.take(given, animated=False)
     outputs.require_apart_from(files)
-    given["fixed"] = {
-        name: value for each in given["fixed"] for name, value in each.items()
-    } or None
+    given["fixed"] = {name: value for each in given["fixed"] for name, value in each.items()}
     given["track"] = list(given["track"]) or None
     given = {"seed": _SEED} | {name: value for name, value in given.items() if value is not None}
     fitting = {name: given.pop(name) for name in _OF_THE_FIT if name in given}
@@ -94,11 +92,9 @@ def _request(name: str, given: dict[str, Any], **placement: Any) -> tuple[str, s
     options = question.settle(method, given, model, flag)
     if lacking := [value for value in options.values() if isinstance(value, ValueError)]:
         raise lacking[0]
-    return (
-        name,
-        method,
-        options if method == "pde" else options | {"seed": options.get("seed", _SEED)},
-    )
+    if method != "pde":
+        options.setdefault("seed", _SEED)
+    return name, method, options
 
 
 def _warn_of_default_lengths(model: Any, defaults: dict[str, Any], stated: set[str]) -> None:

@@ -1,7 +1,5 @@
 """Where a result goes: the screen, a file and a picture."""
 
-import glob
-import os
 from collections.abc import Iterable
 from pathlib import Path
 from typing import Any, NamedTuple, Self
@@ -36,14 +34,12 @@ class Outputs(NamedTuple):
     def require_apart_from(self, patterns: Iterable[str]) -> None:
         """A fit's table must never take the place of the tracks that it came from."""
         if self.out and self.out.exists():
-            for pattern in map(os.path.expanduser, patterns):
-                sources = (
-                    [pattern] if os.path.exists(pattern) else glob.glob(pattern, recursive=True)
-                )
-                if any(map(self.out.samefile, filter(os.path.exists, sources))):
-                    raise ValueError(
-                        f"--out {self.out} is one of the files to read: choose another"
-                    )
+            from fpsolver.tracks.reading import named_files
+
+            if any(
+                file.exists() and file.samefile(self.out) for file in named_files(patterns).values()
+            ):
+                raise ValueError(f"--out {self.out} is one of the files to read: choose another")
 
     def deliver(self, result: Any) -> int:
         """Try every output, whichever of them fails, and return 2 if one did."""

@@ -7,9 +7,8 @@ from typing import Any
 import numpy as np
 
 from fpsolver import checks
-from fpsolver.fitting.inference.unknowns import LOWEST_ALPHA
+from fpsolver.fitting.inference.unknowns import FIXABLE, LOWEST_ALPHA
 from fpsolver.fitting.measuring.turns import Arena
-from fpsolver.results.fit import PARAMETERS
 from fpsolver.tracks import Tracks
 
 _MOST_OUTSIDE = 0.1  # share of the points that may lie well outside the arena
@@ -50,10 +49,8 @@ def checked_arena(arena: Any) -> Arena | None:
 
 def checked_fixed(fixed: Any) -> dict[str, float]:
     fixed = {} if fixed is None else fixed
-    if not isinstance(fixed, Mapping) or not set(fixed) <= set(PARAMETERS[:6]):
-        raise ValueError(
-            f"fixed must map some of {', '.join(PARAMETERS[:6])} to numbers, got {fixed!r}"
-        )
+    if not isinstance(fixed, Mapping) or not set(fixed) <= set(FIXABLE):
+        raise ValueError(f"fixed must map some of {', '.join(FIXABLE)} to numbers, got {fixed!r}")
     allowed: dict[str, Callable[[str, object], float]] = {
         "alpha": lambda name, value: checks.number(
             name, value, f"from {LOWEST_ALPHA} to 2", low=LOWEST_ALPHA, high=2

@@ -7,7 +7,7 @@ import numpy as np
 
 from fpsolver.fitting.home import Candidate
 from fpsolver.fitting.inference.uncertainty import Estimate, Uncertainty
-from fpsolver.fitting.inference.unknowns import Unknown
+from fpsolver.fitting.inference.unknowns import FIXABLE, Unknown
 from fpsolver.fitting.measuring.route import Route
 from fpsolver.results.fit import PARAMETERS
 
@@ -20,7 +20,7 @@ def estimate_table(
     route: Route,
 ) -> dict[str, Estimate]:
     """`steered` is the fit in which kappa was free, and `candidate` is None for a given home."""
-    table = {name: found.estimate(name) for name in PARAMETERS[: 8 if candidate else 6]}
+    table = {name: found.estimate(name) for name in (PARAMETERS if candidate else FIXABLE)}
     if not table["kappa"].value:
         table |= _undetermined(steered, fixed)
     return table | (_home_estimates(table, candidate, route) if candidate else {})

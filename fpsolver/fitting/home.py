@@ -47,11 +47,8 @@ def _scores(turns: Turns) -> tuple[Array, Floats, Floats]:
     turn = bounded(turns.angle)
     memory = 1 + 2 * max(correlation(turn, turns.run) + correlation(turn, turns.run, 2), 0)
     turn = turn[1:] * (np.diff(turns.run) == 0)
-    direction, x, y = (
-        np.exp(1j * turns.heading[:-1]),
-        turns.vertex.real[:-1],
-        turns.vertex.imag[:-1],
-    )
+    direction = np.exp(1j * turns.heading[:-1])
+    x, y = turns.vertex.real[:-1], turns.vertex.imag[:-1]
     ranks = np.linspace(0, x.size - 1, _CELLS + 1).astype(int)
     x_edges, y_edges = np.sort(x)[ranks], np.sort(y)[ranks]
     cell = _CELLS * np.searchsorted(x_edges[1:-1], x) + np.searchsorted(y_edges[1:-1], y)

@@ -19,11 +19,11 @@ _CROSSINGS = 20  # a shorter path lies along its own outline
 _EDGE, _CROWDED = 0.85, 0.08  # this share of the points beyond this share of the tracks' extent
 
 
-def on_verdicts(found: Uncertainty, table: Mapping[str, Estimate], p_value: float) -> Iterator[str]:
+def on_verdicts(found: Uncertainty, table: Mapping[str, Estimate]) -> Iterator[str]:
     match = found.match
     if not match.settled:
         yield "The estimates did not settle, and should not be relied on. Try another step."
-    if p_value < LEVEL:
+    if match.p_value < LEVEL:
         misfit = match.residuals.sum(axis=0)[match.used]
         worst = np.argmax(misfit**2 / np.diag(match.covariance)[match.used])
         yield (
@@ -53,9 +53,8 @@ def on_verdicts(found: Uncertainty, table: Mapping[str, Estimate], p_value: floa
 
 def on_no_homing(steered: Uncertainty, free_home: bool, kappa: float) -> Iterator[str]:
     place = "any one place" if free_home else "the home"
-    yield f"There is no significant steering towards {place}." + " The model has kappa = 0." * (
-        not kappa
-    )
+    outcome = "" if kappa else " The model has kappa = 0."
+    yield f"There is no significant steering towards {place}.{outcome}"
     if not free_home and steered.score(Unknown.INWARD) < -CLEAR:
         yield "The tracks turn away from the home, which the model cannot describe."
     elif not free_home and abs(steered.score(Unknown.AROUND)) > CLEAR:
@@ -118,8 +117,7 @@ def on_route(route: Route, step: float, smooth: bool, fixed_v0: float | None) ->
         yield (
             "The speed changes, so the turns were fitted per length of path. v0 is the mean speed "
             "while moving, and all rates and predicted times refer to moving time."
-            + stops
-            * (route.stopped_share >= 0.01)
+            + (stops if route.stopped_share >= 0.01 else "")
         )
     if fixed_v0 and abs(math.log(fixed_v0 / route.speed)) > NOTABLE:
         yield (

@@ -16,14 +16,14 @@ from fpsolver.fitting.home import Candidate, search_home
 from fpsolver.fitting.inference.matching import match
 from fpsolver.fitting.inference.statistics import Statistics, Topic
 from fpsolver.fitting.inference.uncertainty import Uncertainty
-from fpsolver.fitting.inference.unknowns import FASTEST, Unknown, Unknowns
+from fpsolver.fitting.inference.unknowns import FASTEST, OF_THE_MODEL, Unknown, Unknowns
 from fpsolver.fitting.measuring.pieces import Pieces
 from fpsolver.fitting.measuring.route import route_of
 from fpsolver.fitting.measuring.turns import FEWEST_TURNS, Arena, Scales
 from fpsolver.model import SearchModel
 from fpsolver.numerics.isolation import isolated
 from fpsolver.numerics.progress import Progress, reporting, stage
-from fpsolver.results.fit import LEVEL, PARAMETERS, Fit
+from fpsolver.results.fit import LEVEL, Fit
 from fpsolver.tracks import Tracks, as_tracks
 
 _SIGNIFICANT = 2.326  # standard errors, for a one-sided test at LEVEL
@@ -96,7 +96,7 @@ def _fit(
     located, home = candidate.p_value <= LEVEL, candidate.home
     # The steering is always estimated first, to test whether there is any.
     others = {name: value for name, value in fixed.items() if name != "kappa"}
-    for first, last in ((0.05, 0.6), (0.6, 0.75)):
+    for first, last in ((0.05, 0.6), (0.6, 0.75)):  # the shares of the progress, for two tries
         pieces = Pieces.of(thinned, home, arena, reach)
         if not pieces or not (statistics := Statistics(pieces, free_home)).regressions:
             raise _too_few(tracks, arena, step)
@@ -125,12 +125,12 @@ def _fit(
         found = Uncertainty(final)
 
     table = estimate_table(found, steered, fixed, candidate if free_home else None, thinned)
-    model = SearchModel(**{name: table[name].value for name in PARAMETERS[:5]})  # type: ignore[arg-type]
+    model = SearchModel(**{name: table[name].value for name in OF_THE_MODEL})  # type: ignore[arg-type]
     place = complex(table["home_x"].value, table["home_y"].value) if given is None else given
     p_value = found.match.p_value
     said = [
         *([] if homing else notes.on_no_homing(steered, free_home, model.kappa)),
-        *notes.on_verdicts(found, table, p_value),
+        *notes.on_verdicts(found, table),
         *notes.on_wall(thinned, table, place, arena, homing, p_value >= LEVEL),
         *on_differences(found),
         *notes.on_route(route, thinned.spacing, smooth, fixed.get("v0")),

@@ -98,9 +98,8 @@ def _refusal(file: io.BufferedReader) -> str | None:
         with h5py.File(file) as bare:
             names = list(bare.attrs)  # h5netcdf prints a traceback if it meets damage here
             version = bare.attrs["format_version"] if "format_version" in names else None
-            return _version_refusal(np.asarray(version).squeeze()[()]) or integrity.heap_fault(
-                content
-            )
+        refusal = _version_refusal(np.asarray(version).squeeze()[()])
+        return refusal or integrity.heap_fault(content)
 
 
 def _version_refusal(version: object) -> str | None:

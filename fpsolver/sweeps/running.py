@@ -17,6 +17,7 @@ from fpsolver import checks
 from fpsolver.errors import ToleranceWarning, warn
 from fpsolver.machine import usable_cores, usable_memory
 from fpsolver.model import Model
+from fpsolver.numerics.progress import Progress
 from fpsolver.storage.atomic import PathLike, writable_path
 from fpsolver.storage.files import SUFFIXES
 from fpsolver.sweeps.checkpoint import Checkpoint
@@ -30,7 +31,6 @@ from fpsolver.sweeps.plan import Plan
 from fpsolver.sweeps.point import UNFIT, WARNED, run_point
 from fpsolver.sweeps.settings import attributes
 
-Progress = Callable[[float], None]
 _CLUSTER_WINDOW = 4096  # points under way at once: enough to make an adaptive cluster grow
 _WORKER_BYTES = 4e8  # an interpreter with its libraries, and an ordinary solve
 # loky's, on renewing a worker that has grown, and on finding no pgrep to look for its children.

@@ -60,7 +60,7 @@ def read_tracks(
         day_first=day_first,
     )
     extracts, points = {}, 0
-    for name, file in _files(path).items():
+    for name, file in named_files(path).items():
         where = str(file)
         try:
             tables = tables_in(file, options)
@@ -74,7 +74,7 @@ def read_tracks(
     return joined(extracts, options)
 
 
-def _files(path: PathLike | Iterable[PathLike]) -> dict[str, Path]:
+def named_files(path: PathLike | Iterable[PathLike]) -> dict[str, Path]:
     """Each file once, under the shortest kind of name that tells them all apart."""
     is_list = isinstance(path, Iterable) and not isinstance(path, str | bytes)
     found: dict[str, Path] = {}

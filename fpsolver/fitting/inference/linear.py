@@ -14,7 +14,7 @@ from fpsolver.fitting.inference.unknowns import Unknown, Unknowns
 
 # A simulation retraces the data only nearly: it starts from a measured heading and, if the speed
 # changes, covers measured distances. That errs about as much as chance does in so many turns.
-_RELIABLE_TURNS = {True: 300_000, False: 50_000}
+_RELIABLE_TURNS = {True: 300_000, False: 50_000}  # by whether the speed is steady
 _GROSS = 1e-4  # a p-value below which the model is plainly wrong
 # Shares of each variance that are added to it, so that no fine difference between two statistics
 # has much weight: in the end, while the simulations are few and far off, and for a wrong model.

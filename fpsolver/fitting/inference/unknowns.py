@@ -10,7 +10,9 @@ import numpy as np
 from fpsolver.arrays import Array, Floats
 from fpsolver.fitting.inference.replicas import Motion
 from fpsolver.fitting.inference.statistics import Statistics
+from fpsolver.results.fit import PARAMETERS
 
+OF_THE_MODEL, FIXABLE = PARAMETERS[:5], PARAMETERS[:6]  # then position_error, and then the home
 LOWEST_ALPHA = 0.4
 FASTEST = 5.0  # noise or kappa, per step: beyond it successive chords are unrelated
 _WIDEST_GAMMA = math.pi / 2 - 1e-9
@@ -22,7 +24,7 @@ class Unknown(IntEnum):
 
     ALPHA = 0
     WIDTH = 1  # the logarithm of the noise's scale over the main lag
-    INWARD = 2  # kappa cos(gamma)
+    INWARD = 2  # kappa cos(gamma), or kappa itself if gamma is fixed
     AROUND = 3  # kappa sin(gamma)
     SPEED = 4  # the logarithm of v0
     VARIANCE = 5  # of the position error
@@ -46,13 +48,11 @@ class Unknowns:
 
     @property
     def free(self) -> Array:
-        free, fixed = np.ones(8, bool), self.fixed
+        free, fixed = np.ones(len(Unknown), bool), self.fixed
         steers = fixed.get("kappa") != 0
         free[Unknown.ALPHA], free[Unknown.WIDTH] = "alpha" not in fixed, "noise" not in fixed
-        free[Unknown.INWARD], free[Unknown.AROUND] = (
-            "kappa" not in fixed,
-            "gamma" not in fixed and steers,
-        )
+        free[Unknown.INWARD] = "kappa" not in fixed
+        free[Unknown.AROUND] = "gamma" not in fixed and steers
         free[Unknown.VARIANCE] = "position_error" not in fixed
         free[Unknown.HOME_X :] = self.free_home and steers
         return free
@@ -81,19 +81,13 @@ class Unknowns:
         jitter = statistics.jitter_variance * (lag > 1)
         values = np.array([1.6, math.log(width), *rates, 0, jitter, 0, 0])
         if "gamma" in self.fixed:
-            values[Unknown.INWARD] = rates @ [
-                math.cos(self.fixed["gamma"]),
-                math.sin(self.fixed["gamma"]),
-            ]
+            gamma = self.fixed["gamma"]
+            values[Unknown.INWARD] = rates @ [math.cos(gamma), math.sin(gamma)]
         return self.simulable(values)
 
     def motion(self, values: Floats) -> Motion:
         fixed, per_time = self.fixed, self.steps_per_time(values)
-        alpha, inward, around = (
-            values[Unknown.ALPHA],
-            values[Unknown.INWARD],
-            values[Unknown.AROUND],
-        )
+        alpha, inward, around = values[[Unknown.ALPHA, Unknown.INWARD, Unknown.AROUND]]
         noise = math.exp(alpha * values[Unknown.WIDTH]) / self.statistics.main_lag
         kappa, gamma = math.hypot(inward, around), math.atan2(around, inward)
         if "kappa" in fixed:
@@ -101,16 +95,16 @@ class Unknowns:
             gamma = math.asin(min(max(around / kappa, -1), 1)) if kappa else 0.0
         elif "gamma" in fixed:
             kappa = inward
-        known_error = fixed.get("position_error")
+        variance = values[Unknown.VARIANCE]
+        if "position_error" in fixed:
+            variance = (fixed["position_error"] / self.step) ** 2
         return Motion(
             alpha=alpha,
             noise=min(fixed["noise"] / per_time if "noise" in fixed else noise, FASTEST),
             kappa=min(kappa, FASTEST),
             gamma=fixed.get("gamma", min(max(gamma, -_WIDEST_GAMMA), _WIDEST_GAMMA)),
             v0=math.exp(values[Unknown.SPEED]),
-            error_variance=values[Unknown.VARIANCE]
-            if known_error is None
-            else (known_error / self.step) ** 2,
+            error_variance=variance,
             home=complex(values[Unknown.HOME_X], values[Unknown.HOME_Y]),
         )
 

@@ -92,7 +92,7 @@ def correlation(values: Floats, run: Array, lag: int = 1) -> float:
     return float(np.mean((values[lag:] * values[:-lag])[pairs]) / np.mean(values**2))
 
 
-def ladder(route: Route, arena: Arena | None) -> Iterator[tuple[float, Turns]]:
+def _growing_steps(route: Route, arena: Arena | None) -> Iterator[tuple[float, Turns]]:
     """Steps that grow by about 1.4, with their turns, for as long as there are enough of those."""
     multiple = first = max(round(_FEWEST_PIXELS * route.pixel / route.spacing), 1)
     while True:
@@ -123,7 +123,7 @@ class Scales:
     def of(cls, route: Route, arena: Arena | None) -> Self | None:
         """None if there are too few turns."""
         steps, rungs, spreads = [], [], []
-        for step, turns in ladder(route, arena):
+        for step, turns in _growing_steps(route, arena):
             steps.append(step)
             rungs.append(turns)
             # Along a row of pixels most turns are 0, so the median would mislead.
@@ -132,10 +132,10 @@ class Scales:
                 break
         return cls(steps, rungs, int(np.argmin(spreads))) if steps else None
 
-    def coarse(self, turn: float = _LARGEST_TURN) -> int:
-        """The last rung, from the clearest on, whose median turn is within `turn`."""
+    def coarse(self) -> int:
+        """The index of the last step, from the clearest on, whose median turn is not too large."""
         rung = self.clearest
-        while rung + 1 < len(self.steps) and self.turns[rung + 1].spread <= turn:
+        while rung + 1 < len(self.steps) and self.turns[rung + 1].spread <= _LARGEST_TURN:
             rung += 1
         return rung
 

@@ -115,7 +115,6 @@ def _unwrapped(clock: Floats, period: float) -> tuple[Floats, str]:
     if known.size > 1 and ordered[-1] < period and (gaps := np.diff(ordered)).max() > period / 2:
         last = ordered[gaps.argmax()]
         if known[0] > last:
-            return clock + period * (
-                clock <= last
-            ), "in seconds, running on where the clock passes 0"
+            unwrapped = clock + period * (clock <= last)
+            return unwrapped, "in seconds, running on where the clock passes 0"
     return clock, "in seconds"

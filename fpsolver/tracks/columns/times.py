@@ -61,11 +61,9 @@ def chosen_clock(columns: Sequence[Column], pair: Pair, options: Options) -> Clo
     if time and (time.unit in FRAMES or time == frame):
         time, frame = None, time
     if not time and options.fps is None:
-        found_out = (
-            f"the column {frame.name!r} counts frames" if frame else "no column tells the time"
-        )
+        cause = f"the column {frame.name!r} counts frames" if frame else "no column tells the time"
         raise ValueError(
-            f"{found_out}, and there is no frame rate: pass fps=, or name a column of times "
+            f"{cause}, and there is no frame rate: pass fps=, or name a column of times "
             f"with t=; {choice_of(columns)}"
         )
     return Clock(time, date if time and date != time else None, frame if options.fps else None)
@@ -160,10 +158,8 @@ def _times(
         if SECONDS.get(unit, 1) != 1:
             t, how = t * SECONDS[unit], f"from {unit} to seconds"
         elif not how and _is_day_count(t[np.isfinite(t)], column):
-            t, how = (
-                np.round((t - np.nanmin(t)) * SECONDS["day"], 3),
-                "a spreadsheet's days, in seconds",
-            )
+            t = np.round((t - np.nanmin(t)) * SECONDS["day"], 3)
+            how = "a spreadsheet's days, in seconds"
     if unreadable.any():
         raise unreadable_cell(
             cells, unreadable, "a time, or has no date beside it" if dates is not None else "a time"
