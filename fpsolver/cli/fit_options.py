@@ -25,7 +25,7 @@ def fit_options() -> list[click.Parameter]:
             "step",
             values.number,
             "X",
-            "The length along the path between headings.  [default: chosen]",
+            "The length of the chords between which turns are measured.  [default: chosen]",
         ),
         parsed_option(
             "fixed",
@@ -50,7 +50,11 @@ def reader_options() -> list[click.Parameter]:
         *(parsed_option(name, values.number, "X", text) for name, text in numbers.items()),
         click.Option(["--flip-y"], is_flag=True, help="Turn y over; in a video it points down."),
         *(
-            click.Option([flag(name)], metavar="COLUMN", help=f"The column of {meaning}.")
+            click.Option(
+                [flag(name)],
+                metavar="COLUMN",
+                help=f"The column of {meaning}, by name or number from 0.",
+            )
             for name, meaning in columns.items()
         ),
         click.Option(

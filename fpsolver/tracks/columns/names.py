@@ -97,11 +97,9 @@ def column(place: int, name: str) -> Column:
     return Column(place, name.strip(), words, unit)
 
 
-def matching(columns: Sequence[Column], name: Name) -> list[Column]:
+def matching(columns: Sequence[Column], name: str) -> list[Column]:
     """The columns of that name: exactly, or else but for case and punctuation, or for the unit."""
-    if isinstance(name, int):
-        return [each for each in columns if each.place == name]
-    key = "".join(words_of(str(name)))
+    key = "".join(words_of(name))
     return (
         [each for each in columns if name in (each.name, str(each))]
         or [each for each in columns if key and key == "".join(words_of(str(each)))]
@@ -109,8 +107,14 @@ def matching(columns: Sequence[Column], name: Name) -> list[Column]:
     )
 
 
+def by_name_or_number(columns: Sequence[Column], name: Name) -> list[Column]:
+    """A command line gives a number as text, so text that is no column's name may be a number."""
+    found = [] if isinstance(name, int) else matching(columns, str(name))
+    return found or [each for each in columns if str(each.place) == str(name)]
+
+
 def named(columns: Sequence[Column], keyword: str, name: Name) -> list[Column]:
-    if found := matching(columns, name):
+    if found := by_name_or_number(columns, name):
         return found
     raise ValueError(f"{keyword}={name!r} is not a column; {choice_of(columns)}")
 

@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from fpsolver.tracks.cleaning import listed, require_room
-from fpsolver.tracks.columns.names import Table, matching
+from fpsolver.tracks.columns.names import Table, by_name_or_number
 from fpsolver.tracks.columns.positions import pairs_in
 from fpsolver.tracks.options import Options
 from fpsolver.tracks.sources.arrays import dataset_table, sleap_table
@@ -116,7 +116,8 @@ def _workbook(path: Path, options: Options) -> list[Table]:
 
 
 def _has_positions(table: Table, options: Options) -> bool:
-    found = pairs_in(table.columns) if options.x is None else matching(table.columns, options.x)
+    columns = table.columns
+    found = pairs_in(columns) if options.x is None else by_name_or_number(columns, options.x)
     return table.rows > 0 and bool(found)
 
 

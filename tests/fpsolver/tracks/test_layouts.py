@@ -122,6 +122,7 @@ LAYOUTS = {
         TWO,
     ),
     "no header": ("0 1 2\n0.5 3 4\n", {"t": 0, "x": "1", "y": "2"}, ONE),
+    "numbers as typed": ("u,v,w\n0,1,2\n0.5,3,4\n", {"t": "0", "x": "1", "y": "2"}, ONE),
     "NumPy": ("# t x y\n0.0e+00 1 2\n0.2 1 nan\n5.0e-01  3 4\n", {}, ONE),
     "R": ('"t" "x" "y"\n"1" 0 1 2\n"2" 0.5 3 4\n', {}, ONE),
     "R with names": ('"id","t","x","y"\n"1","a",0,1,2\n"2","a",0.5,3,4\n"3","b",0,5,6\n', {}, TWO),
