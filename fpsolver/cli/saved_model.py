@@ -32,9 +32,9 @@ def saved_options(file: str) -> Options:
 
 def _warn_of_caveats(fit: Any, file: str) -> None:
     caveats = {
-        "found no homing, so its kappa is 0": not fit.homing and not fit.model.kappa,
         "does not describe its tracks well": not fit.adequate,
         "had not settled": not fit.converged,
+        "found no homing, so its kappa is 0": not fit.homing and not fit.model.kappa,
     }
     if said := " and ".join(text for text, holds in caveats.items() if holds):
         warn(f"the fit in {file} {said}: see its notes with `fpsolver show`")

@@ -52,7 +52,10 @@ def survey(opener: Opener) -> tuple[str, int, tuple[str, ...]]:
     if not foreign:
         return "utf-8-sig", lines, ()
     guess = _other_script(foreign)
-    note = f"The text is not UTF-8. It was read as {guess or 'cp1252'}, a guess that affects names."
+    note = (
+        f"The text is not UTF-8. It was read as {guess or 'cp1252'}, a guess that affects only "
+        "names. If they look wrong, save the file as UTF-8."
+    )
     return guess or "utf-8-sig", lines, (note,)
 
 
