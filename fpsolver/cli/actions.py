@@ -6,12 +6,13 @@ from typing import Any
 
 import fpsolver
 from fpsolver.cli.outputs import Outputs
-from fpsolver.cli.parameters import NO_ARENA
 from fpsolver.cli.saved_model import saved_options
 from fpsolver.cli.spelling import flag
 from fpsolver.cli.terminal import complain, progress_bar
+from fpsolver.cli.values import NONE
 from fpsolver.questions.asking import ask, turning_rate
 from fpsolver.questions.catalog import QUESTIONS
+from fpsolver.questions.models import without_wall
 from fpsolver.questions.verdict import GOOD, verdict
 from fpsolver.results.comparison import Inconclusive
 from fpsolver.storage.tables import is_sweep
@@ -54,9 +55,7 @@ def run_sweep(name: str, workers: int | None, scheduler: str | None, **given: An
 def fit(files: tuple[str, ...], **given: Any) -> int:
     outputs = Outputs.take(given, animated=False)
     outputs.require_apart_from(files)
-    given["fixed"] = {
-        name: value for each in given["fixed"] for name, value in each.items()
-    } or None
+    given["fixed"] = {name: value for each in given["fixed"] for name, value in each.items()}
     given["track"] = list(given["track"]) or None
     given = {"seed": _SEED} | {name: value for name, value in given.items() if value is not None}
     fitting = {name: given.pop(name) for name in _OF_THE_FIT if name in given}
@@ -88,16 +87,14 @@ def _request(name: str, given: dict[str, Any], **placement: Any) -> tuple[str, s
                 remedy = "--check" if by_check else "--method mc or both"
                 raise ValueError(f"{flag(option)} is for the simulator, which needs {remedy}")
     model = saved_options(file) if (file := given.pop("model")) is not None else {}
-    if given["arena"] == NO_ARENA:
-        given["arena"] = model["arena"] = model["wall"] = None
+    if given["arena"] == NONE:
+        given["arena"], model = None, without_wall(model)
     options = question.settle(method, given, model, flag)
     if lacking := [value for value in options.values() if isinstance(value, ValueError)]:
         raise lacking[0]
-    return (
-        name,
-        method,
-        options if method == "pde" else options | {"seed": options.get("seed", _SEED)},
-    )
+    if method != "pde":
+        options.setdefault("seed", _SEED)
+    return name, method, options
 
 
 def _warn_of_default_lengths(model: Any, defaults: dict[str, Any], stated: set[str]) -> None:

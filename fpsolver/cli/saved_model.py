@@ -12,6 +12,7 @@ from fpsolver.questions.models import model_options
 from fpsolver.questions.options import MODEL
 from fpsolver.questions.question import Options
 from fpsolver.storage.tables import is_sweep
+from fpsolver.sweeps.variables import swept_values
 
 
 def saved_options(file: str) -> Options:
@@ -31,9 +32,9 @@ def saved_options(file: str) -> Options:
 
 def _warn_of_caveats(fit: Any, file: str) -> None:
     caveats = {
-        "found no homing, so its kappa is 0": not fit.homing and not fit.model.kappa,
         "does not describe its tracks well": not fit.adequate,
         "had not settled": not fit.converged,
+        "found no homing, so its kappa is 0": not fit.homing and not fit.model.kappa,
     }
     if said := " and ".join(text for text, holds in caveats.items() if holds):
         warn(f"the fit in {file} {said}: see its notes with `fpsolver show`")
@@ -49,7 +50,7 @@ def _of_sweep(sweep: Any, file: str) -> Options:
                 f"choose with {flag(name)}"
             )
         elif name in sweep.coords:
-            options[name] = sweep[name].item()
+            options[name] = swept_values(sweep, name)[0]
         elif name in sweep.attrs:
             # The settings hold a formula itself, but only a fingerprint of a function.
             value = sweep.attrs[name]

@@ -16,14 +16,14 @@ from fpsolver.fitting.home import Candidate, search_home
 from fpsolver.fitting.inference.matching import match
 from fpsolver.fitting.inference.statistics import Statistics, Topic
 from fpsolver.fitting.inference.uncertainty import Uncertainty
-from fpsolver.fitting.inference.unknowns import FASTEST, Unknown, Unknowns
+from fpsolver.fitting.inference.unknowns import FASTEST, OF_THE_MODEL, Unknown, Unknowns
 from fpsolver.fitting.measuring.pieces import Pieces
 from fpsolver.fitting.measuring.route import route_of
 from fpsolver.fitting.measuring.turns import FEWEST_TURNS, Arena, Scales
 from fpsolver.model import SearchModel
-from fpsolver.numerics.isolation import one_blas_thread
+from fpsolver.numerics.isolation import isolated
 from fpsolver.numerics.progress import Progress, reporting, stage
-from fpsolver.results.fit import LEVEL, PARAMETERS, Fit
+from fpsolver.results.fit import LEVEL, Fit
 from fpsolver.tracks import Tracks, as_tracks
 
 _SIGNIFICANT = 2.326  # standard errors, for a one-sided test at LEVEL
@@ -31,6 +31,7 @@ _NEAR = 0.08  # of the usual distance: if a free home moves further, the fit sta
 _UNRELATED = 1.3  # radians, as a median turn; it is pi / 2 between unrelated directions
 
 
+@isolated
 def fit(
     tracks: Any,
     home: Any = (0.0, 0.0),
@@ -67,7 +68,7 @@ def fit(
     seed = secrets.randbits(63) if seed is None else checks.integer("seed", seed, 0, 2**128)
     if progress is not None and not callable(progress):
         raise ValueError(f"progress must be a function or None, got {progress!r}")
-    with reporting(progress), stage(0, 1), one_blas_thread(), np.errstate(under="ignore"):
+    with reporting(progress), stage(0, 1):
         dt = tracks.dt if getattr(tracks, "kind", None) == "langevin.paths" else None
         return _fit(as_tracks(tracks), dt, given, wall, step, known, seed)
 
@@ -95,7 +96,7 @@ def _fit(
     located, home = candidate.p_value <= LEVEL, candidate.home
     # The steering is always estimated first, to test whether there is any.
     others = {name: value for name, value in fixed.items() if name != "kappa"}
-    for first, last in ((0.05, 0.6), (0.6, 0.75)):
+    for first, last in ((0.05, 0.6), (0.6, 0.75)):  # the shares of the progress, for two tries
         pieces = Pieces.of(thinned, home, arena, reach)
         if not pieces or not (statistics := Statistics(pieces, free_home)).regressions:
             raise _too_few(tracks, arena, step)
@@ -107,7 +108,9 @@ def _fit(
             found = steered = Uncertainty(match(unknowns, unknowns.guess(), seed))
         motion = unknowns.motion(steered.match.estimate)
         if motion.noise > FASTEST / 2:
-            raise _no_heading(step)
+            raise _no_heading(
+                step, [name for name in ("noise", "position_error") if fixed.get(name)]
+            )
         if abs(motion.home) < _NEAR * statistics.distance:
             break
         home += motion.home * thinned.spacing  # z is measured from the presumed home
@@ -116,17 +119,18 @@ def _fit(
         unknowns = replace(unknowns, fixed={"kappa": 0.0, **fixed})
         with stage(0.75, 0.95):
             final = match(unknowns, steered.match.estimate, seed)
-        if free_home and not unknowns.fixed["kappa"]:  # the place was chosen for its steering
+        if free_home and not homing and not unknowns.fixed["kappa"]:
+            # The place was chosen for its steering, which chance explains, so that is no misfit.
             final = final.only(~np.isin(statistics.topics, (Topic.STEERING, Topic.HOME, Topic.LAW)))
         found = Uncertainty(final)
 
     table = estimate_table(found, steered, fixed, candidate if free_home else None, thinned)
-    model = SearchModel(**{name: table[name].value for name in PARAMETERS[:5]})  # type: ignore[arg-type]
+    model = SearchModel(**{name: table[name].value for name in OF_THE_MODEL})  # type: ignore[arg-type]
     place = complex(table["home_x"].value, table["home_y"].value) if given is None else given
     p_value = found.match.p_value
     said = [
         *([] if homing else notes.on_no_homing(steered, free_home, model.kappa)),
-        *notes.on_verdicts(found, table, p_value),
+        *notes.on_verdicts(found, table),
         *notes.on_wall(thinned, table, place, arena, homing, p_value >= LEVEL),
         *on_differences(found),
         *notes.on_route(route, thinned.spacing, smooth, fixed.get("v0")),
@@ -159,7 +163,7 @@ def _require_turning(statistics: Statistics, step: float | None) -> None:
     if not statistics.random:
         raise ValueError("the tracks have no random turns, so there is no noise to estimate")
     if min(width for _, width in statistics.regressions.values()) > _UNRELATED:
-        raise _no_heading(step)
+        raise _no_heading(step, [])
 
 
 def _too_few(tracks: Tracks, arena: Arena | None, step: float | None) -> ValueError:
@@ -171,10 +175,11 @@ def _too_few(tracks: Tracks, arena: Arena | None, step: float | None) -> ValueEr
     )
 
 
-def _no_heading(step: float | None) -> ValueError:
+def _no_heading(step: float | None, suspects: list[str]) -> ValueError:
+    """`suspects` are fixed values that could have the same effect."""
+    remedy = "a higher frame rate or more precise positions" + ", or a shorter step" * bool(step)
+    other = f". Or the {' or '.join(suspects)} in fixed is too large for these tracks"
     return ValueError(
         "the tracks keep no heading from one step to the next, as in Brownian motion, so they say "
-        "nothing of how the animal turns. It needs a higher frame rate or more precise positions"
-        + ", or a shorter step"
-        * bool(step)
+        f"nothing of how the animal turns. It needs {remedy}{other if suspects else ''}"
     )

@@ -30,6 +30,13 @@ def test_free_walkers_have_no_home(home):
     assert "no significant steering" in fit.notes[0]
 
 
+def test_a_kappa_fixed_at_0_is_inadequate_for_tracks_with_a_free_home():
+    fit = fpsolver.fit(
+        replace(LEVY, tracks=3, frames=400).record(1), "free", fixed={"kappa": 0}, seed=1
+    )
+    assert fit.homing and fit.p_value < 1e-20
+
+
 def test_the_chance_of_a_free_home_is_uniform_for_free_walkers():
     walkers = Experiment(2, 0.3, frame=0.4, kappa=0, tracks=2, frames=200)
     turns = (Turns.of(route_of(walkers.record(seed)), None) for seed in range(40))
@@ -70,6 +77,15 @@ def test_little_data_gives_wide_intervals():
     assert high > 2 * low and says(fit, "intervals are wide")
 
 
+def test_estimates_that_do_not_settle_stay_near_what_was_simulated():
+    random, t = np.random.default_rng(0), np.arange(400.0)
+    sizes = np.where(random.random(t.size) < 0.3, 0.3, 0.03)  # errors that the model cannot give
+    x, y = 100 * np.array([np.cos(t / 100), np.sin(t / 100)]) + sizes * random.normal(size=(2, 400))
+    fit = fpsolver.fit(Tracks(t, x, y), "free", seed=1)
+    assert fit.model.noise < 0.05  # the path keeps its heading for a hundred frames
+    assert not fit.adequate and says(fit, "did not settle") != fit.converged
+
+
 T = np.arange(500.0)
 JITTER = np.random.default_rng(1).normal(size=(2, T.size))
 
@@ -102,6 +118,7 @@ def test_tracks_that_say_nothing_are_refused(x, y, message):
         ({"step": 30}, "at step=30"),
         ({"fixed": {"sigma": 1}}, "fixed must map"),
         ({"fixed": {"alpha": 3}}, "alpha in fixed"),
+        ({"fixed": {"noise": 100}}, "noise in fixed is too large"),
         ({"seed": -1}, "seed must be"),
         ({"progress": True}, "progress must be"),
     ],
