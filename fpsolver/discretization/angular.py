@@ -45,13 +45,13 @@ class ScaledMatrix(NamedTuple):
         rows, columns = (factors if each is None else factors * each for each in self[1:])
         return ScaledMatrix(self.matrix, rows, columns)
 
-    def scaled(self, factor: float, precision: type | None = None) -> "ScaledMatrix":
-        if precision is None:
-            return self._replace(matrix=factor * self.matrix)
+    def scaled(self, factor: complex, precision: type = np.float64) -> "ScaledMatrix":
+        """precision: a real type, whose complex form a complex matrix takes."""
+        matrix = factor * self.matrix
         factors: list[Any] = [None if each is None else each.astype(precision) for each in self[1:]]
-        if np.iscomplexobj(self.matrix):
+        if np.iscomplexobj(matrix):
             precision = np.result_type(precision, np.complex64).type
-        return ScaledMatrix((factor * self.matrix).astype(precision), *factors)
+        return ScaledMatrix(matrix.astype(precision), *factors)
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -87,7 +87,8 @@ class BlockOperator:
 
     def columns(self, reach: int) -> Array:
         """[i, reach + k, j] is the rate from the mass at (i, j) to (i + k, j), `diagonal` too."""
-        bands, shifts = self.bands(reach), range(-reach, reach + 1)
+        bands = self._own_bands if reach == self.grid.r.reach else self.bands(reach)
+        shifts = range(-reach, reach + 1)
         columns = np.stack([np.roll(bands[:, reach - k], -k, axis=0) for k in shifts], axis=1)
         columns = columns.astype(np.result_type(columns, self.diagonal), copy=False)
         columns /= self.grid.r.weights[:, None, None]

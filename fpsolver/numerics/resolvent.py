@@ -74,7 +74,8 @@ class Resolvent:
             return np.ndarray(shape, precision, storage, first * size, [k * size for k in steps])
 
         blocks = view((radial, angular, angular), 2 * width, angular * height, 3 * width, 1)
-        write_blocks([term.transposed().scaled(-1 / self._unit) for term in operator.terms], blocks)
+        real = np.finfo(precision).dtype.type
+        write_blocks([t.transposed().scaled(-1 / self._unit, real) for t in operator.terms], blocks)
         along_r = view(columns.shape, width, angular * height, angular, height)
         along_r -= columns / self._unit
         if floor:
