@@ -15,7 +15,7 @@ import numpy as np
 from fpsolver.arrays import Floats
 from fpsolver.errors import warn
 
-_ROUND_OFF = 1e-13  # relative; what np.arange or a sum of a few hundred steps gathers
+ROUND_OFF = 1e-13  # relative; what np.arange or a sum of a few hundred steps gathers
 _SINGLE_ROUND_OFF = 5e-7  # four units in the last place of a float32
 _ROUND_OFF_AT_ZERO = 1e-15  # 0.3 - 3 * 0.1 and the like; small, as 0 has no scale of its own
 _LARGEST = 1e100  # its square and cube are still finite
@@ -108,14 +108,14 @@ def times(name: str, value: Any) -> Floats:
     instants = np.atleast_1d(array(name, value, low=0))
     if instants.ndim == 1 and instants.size:
         ordered = np.maximum.accumulate(instants)
-        if (ordered - instants <= _ROUND_OFF * ordered).all():
+        if (ordered - instants <= ROUND_OFF * ordered).all():
             return ordered
     raise ValueError(f"{name} must be a list of one or more increasing numbers")
 
 
 def reaches(value: float, limit: float) -> bool:
     """Whether `value` is at least `limit`, or short of it by round-off alone."""
-    return value >= limit or math.isclose(value, limit, rel_tol=_ROUND_OFF)
+    return value >= limit or math.isclose(value, limit, rel_tol=ROUND_OFF)
 
 
 def scalar(value: object) -> object:
@@ -130,7 +130,7 @@ def scalar(value: object) -> object:
 def _widened(low: float, high: float, value: object) -> tuple[float, float]:
     """The limits, moved apart by the round-off of the value's type."""
     is_single = getattr(value, "dtype", None) == np.dtype(np.float32)
-    share = _SINGLE_ROUND_OFF if is_single else _ROUND_OFF
+    share = _SINGLE_ROUND_OFF if is_single else ROUND_OFF
     below, above = (share * abs(x) if x else _ROUND_OFF_AT_ZERO for x in (low, high))
     return low - below, high + above
 

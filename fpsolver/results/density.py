@@ -75,27 +75,27 @@ class Density(GridResult):
         return self.moments["mean_r"]
 
     def __call__(self, r: ArrayLike, z: ArrayLike) -> Any:
-        inside, factor = fields.inside(self.grid, r)
+        inside, factor = fields.inside(self.grid, self.model, r)
         values = self.grid.interpolate(self._over_r, inside, checks.array("z", z))
         return np.maximum(values, 0) * factor
 
     def radial(self, r: ArrayLike) -> Any:
         """The marginal P(r)."""
-        inside, factor = fields.inside(self.grid, r)
+        inside, factor = fields.inside(self.grid, self.model, r)
         return self._radial_over_r(inside) * factor
 
     def cartesian(self, x: ArrayLike, y: ArrayLike) -> Any:
         """The density in dx dy. It is symmetric about the home, except after a `Spot`."""
         x, y = np.broadcast_arrays(checks.array("x", x), checks.array("y", y))
         r = np.hypot(x, y)
-        inside = fields.inside(self.grid, r)[0]
+        inside = fields.inside(self.grid, self.model, r)[0]
         values = self._radial_over_r(inside) + self._asymmetry(inside, np.arctan2(y, x))
-        return np.maximum(values, 0) * (r <= self.grid.r.high) / (2 * np.pi)
+        return np.maximum(values, 0) * fields.is_on_grid(self.grid, r) / (2 * np.pi)
 
     def mode(self, n: int, r: ArrayLike) -> Any:
         """The Fourier amplitude P_n(r), the mean of exp(-i n z) P(r, z) over z."""
         n = checks.integer("n", n, -1000, 1000)
-        inside, factor = fields.inside(self.grid, r)
+        inside, factor = fields.inside(self.grid, self.model, r)
         coarsest = self.grid.z.weights.max() * self.grid.z.size
         angles = self.grid.z.resized(2 * self.grid.z.size + int(abs(n) * coarsest))
         kernel = self.grid.z.gather(angles.weights * np.exp(-1j * n * angles.nodes), angles.nodes)
@@ -141,9 +141,8 @@ class Density(GridResult):
         for first in range(0, r.size, _CHUNK):
             part = slice(first, first + _CHUNK)
             modes = self.grid.r.interpolate(over_r, r.ravel()[part])
-            values.flat[part] = 2 * (modes * np.exp(1j * m * beta.ravel()[part, None])).real.sum(
-                axis=1
-            )
+            phases = np.exp(1j * m * beta.ravel()[part, None])
+            values.flat[part] = 2 * (modes * phases).real.sum(axis=1)
         return values
 
     def summary(self) -> dict[str, Scalar]:

@@ -14,6 +14,7 @@ from fpsolver.discretization.axis import Cluster
 from fpsolver.discretization.grid import Grid
 from fpsolver.discretization.radial import RadialGrid
 from fpsolver.discretization.shear import Shear
+from fpsolver.model import Model
 
 if TYPE_CHECKING:
     from xarray import Dataset
@@ -32,10 +33,10 @@ def grid_coords(grid: Grid) -> dict[str, Any]:
 
 def field_variables(name: str, grid: Grid, values: Array, *dims: str) -> dict[str, Any]:
     """A field on the rectangular coordinates (r, z), and its raw values at the sheared nodes."""
-    r, z = grid.r.nodes[:, None], np.sort(wrapped(grid.z.nodes))
+    order = np.argsort(wrapped(grid.z.nodes))
+    r, z = grid.r.nodes[:, None], wrapped(grid.z.nodes)[order]
     stack = values.reshape(-1, *grid.shape)
     sheared = any(grid.shear.coefficients)
-    order = np.argsort(wrapped(grid.z.nodes))
     upright = [grid.interpolate(field, r, z) if sheared else field[:, order] for field in stack]
     return {
         name: ((*dims, "r", "z"), np.reshape(upright, values.shape)),
@@ -55,7 +56,16 @@ def read_grid(dataset: "Dataset") -> Grid:
     return Grid(RadialGrid(**saved["r"]), AngularGrid(**saved["z"]), shear)
 
 
-def inside(grid: Grid, r: ArrayLike) -> tuple[Floats, Floats]:
+def inside(grid: Grid, model: Model, r: ArrayLike) -> tuple[Floats, Floats]:
     """Where to interpolate P / r, which is smooth at the home, and what to multiply it by."""
     radii = checks.array("r", r, low=0)
-    return np.minimum(radii, grid.r.nodes[-1]), radii * (radii <= grid.r.high)
+    # The layer at a sliding wall is steep and smooth. At any other end extrapolation only rings.
+    wall = model.equation.wall
+    has_layer = model.diffusion and not wall.mirrors and checks.reaches(grid.r.high, wall.radius)
+    last = grid.r.high if has_layer else grid.r.nodes[-1]
+    return np.minimum(radii, last), radii * is_on_grid(grid, radii)
+
+
+def is_on_grid(grid: Grid, r: Floats) -> Array:
+    """A point on the wall is, even if round-off has put it outside."""
+    return r <= grid.r.high * (1 + checks.ROUND_OFF)

@@ -50,7 +50,7 @@ class Spectrum(GridResult):
     def eigenfunction(self, index: int, r: ArrayLike, z: ArrayLike) -> Any:
         """The complex mode `index` at the broadcast points (r, z). Its modulus integrates to 1."""
         index = checks.integer("index", index, 0, self.eigenvalues.size - 1)
-        inside, factor = fields.inside(self.grid, r)
+        inside, factor = fields.inside(self.grid, self.model, r)
         over_r = self.values[index] / self.grid.r.nodes[:, None]
         return self.grid.interpolate(over_r, inside, checks.array("z", z)) * factor
 

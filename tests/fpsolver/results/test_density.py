@@ -73,3 +73,15 @@ def test_results_are_frozen_and_survive_pickling(plain):
 def test_bad_radii_are_named(plain, r):
     with pytest.raises(ValueError, match="r must be"):
         plain.radial(r)
+
+
+def test_the_density_at_a_sliding_wall_balances_the_outward_drift():
+    model = SearchModel(alpha=2, noise=1, kappa=0, diffusion=0.05, arena=2, wall="slide")
+    density = fpsolver.stationary(model)
+    # <r^2> is constant: the wall takes back what swimming and diffusion add.
+    exact = (density.expect(lambda r, z: r * np.cos(z)) + 2 * 0.05) / (2 * 0.05)
+    assert density.radial(2) == pytest.approx(exact, rel=2e-3)
+    bearings = np.arange(100)
+    on_wall = density.cartesian(2 * np.cos(bearings), 2 * np.sin(bearings))
+    assert on_wall == pytest.approx(exact / (4 * np.pi), rel=2e-3)
+    assert density.radial([2 + 1e-15, 2.001]) == pytest.approx([exact, 0], rel=2e-3)
