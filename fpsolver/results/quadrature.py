@@ -4,6 +4,7 @@ import numpy as np
 
 from fpsolver.arrays import Array, Floats
 from fpsolver.discretization.grid import Grid
+from fpsolver.errors import ToleranceWarning, warn
 from fpsolver.model import functions, periodicity
 from fpsolver.model.calling import Function
 
@@ -13,6 +14,8 @@ _ROOM_FOR_NOISE = 1.5  # nearer to the grid's end, a tail rings about values tha
 _LEAST_ERROR = 3e-6  # the accuracy of the finer grid's correction itself
 _FINEST = (4001, 1004)  # places a jump to about 1e-3
 _RADII_FOR_PERIODICITY = 48
+_RARE = 1e-6, 1e-4  # the probability that counts as an end of the grid, from fine to coarse ones
+_LARGE_SHARE = 0.1  # of a mean; an end that gives more than this has cut some off
 
 
 def expectation(function: Function, grid: Grid, values: Floats, error: float | Floats) -> Floats:
@@ -29,6 +32,7 @@ def expectation(function: Function, grid: Grid, values: Floats, error: float | F
     if (np.abs(terms * is_filled).sum(axis=(-2, -1)) > tolerance * size).any():
         observable.require(grid, observable.asked)  # it grows so fast that the tail does count
     observable.warn_if_cut()
+    _warn_if_divergent(grid, values, sampled / grid.r.nodes[:, None] ** 2, error)
     for sizes in ((4 * grid.r.size + 401, max(2 * grid.z.size, 252)), _FINEST):
         fine, interpolant = grid.resample(sampled, sizes)
         missed = observable.times_r2(fine)[0] - interpolant
@@ -60,6 +64,24 @@ def without_tail_noise(grid: Grid, values: Floats, error: float | Floats) -> Flo
     kept |= beyond > 0.5  # however large the error
     scale = radial.sum(axis=-1, keepdims=True) / (radial * kept).sum(axis=-1, keepdims=True)
     return values * (kept * scale)[..., None]
+
+
+def _warn_if_divergent(grid: Grid, values: Floats, function: Floats, error: float | Floats) -> None:
+    """The nodes give a finite sum even for 1 / r^2, or for what outgrows the density's decay."""
+    heights, rare = np.abs(function).max(axis=1), np.clip(0.01 * np.min(error), *_RARE)
+    for mass in np.abs(values * grid.weights).reshape(-1, *grid.shape):
+        radial, terms = mass.sum(axis=1), (mass * np.abs(function)).sum(axis=1)
+        near, far = (np.cumsum(radial[::way])[::way] - radial < rare for way in (1, -1))
+        usual = heights[~(near | far)].max(initial=0)
+        for where, rows, end in (("near the home", near, 0), ("far out", far, -1)):
+            grows = 0 < 2 * usual < heights[end]  # unlike the indicator of a rare event
+            if grows and terms[rows].sum() > _LARGE_SHARE * terms.sum():
+                warn(
+                    f"function grows so fast {where} that its mean depends on the grid, and may "
+                    "be infinite: see whether it changes with tol",
+                    ToleranceWarning,
+                )
+                return
 
 
 class _Observable:

@@ -85,3 +85,18 @@ def test_the_density_at_a_sliding_wall_balances_the_outward_drift():
     on_wall = density.cartesian(2 * np.cos(bearings), 2 * np.sin(bearings))
     assert on_wall == pytest.approx(exact / (4 * np.pi), rel=2e-3)
     assert density.radial([2 + 1e-15, 2.001]) == pytest.approx([exact, 0], rel=2e-3)
+
+
+@pytest.mark.parametrize(
+    "function", [lambda r, z: (np.sin(z) / r) ** 2, lambda r, z: np.exp(1.2 * r)]
+)
+def test_an_infinite_mean_is_warned_of(plain, function):
+    for density in (plain, fpsolver.stationary(plain.model, tol=1e-2)):
+        with pytest.warns(fpsolver.ToleranceWarning, match="may be infinite"):
+            density.expect(function)
+
+
+def test_a_rare_event_is_not_taken_for_an_infinite_mean(plain):
+    for r0 in (15, 18):
+        share = plain.expect(lambda r, z, r0=r0: r > r0)
+        assert share == pytest.approx((1 + r0) * np.exp(-r0), rel=0.1)
