@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from fpsolver.arrays import Array, Floats
 from fpsolver.errors import warn
 from fpsolver.model.calling import Function
 from fpsolver.model.functions import SINGLE_PRECISION, probe
@@ -27,31 +28,46 @@ def is_periodic(name: str, function: Function, r: Any) -> bool:
 def warn_if_cut(
     name: str, function: Function, r: Any, weights: Any = 1.0, *, tol: float = 1e-3
 ) -> None:
-    """Warn if a start or an observable has a bump or a window in z that reaches beyond +-pi.
+    """Warn if a start or an observable has a bump, a window or a bowl in z that is cut at +-pi.
 
-    Functions that grow for ever, such as z ** 2, are taken to be meant for (-pi, pi].
+    Functions such as z and z ** 2 are taken to be meant for (-pi, pi].
 
     r: a few dozen radii.
     weights: how much each point (r[:, None], ANGLES) counts in the answer.
-    tol: the share of the bump that may be lost.
+    tol: the share of the answer that may be lost.
     """
     radii = np.reshape(r, (-1, 1))
     far = probe(name, function, radii, _FAR_ANGLES, wrap=False)
     other_turn = ANGLES - np.copysign(2 * np.pi, ANGLES)
     inside, outside = (probe(name, function, radii, z, wrap=False) for z in (ANGLES, other_turn))
+    ends = probe(name, function, radii, [-np.pi, np.pi], wrap=False)
     with np.errstate(all="ignore"):
-        level = np.median(far, axis=1, keepdims=True)
-        # A function such as z > pi is constant where it is asked, and has no level far out.
-        constant = np.ptp(inside, axis=1, keepdims=True) == 0
-        level = np.where(constant, inside[:, :1], level)
-        kept, beyond = np.abs(inside - level), np.abs(outside - level)
-        height = np.maximum(kept, beyond).max(axis=1, keepdims=True)
-        is_bump = constant | (np.ptp(far, axis=1, keepdims=True) <= _FLAT * height)
         noise = SINGLE_PRECISION * np.abs(inside).max(axis=1, keepdims=True)
-        lost = np.nansum(np.maximum(beyond - kept - noise, 0) * is_bump * weights)
-        is_cut = lost > tol * np.nansum(kept * weights)
+        jumps = np.ptp(ends, axis=1, keepdims=True) > noise  # a periodic table does not
+        is_cut = any(
+            np.nansum(np.maximum(lost - noise, 0) * weights) > tol * np.nansum(kept * weights)
+            for kept, lost in (_bump(inside, outside, far), _bowl(inside, outside, far, jumps))
+        )
     if is_cut:
         warn(
             f"{name} is not periodic in z, and only its part with z in (-pi, pi] counts. Write it "
             "with cos(z - z0), such as exp(cos(z - z0) / spread**2) or cos(z - z0) > 0"
         )
+
+
+def _bump(inside: Floats, outside: Floats, far: Floats) -> tuple[Floats, Floats]:
+    """For a function that levels off far out: its height, and what the other turn would add."""
+    # A function such as z > pi is constant where it is asked, and has no level far out.
+    constant = np.ptp(inside, axis=1, keepdims=True) == 0
+    level = np.where(constant, inside[:, :1], np.median(far, axis=1, keepdims=True))
+    kept, beyond = np.abs(inside - level), np.abs(outside - level)
+    height = np.maximum(kept, beyond).max(axis=1, keepdims=True)
+    is_bump = constant | (np.ptp(far, axis=1, keepdims=True) <= _FLAT * height)
+    return kept, (beyond - kept) * is_bump
+
+
+def _bowl(inside: Floats, outside: Floats, far: Floats, jumps: Array) -> tuple[Floats, Floats]:
+    """For one like (z - z0) ** 2: its size, and how much nearer its bottom the other turn lies."""
+    sides = np.sign(far - np.median(inside, axis=1, keepdims=True))
+    is_bowl = jumps & (np.ptp(sides, axis=1, keepdims=True) == 0)
+    return np.abs(inside), sides[:, :1] * (inside - outside) * is_bowl

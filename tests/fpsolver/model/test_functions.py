@@ -4,12 +4,13 @@ import warnings
 import numba
 import numpy as np
 import pytest
-from scipy.interpolate import RegularGridInterpolator, interp1d
+from scipy.interpolate import CubicSpline, RegularGridInterpolator, interp1d
 
 import fpsolver
 from fpsolver.model import calling, functions, periodicity
 
 R, Z = np.linspace(0.1, 3, 30)[:, None], np.linspace(-3, 3, 13)
+TURN = np.linspace(-np.pi, np.pi, 30)
 DEAD_ZONE = np.where(R < 0.5, 0, 1.5 * np.sin(Z))
 
 
@@ -133,6 +134,9 @@ def test_periodicity_is_judged_in_single_precision():
         (lambda z: (z > np.pi / 2) & (z < 1.5 * np.pi), True),
         (lambda z: (z < np.pi / 2) | (z > 1.5 * np.pi), True),
         (lambda z: z > np.pi, True),
+        (lambda z: (z - np.pi) ** 2, True),
+        (lambda z: -np.abs(z + np.pi / 2), True),
+        (lambda z: CubicSpline(TURN, np.cos(TURN) * np.sin(TURN) ** 2)(z), False),
         (lambda z: np.exp(-(z**2) / 0.32), False),
         (lambda z: np.exp(-(z**2) / 8), False),
         (lambda z: np.exp(-((z - 1) ** 2) / 0.32), False),
@@ -147,7 +151,7 @@ def test_periodicity_is_judged_in_single_precision():
         (lambda z: 1 + 0 * z, False),
     ],
 )
-def test_only_a_bump_beyond_pi_is_warned_of(shape, is_cut):
+def test_only_a_bump_or_a_bowl_beyond_pi_is_warned_of(shape, is_cut):
     with warnings.catch_warnings(record=True, action="always") as seen:
         periodicity.warn_if_cut("initial", lambda r, z: np.exp(-r) * shape(z), R)
     assert ["(-pi, pi]" in str(warning.message) for warning in seen] == [True] * is_cut
@@ -165,6 +169,8 @@ def test_an_observable_is_needed_only_where_it_counts():
         density.expect(lambda r, z: np.exp(3 * r**2))
     with pytest.warns(UserWarning, match="not periodic"):
         density.expect(lambda r, z: (z > np.pi / 2) & (z < 1.5 * np.pi))
+    with pytest.warns(UserWarning, match="not periodic"):
+        density.expect(lambda r, z: (z - np.pi) ** 2)
 
 
 def test_a_late_time_does_not_spoil_an_early_fourth_moment():
