@@ -47,6 +47,7 @@ def check(density: Density, model: Model, **options: Any) -> Comparison:
 
 def _sample_path(density: Density, model: Model, seed: int) -> dict[str, Floats]:
     radius = float(density.quantile(0.5))
-    times = np.linspace(0, 80 * radius / model.v0, 2001)
+    crossing = radius / (model.v0 + 4 * model.diffusion / radius)  # by swimming or by diffusion
+    times = np.linspace(0, 80 * crossing, 2001)
     path = langevin.simulate(model, n=1, times=times, seed=seed, initial=(radius, 0, np.pi / 2))
     return {"path_time": times, "path_x": path.x[:, 0], "path_y": path.y[:, 0]}

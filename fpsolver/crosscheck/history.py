@@ -7,6 +7,7 @@ import numpy as np
 import langevin
 from fpsolver.crosscheck import statistics
 from fpsolver.model import Model
+from fpsolver.model.recording import RecordedFunction
 from fpsolver.results.comparison import Comparison
 from fpsolver.results.density import MOMENTS
 from fpsolver.results.history import History
@@ -18,6 +19,11 @@ _DRAWN = 300  # searchers, over the density in the plane
 
 
 def check(history: History, model: Model, **options: Any) -> Comparison:
+    if isinstance(history.initial, RecordedFunction):
+        raise ValueError(
+            "result must hold its start, but a file keeps any start other than a Spot only as "
+            "text: check it before saving, or call evolve again"
+        )
     is_spot = history.bearing_modes is not None
     most = _MOST_FOR_A_SPOT if is_spot else _MOST
     options.setdefault("n", int(np.clip(_POINTS / len(history), _FEWEST, most)))

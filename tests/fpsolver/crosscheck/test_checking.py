@@ -91,3 +91,17 @@ def test_the_joint_test_has_its_stated_false_alarm_rate():
         for _ in range(1000)
     ]
     assert kstest(chances, "uniform").pvalue > 1e-3
+
+
+def test_a_searcher_that_hardly_swims_is_checked_and_its_path_is_resolved():
+    colloid = SearchModel(alpha=2, noise=1, kappa=0, v0=1e-9, trap=1, diffusion=1)
+    check = fpsolver.compare(colloid, seed=1, n=256)
+    assert check.agrees
+    assert np.diff(check.curves["path_x"]).std() < 0.2 * check.solution.mean_r
+
+
+def test_a_start_that_was_saved_as_text_cannot_be_checked(tmp_path):
+    history = fpsolver.evolve(NOISY, Ring(distance=2, width=0.6), [0.1], tol=1e-2)
+    fpsolver.save(history, tmp_path / "history.nc")
+    with pytest.raises(ValueError, match=r"^result must .*check it before"):
+        fpsolver.check(fpsolver.load(tmp_path / "history.nc"))
