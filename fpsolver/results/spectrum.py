@@ -73,13 +73,14 @@ class Spectrum(GridResult):
         return {"mode": index, "real": values.real, "imag": values.imag, "error": self.errors}
 
     def _lines(self) -> list[str]:
+        relaxation = with_error(self.relaxation_time, self.relaxation_time_error)
+        tau = f", beside tau = {self.model.tau:.6g}" if self.model.noise else ""
         return [
             f"Spectrum at m = {self.m}",
             *table_lines(self.table(), self.k, dict.fromkeys(("real", "imag"), self.errors)),
             *([self.note] if self.note else []),
             f"continuum edge {rounded(self.continuum_edge, self.continuum_edge_error)}",
-            f"relaxation time {with_error(self.relaxation_time, self.relaxation_time_error)}, "
-            f"beside tau = {self.model.tau:.6g}",
+            f"relaxation time {relaxation}{tau}",
             *[accuracy_line(self.error, self.tol, self.resolution)] * bool(self.eigenvalues.any()),
         ]
 

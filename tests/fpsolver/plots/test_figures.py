@@ -58,3 +58,11 @@ def test_a_title_holds_every_term():
 def test_only_a_result_has_a_figure(swept):
     with pytest.raises(ValueError, match="result must be a result"):
         plots.figure(swept)
+
+
+def test_a_spectrum_shows_tau_only_if_there_is_noise():
+    spectrum = fpsolver.spectrum(replace(MODEL, noise=0.1), k=2, tol=1e-2)
+    tumbling = replace(spectrum, model=replace(MODEL, noise=0, tumble_rate=1))
+    for result, shown in ((spectrum, True), (tumbling, False)):
+        assert ("-1 / tau" in result.plot().get_legend_handles_labels()[1]) == shown
+        assert ("tau" in str(result)) == shown
