@@ -1,7 +1,8 @@
 """How many particles a stationary run needs, for how long, and in what steps."""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -18,7 +19,7 @@ from langevin.planning.pilot import PILOT_SIZE, pilot_frames, pilot_step
 from langevin.planning.relaxation import scales_of, spread_start
 
 GROUPS = 256
-ATTEMPTS = 3  # with ever longer burn-ins
+_ATTEMPTS = 3
 
 _DRIFT_LIMIT = 5.0  # in standard errors; chance exceeds it in about 4 runs of a million
 _DURATION = 32  # in relaxation times
@@ -128,6 +129,11 @@ class Planner:
         self._workers.afford(work, remedy, None if asked else _MOST_DEFAULT_WORK)
         return Schedule(n, dt, math.ceil(burn_in / dt), 1, math.ceil(time / dt), reach)
 
+    def attempts(self, schedule: Schedule) -> Iterator[Schedule]:
+        """The schedule and, unless the user gave the burn-in, the same with ever longer ones."""
+        for attempt in range(_ATTEMPTS if self._burn_in is None else 1):
+            yield replace(schedule, burn_steps=3**attempt * schedule.burn_steps)
+
     def quantile_bins(self) -> Floats:
         """Edges that follow the peak, with rarer bins towards the tails."""
         levels = np.sin(np.linspace(0, math.pi / 2, _BINS + 1)[1:-1]) ** 2
@@ -135,8 +141,8 @@ class Planner:
 
     def _for(self, n: int) -> Schedule:
         dynamics, (rate, time, reach) = self._dynamics, self.scales
-        # Frames closer than this are correlated, and would add less precision than they cost.
         duration = self._duration or max(_DURATION * time, 2 / self._noise)
+        # Frames closer than this are correlated, and would add less precision than they cost.
         frames = max(2, round(2 * duration / time))
         dt = self._dt or step_size.for_stationary(dynamics, rate, time, n * frames, self._sharpness)
         burn_in = self._settling_time(n * frames) if self._burn_in is None else self._burn_in

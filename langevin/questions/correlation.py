@@ -1,7 +1,6 @@
 """How the stationary state forgets its position and its heading."""
 
 from concurrent.futures import Executor
-from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -18,14 +17,7 @@ from langevin.kernels.layout import Integers
 from langevin.model import Floats, Model
 from langevin.planning.paths import default_steps, legs_to, whole_steps
 from langevin.planning.relaxation import spread_start
-from langevin.planning.schedule import (
-    ATTEMPTS,
-    GROUPS,
-    Planner,
-    Schedule,
-    has_settled,
-    still_drifting,
-)
+from langevin.planning.schedule import GROUPS, Planner, Schedule, has_settled, still_drifting
 from langevin.results.correlation import QUANTITIES, CorrelationSample
 
 _COPIES_OF_SUMS = 40  # chunks that are done may wait for an earlier one
@@ -62,14 +54,12 @@ def correlation(
     fits_in_memory(_COPIES_OF_SUMS * GROUPS * len(QUANTITIES) * times.size, "ask for fewer times")
     dynamics = ensemble.limit_range(0, ensemble.dynamics.reach(0), 0)
     planner = Planner(dynamics, ensemble.workers, n, None, dt, burn_in)
-    schedule = planner.for_one_sample(float(times[-1]))
-    steps = np.diff(times, prepend=0) / schedule.dt
+    planned = planner.for_one_sample(float(times[-1]))
+    steps = np.diff(times, prepend=0) / planned.dt
     if dt is None:
-        steps = np.maximum(
-            steps, default_steps(dynamics, planner.scales.rate, schedule.n, times)[1]
-        )
+        steps = np.maximum(steps, default_steps(dynamics, planner.scales.rate, planned.n, times)[1])
     legs = legs_to(times, whole_steps(steps))
-    for _ in range(ATTEMPTS if burn_in is None else 1):
+    for schedule in planner.attempts(planned):
         drifts, means = _group_means(ensemble, schedule, legs)
         if has_settled(drifts, schedule.reach):
             return CorrelationSample(
@@ -80,8 +70,7 @@ def correlation(
                 times=times,
                 group_means=means,
             )
-        tried, schedule = schedule, replace(schedule, burn_steps=3 * schedule.burn_steps)
-    raise still_drifting(tried.burn_in)
+    raise still_drifting(schedule.burn_in)
 
 
 def _group_means(ensemble: Ensemble, schedule: Schedule, legs: Legs) -> list[Floats]:

@@ -3,7 +3,6 @@
 import math
 from collections.abc import Iterator
 from concurrent.futures import Executor
-from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -18,14 +17,7 @@ from langevin.inputs.dynamics import Dynamics
 from langevin.kernels.layout import Integers
 from langevin.model import Floats, Model
 from langevin.planning.relaxation import spread_start
-from langevin.planning.schedule import (
-    ATTEMPTS,
-    GROUPS,
-    Planner,
-    Schedule,
-    has_settled,
-    still_drifting,
-)
+from langevin.planning.schedule import GROUPS, Planner, Schedule, has_settled, still_drifting
 from langevin.results.stationary import StationarySample
 
 _DRIFTS, _BINS = len(MOMENTS), 2 * len(MOMENTS)  # where they begin among the columns of sums
@@ -65,9 +57,9 @@ def stationary(
     edges = None if bins is None else _checked_bins(bins)
     dynamics = ensemble.limit_range(0, ensemble.dynamics.reach(0), 0)
     planner = Planner(dynamics, ensemble.workers, n, duration, dt, burn_in)
-    schedule = planner.schedule()
+    planned = planner.schedule()
     edges = planner.quantile_bins() if edges is None else edges
-    for _ in range(ATTEMPTS if burn_in is None else 1):
+    for schedule in planner.attempts(planned):
         means = _group_means(ensemble, schedule, edges)
         if has_settled(means[:, _DRIFTS:_BINS], schedule.reach):
             return StationarySample(
@@ -80,8 +72,7 @@ def stationary(
                 group_moments=means[:, :_DRIFTS],
                 group_probability=means[:, _BINS:],
             )
-        tried, schedule = schedule, replace(schedule, burn_steps=3 * schedule.burn_steps)
-    raise still_drifting(tried.burn_in)
+    raise still_drifting(schedule.burn_in)
 
 
 def _checked_bins(bins: ArrayLike) -> Floats:
