@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from xarray import Dataset
 
 FALSE_ALARM = 1e-3
-_MOST_ROWS = 17
+_MOST_ROWS = 18  # holds a spot's six moments at three times
 _PREFIX = "solution_"
 
 
