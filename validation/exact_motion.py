@@ -1,4 +1,4 @@
-"""Exact results for diffusion, traps, tumbles and arenas, which the studies and the tests share."""
+"""Exact results for diffusion, traps and tumbles, which the studies and the tests share."""
 
 import itertools
 

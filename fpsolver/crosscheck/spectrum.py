@@ -36,10 +36,8 @@ def check(spectrum: Spectrum, model: Model, **options: Any) -> Comparison:
     values *= np.exp(-1j * spectrum.m * np.arctan2(run.y, run.x))
     signal = values.mean(axis=1)
     relative = values[-1] / signal[-1]
-    rate, errors = (
-        _rate(times, signal),
-        statistics.mean_and_error(np.array([relative.real, relative.imag]))[1],
-    )
+    rate = _rate(times, signal)
+    errors = statistics.mean_and_error(np.array([relative.real, relative.imag]))[1]
     return statistics.side_by_side(
         spectrum,
         run,

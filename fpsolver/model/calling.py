@@ -148,7 +148,5 @@ def error_at(function: Function, r: float, z: float) -> Exception | None:
     with_floats = attempt(on_floats, function, r, z)
     if not isinstance(with_floats, Exception):
         return None
-    wants_arrays = isinstance(with_floats, AttributeError | TypeError) and "'float'" in str(
-        with_floats
-    )
-    return with_arrays if wants_arrays else with_floats
+    is_about_type = isinstance(with_floats, AttributeError | TypeError)
+    return with_arrays if is_about_type and "'float'" in str(with_floats) else with_floats

@@ -84,8 +84,10 @@ class Wall(NamedTuple):
 
 @dataclass(frozen=True, kw_only=True)
 class Equation:
-    """speed: along the heading. pull: the inward velocity for each unit of r.
+    """The coefficients of the equation at the top of this module.
 
+    speed: along the heading.
+    pull: the inward velocity for each unit of r.
     steering: the turning rate b(r, z).
     kicks: only those whose rate is not 0.
     is_sine: whether b is a plain sine of z and no rate is a user's function, so that no scan

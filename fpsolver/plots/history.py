@@ -97,11 +97,8 @@ def animate(history: History, path: Path) -> None:
 
     figure = Figure(figsize=(9, 3.6), layout="constrained")
     radial_ax, image_ax = figure.subplots(1, 2)
-    frames, high, is_spot = (
-        _some(history, _MOST_FRAMES),
-        reach(history),
-        history.bearing_modes is not None,
-    )
+    frames, high = _some(history, _MOST_FRAMES), reach(history)
+    is_spot = history.bearing_modes is not None
     (line,) = radial_ax.plot([], [], color=PDE)
     top = (history.values @ history.grid.z.weights).max()
     radial_ax.set(xlabel=DISTANCE, ylabel="P(r, t)", xlim=(0, high), ylim=(0, 1.05 * top))

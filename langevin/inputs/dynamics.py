@@ -32,7 +32,7 @@ class Dynamics:
     gamma: float = 0.0
     terms: Terms = Terms()  # noqa: RUF009 (a tuple)
     arena: float = math.inf
-    # The user's own laws: as given, and as `for_range` has made them ready.
+    # The user's own steering and tumble rate: as given, and as `for_range` has made them ready.
     functions: tuple[Field | None, Field | None] = (None, None)
     steering: OwnLaw | None = None
     tumbling: OwnLaw | None = None
@@ -118,7 +118,8 @@ class Dynamics:
 
     def reach(self, start: float, duration: float = math.inf) -> float:
         """The largest distance from the home that a searcher from r <= start can reach."""
-        flight, (diffusion, trap) = start + self.v0 * duration, self.terms[:2]
+        diffusion, trap = self.terms.diffusion, self.terms.trap
+        flight = start + self.v0 * duration
         if trap:
             flight = min(flight, max(start, self.v0 / trap))
         if diffusion:
@@ -149,9 +150,8 @@ class Dynamics:
 
 def _terms_of(model: Model, arena: float) -> Terms:
     """A model need not have the attributes of the terms that it does without."""
-    diffusion, trap = (
-        checks.within(name, getattr(model, name, 0), 0) for name in Terms._fields[:2]
-    )
+    diffusion = checks.within("diffusion", getattr(model, "diffusion", 0), 0)
+    trap = checks.within("trap", getattr(model, "trap", 0), 0)
     given: Any = getattr(model, "tumble_rate", 0)
     rate = 0.0 if callable(given) else checks.within("tumble_rate", given, 0)
     persistence = getattr(model, "tumble_persistence", 0)

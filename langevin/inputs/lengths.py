@@ -33,7 +33,7 @@ def check_reachable(dynamics: Dynamics, circles: Circles, start: float, exit_nam
             f"the target must reach into the arena of radius {dynamics.arena:g}, but {name} is "
             f"{nearest:g}"
         )
-    diffusion, trap = dynamics.terms[:2]
+    diffusion, trap = dynamics.terms.diffusion, dynamics.terms.trap
     limit = dynamics.v0 / trap if trap and not diffusion else math.inf
     if nearest >= limit * (1 - checks.ROUND_OFF) and nearest > start * (1 + checks.ROUND_OFF):
         raise ValueError(

@@ -61,10 +61,8 @@ class Tabulation:
     def __init__(self, law: UserFunction, length: float, least: float, farthest: float) -> None:
         self._law, self._least = law, least
         self._usual = _USUAL_RANGE[0] * length, max(_USUAL_RANGE[1] * length, 2 * farthest)
-        # A searcher on the wall must be within the last row.
-        span = (min(law.high, max(_FARTHEST * length, 4 * farthest, 2 * law.low)) - law.low) * (
-            1 + 1e-9
-        )
+        end = min(law.high, max(_FARTHEST * length, 4 * farthest, 2 * law.low))
+        span = (end - law.low) * (1 + 1e-9)  # a searcher on the wall must be within the last row
         octaves = math.log2(1 + span / min(length, span) / _LINEAR_UP_TO)
         self._octaves = min(math.ceil(octaves), _MOST_OCTAVES)
         self._unit = span / (2**self._octaves - 1)

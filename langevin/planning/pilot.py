@@ -38,7 +38,7 @@ def known_rate(dynamics: Dynamics) -> float:
     The flight in a trap is exact, but the heading changes during it. In an arena the bearing turns
     as the searcher flies or diffuses along the wall.
     """
-    (diffusion, trap), arena = dynamics.terms[:2], dynamics.arena
+    diffusion, trap, arena = dynamics.terms.diffusion, dynamics.terms.trap, dynamics.arena
     own = [
         steering.typical_rate(law.function, dynamics.v0, *steering.around(law.turning_length))
         for law in dynamics.laws

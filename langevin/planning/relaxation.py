@@ -69,7 +69,7 @@ def _is_enclosed(dynamics: Dynamics) -> bool:
 
 def _first_reach(dynamics: Dynamics) -> float:
     """A distance beyond all places where searchers may gather."""
-    (diffusion, trap), v0 = dynamics.terms[:2], dynamics.v0
+    diffusion, trap, v0 = dynamics.terms.diffusion, dynamics.terms.trap, dynamics.v0
     lengths = [law.turning_length for law in dynamics.laws if law.turning_length]
     lengths += [v0 / dynamics.kappa] if dynamics.kappa else []
     held = bool(lengths) and (not dynamics.laws or returns_from_afar(dynamics, min(lengths)))

@@ -40,30 +40,18 @@ def stable_noise(
         Chambers, Mallows and Stuck, as the simulations with these methods do.
     progress, threads, executor: as in `simulate`.
     """
-    alpha, seed, workers = (
-        checked_alpha(alpha),
-        checked_seed(seed),
-        Workers(threads, executor, progress),
-    )
+    alpha, seed = checked_alpha(alpha), checked_seed(seed)
+    workers = Workers(threads, executor, progress)
     by_formula = checks.choice("method", method, METHODS) == "euler"
-    shape = [
-        checks.whole("size", side, 0) for side in (size if isinstance(size, tuple) else [size])
-    ]
+    sides = size if isinstance(size, tuple) else [size]
+    shape = [checks.whole("size", side, 0) for side in sides]
     n = math.prod(shape)
     fits_in_memory(n, "lower size")
     numbers = np.empty(n)
-    _draw(alpha, by_formula, 0, generator(seed, Purpose.PILOT), None)  # compile on this thread
+    draw = partial(_draw, alpha, by_formula)
+    draw(0, generator(seed, Purpose.PILOT), None)  # compile on this thread
     chunks = (
-        Chunk(
-            span,
-            partial(
-                _draw,
-                alpha,
-                by_formula,
-                span.stop - span.start,
-                generator(seed, Purpose.MOTION, number),
-            ),
-        )
+        Chunk(span, partial(draw, span.stop - span.start, generator(seed, Purpose.MOTION, number)))
         for number, span in spans(n, _CHUNK)
     )
     workers.run(chunks, n, 1, numbers.__setitem__)

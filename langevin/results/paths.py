@@ -92,11 +92,8 @@ class Paths(Result):
         else:
             rows = np.unique(np.linspace(0, self.times.size - 1, 4).round().astype(int))
             for row, colour in zip(rows, COLOURS, strict=False):
-                x, y, label = (
-                    self.x[row, :_MOST_DOTS],
-                    self.y[row, :_MOST_DOTS],
-                    f"t = {self.times[row]:.4g}",
-                )
+                x, y = self.x[row, :_MOST_DOTS], self.y[row, :_MOST_DOTS]
+                label = f"t = {self.times[row]:.4g}"
                 ax.plot(x, y, ".", color=colour, markersize=2.5, label=label, zorder=2 - row / 100)
         if arena := getattr(self.model, "arena", None):
             angles = np.linspace(0, 2 * np.pi, 361)

@@ -12,6 +12,7 @@ from fpsolver import SearchModel, SteeredModel
 from langevin.inputs import tables
 from tests.langevin.support import MODEL, assert_mean, assert_within_error
 from validation import reference
+from validation.exact_motion import trap_moments
 
 
 def free(**terms):
@@ -43,21 +44,10 @@ def test_reference_passages(model, case):
 
 @pytest.mark.parametrize("options", [{}, {"method": "euler", "dt": 0.005}])
 def test_moments_in_a_trap(options):
-    v, k, s, noise, rate, c = 2, 1.5, 0.2, 0.4, 0.8, -0.5
-    model = free(
-        alpha=1.3,
-        noise=noise,
-        v0=v,
-        trap=k,
-        diffusion=s * k,
-        tumble_rate=rate,
-        tumble_persistence=c,
-    )
-    l1, l2 = noise + rate * (1 - c), 2**1.3 * noise + rate * (1 - c * c)
-    a2 = v**2 / (k * (k + l1))
-    a4 = 2 * v**4 * (3 * k + l2) / (k**2 * (k + l1) * (2 * k + l2) * (3 * k + l1))
+    terms = {"trap": 1.5, "diffusion": 0.3, "tumble_rate": 0.8, "tumble_persistence": -0.5}
+    model = free(alpha=1.3, noise=0.4, v0=2, **terms)
     [r] = langevin.simulate(model, 5000 if options else 50_000, times=6, seed=1, **options).r
-    assert_mean(np.stack([r**2, r**4]), [a2 + 2 * s, a4 + 8 * s * a2 + 8 * s**2])
+    assert_mean(np.stack([r**2, r**4]), trap_moments(model))
 
 
 def test_tumbles_alone_in_a_trap():
