@@ -50,7 +50,7 @@ class Spectrum(GridResult):
     def eigenfunction(self, index: int, r: ArrayLike, z: ArrayLike) -> Any:
         """The complex mode `index` at the broadcast points (r, z). Its modulus integrates to 1."""
         index = checks.integer("index", index, 0, self.eigenvalues.size - 1)
-        inside, factor = fields.inside(self.grid, r)
+        inside, factor = fields.inside(self.grid, self.model, r)
         over_r = self.values[index] / self.grid.r.nodes[:, None]
         return self.grid.interpolate(over_r, inside, checks.array("z", z)) * factor
 
@@ -73,13 +73,14 @@ class Spectrum(GridResult):
         return {"mode": index, "real": values.real, "imag": values.imag, "error": self.errors}
 
     def _lines(self) -> list[str]:
+        relaxation = with_error(self.relaxation_time, self.relaxation_time_error)
+        tau = f", beside tau = {self.model.tau:.6g}" if self.model.noise else ""
         return [
             f"Spectrum at m = {self.m}",
             *table_lines(self.table(), self.k, dict.fromkeys(("real", "imag"), self.errors)),
             *([self.note] if self.note else []),
             f"continuum edge {rounded(self.continuum_edge, self.continuum_edge_error)}",
-            f"relaxation time {with_error(self.relaxation_time, self.relaxation_time_error)}, "
-            f"beside tau = {self.model.tau:.6g}",
+            f"relaxation time {relaxation}{tau}",
             *[accuracy_line(self.error, self.tol, self.resolution)] * bool(self.eigenvalues.any()),
         ]
 
