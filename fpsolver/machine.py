@@ -4,6 +4,7 @@ import contextlib
 import math
 import os
 from collections.abc import Iterator
+from functools import cache
 from pathlib import Path
 
 _OWN_GROUPS = Path("/proc/self/cgroup")
@@ -35,15 +36,24 @@ def _physical_memory() -> float:
 
 
 def _group_limits() -> Iterator[float]:
+    for path in _limit_files(_OWN_GROUPS, _GROUPS):
+        with contextlib.suppress(OSError, ValueError):  # it may say "max"
+            yield float(path.read_bytes())
+
+
+@cache  # the search would take a twentieth of a small solve
+def _limit_files(own_groups: Path, groups: Path) -> list[Path]:
     """Those of the process's control group and of each one above it, in versions 1 and 2."""
     own = ["/"]
     with contextlib.suppress(OSError):
-        lines = [line.split(":", 2) for line in _OWN_GROUPS.read_text().splitlines()]
+        lines = [line.split(":", 2) for line in own_groups.read_text().splitlines()]
         own += [line[2] for line in lines if len(line) == 3 and line[1] in ("", "memory")]
-    for group in {level for path in map(Path, own) for level in (path, *path.parents)}:
-        for folder, name in (("", "memory.max"), ("memory", "memory.limit_in_bytes")):
-            with contextlib.suppress(OSError, ValueError):  # no such file, or "max"
-                yield float((_GROUPS / folder / str(group).lstrip("/") / name).read_text())
+    paths = [
+        groups / folder / str(group).lstrip("/") / name
+        for group in {level for path in map(Path, own) for level in (path, *path.parents)}
+        for folder, name in (("", "memory.max"), ("memory", "memory.limit_in_bytes"))
+    ]
+    return list(filter(os.path.isfile, paths))
 
 
 def _job_limits() -> Iterator[float]:

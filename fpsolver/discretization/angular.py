@@ -71,6 +71,8 @@ class AngularGrid(Axis):
         return -np.pi, np.pi
 
     def stretch(self, x: Floats) -> tuple[Floats, Floats]:
+        if not self.clusters:
+            return x, np.ones_like(x)
         center, width, weight = self._cluster_columns
         half = (x[..., None] - center) / 2
         sin, cos = np.sin(half), np.cos(half)

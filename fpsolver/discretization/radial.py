@@ -10,7 +10,7 @@ from fpsolver.discretization.stencils import flux_weights, staggered_weights
 
 # A reach of 1 serves only to precondition the higher ones, which it resembles most with this share
 # of the damping of plain upwinding.
-_FIRST_ORDER_DAMPING = 0.5
+_FIRST_ORDER_DAMPING = 0.35
 
 
 @dataclass(frozen=True, kw_only=True)

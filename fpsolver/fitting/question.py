@@ -22,7 +22,7 @@ from fpsolver.fitting.measuring.route import route_of
 from fpsolver.fitting.measuring.turns import FEWEST_TURNS, Arena, Scales
 from fpsolver.model import SearchModel
 from fpsolver.numerics.isolation import isolated
-from fpsolver.numerics.progress import Progress, reporting, stage
+from fpsolver.numerics.progress import Progress, reporting, require_progress, stage
 from fpsolver.results.fit import LEVEL, Fit
 from fpsolver.tracks import Tracks, as_tracks
 
@@ -66,8 +66,7 @@ def fit(
     given, wall, known = checked_home(home), checked_arena(arena), checked_fixed(fixed)
     step = None if step is None else checks.positive("step", step)
     seed = secrets.randbits(63) if seed is None else checks.integer("seed", seed, 0, 2**128)
-    if progress is not None and not callable(progress):
-        raise ValueError(f"progress must be a function or None, got {progress!r}")
+    require_progress(progress)
     with reporting(progress), stage(0, 1):
         dt = tracks.dt if getattr(tracks, "kind", None) == "langevin.paths" else None
         return _fit(as_tracks(tracks), dt, given, wall, step, known, seed)

@@ -145,8 +145,8 @@ def confining_landscape(model: Model, tol: float, remedy: str = "") -> tuple[Lan
     length = natural_length(model)
     if isinstance(model, SearchModel) and length is None:
         raise ValueError(
-            "kappa must be > 0, or there must be a trap or an arena: a free particle has no "
-            "stationary density"
+            "kappa must be > 0, or there must be a trap or an arena: a free particle spreads "
+            "without end, and has no stationary density"
         )
     if length is not None:
         landscape = Landscape(model, length)

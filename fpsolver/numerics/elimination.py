@@ -24,7 +24,7 @@ from fpsolver.numerics.resolvent import FLOOR, Resolvent, typical_rate
 _LAPACK_SIZE = 48  # larger blocks are inverted sooner by halves, with matrix products
 _SMALL_GROUP = 130
 # The bytes in a group's inverses from which two threads gain more than the GIL takes from them.
-_SHARED_BUILD, _SHARED_SOLVE = 1e5, 3e5
+_SHARED_BUILD, _SHARED_SOLVE = 4e5, 8e5
 # Seconds on a typical core, for each entry of the upwind blocks: to build it, to invert it (for
 # each row of its block), and to use it in one solve.
 _BUILD, _INVERT, _USE = 1e-8, 6e-11, 1.2e-9

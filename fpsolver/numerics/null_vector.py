@@ -72,15 +72,15 @@ class NullVectors:
 
     def _by_gmres(self, operator: BlockOperator, slow_rate: float) -> Masses:
         grid, upwind = operator.grid, factorised(operator, _UPWIND_SHIFT * slow_rate, rough=True)
-        inner, outer = _unlike_starts(grid)
         if self._last is None:
-            start = upwind(upwind(inner) * slow_rate).astype(float)
+            start = upwind(upwind(_unlike_starts(grid)[0]) * slow_rate).astype(float)
         else:
             start = _transferred(self._last, grid)
         with stage(0.3, 0.6 if self.wells else 1):
             mass, defect = self._converge(operator, upwind, start / start.sum(), self.settled)
         if self.wells and defect <= self.settled:
             with stage(0.6, 1):
+                outer = _unlike_starts(grid)[1]
                 other, _ = self._converge(operator, upwind, outer, self.settled, like=mass)
             defect += float(np.abs(mass - other).sum())
         return Masses(grid, mass, defect)

@@ -9,6 +9,11 @@ Progress = Callable[[float], None]
 _current: ContextVar[Progress | None] = ContextVar("progress", default=None)
 
 
+def require_progress(progress: object) -> None:
+    if progress is not None and not callable(progress):
+        raise ValueError(f"progress must be a function or None, got {progress!r}")
+
+
 def advance(fraction: float) -> None:
     """Say that this fraction of the present stage is done."""
     if report := _current.get():

@@ -13,7 +13,7 @@ from fpsolver.geometry.layout import Layout
 from fpsolver.numerics.isolation import isolated
 from fpsolver.numerics.ladder import LEAST_GROWTH, Ladder, largest_budget, limit_note
 from fpsolver.numerics.progress import Progress as Progress
-from fpsolver.numerics.progress import advance, reporting, stage
+from fpsolver.numerics.progress import advance, reporting, require_progress, stage
 
 Solution = TypeVar("Solution")
 
@@ -40,8 +40,7 @@ class Settings:
         object.__setattr__(self, "memory", memory)
         if self.resolution is not None:
             object.__setattr__(self, "resolution", checked_resolution(self.resolution))
-        if self.progress is not None and not callable(self.progress):
-            raise ValueError(f"progress must be a function or None, got {self.progress!r}")
+        require_progress(self.progress)
 
 
 def checked_resolution(resolution: Any) -> Resolution:

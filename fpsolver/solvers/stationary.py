@@ -20,7 +20,7 @@ from fpsolver.numerics.resolvent import matrix_bytes
 from fpsolver.numerics.successive import SuccessiveProblem
 from fpsolver.results.density import Density
 
-_SOLVE_SHARE = 0.02  # of the tolerance, for the linear solves
+_SOLVE_SHARE = 0.04  # of the tolerance, for the linear solves
 
 
 @isolated

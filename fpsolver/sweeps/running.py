@@ -17,7 +17,7 @@ from fpsolver import checks
 from fpsolver.errors import ToleranceWarning, warn
 from fpsolver.machine import usable_cores, usable_memory
 from fpsolver.model import Model
-from fpsolver.numerics.progress import Progress
+from fpsolver.numerics.progress import Progress, require_progress
 from fpsolver.storage.atomic import PathLike, writable_path
 from fpsolver.storage.files import SUFFIXES
 from fpsolver.sweeps.checkpoint import Checkpoint
@@ -64,8 +64,7 @@ def sweep(
     """
     plan = Plan.of(question, model, method, options)
     workers = _checked_workers(workers, client)
-    if progress is not None and not callable(progress):
-        raise ValueError(f"progress must be a function or None, got {progress!r}")
+    require_progress(progress)
     checkpoint = None if out is None else Checkpoint(writable_path("out", out, SUFFIXES))
     plan = _seeded(plan, checkpoint.saved if checkpoint else None)
     laws = fingerprints(plan)
