@@ -22,7 +22,13 @@ from langevin.kernels.layout import (
     Y,
 )
 from langevin.kernels.lookup import look_up
-from langevin.kernels.sampling import MANTISSA, draw_by_formula, draw_from_table
+from langevin.kernels.sampling import (
+    MANTISSA,
+    draw_by_formula,
+    draw_cell,
+    draw_from_table,
+    read_cells,
+)
 from langevin.model import Floats
 
 # tan(pi t) = above / below, from Lambert's continued fraction: the angle is right to 1e-10.
@@ -70,35 +76,48 @@ def turned(c: float, s: float, real: float, imaginary: float) -> tuple[float, fl
 
 
 @inner
-def _turn_strength(law: Law, dt: float) -> float:
-    """tanh(kappa t / 2), where t = dt + O(dt^3) is the time for which the turn acts.
+def _pull(law: Law, dt: float) -> tuple[float, float]:
+    """tanh(kappa t / 2) exp(i gamma), where t = dt + O(dt^3) is the time for which the turn acts.
 
     This t puts the scheme's circular orbit at exactly r = v0 / (kappa cos gamma). With t = dt it
     would be off by O(dt^2), which at small noise exceeds the width of the density around it.
     """
     half = law.kappa * dt / 2
-    return half / math.sqrt(1 + (half * law.cos_gamma) ** 2)
+    strength = half / math.sqrt(1 + (half * law.cos_gamma) ** 2)
+    return strength * law.cos_gamma, strength * law.sin_gamma
+
+
+@inlined
+def _turn_by_sine(lanes: Floats, lane: int, pull: tuple[float, float], length: float) -> None:
+    """Fly `length`, follow d(phi)/dt = kappa sin(phi) with phi = z + gamma, and fly on as far.
+
+    The exact flow turns the heading by 2 arg(1 - conj(pull) exp(-i z)): no trigonometry is needed.
+    """
+    pull_cos, pull_sin = pull
+    c, s = lanes[COS, lane], lanes[SIN, lane]
+    x, y = lanes[X, lane] + length * c, lanes[Y, lane] + length * s
+    outward, sideways = x * c + y * s, x * s - y * c
+    real = math.sqrt(x * x + (y * y + _OFF_HOME**2)) - (outward * pull_cos - sideways * pull_sin)
+    imaginary = sideways * pull_cos + outward * pull_sin
+    c, s = turned(c, s, real, imaginary)
+    lanes[COS, lane], lanes[SIN, lane] = c, s
+    lanes[X, lane], lanes[Y, lane] = x + length * c, y + length * s
 
 
 @inner
-def turn_by_sine(lanes: Floats, count: int, law: Law, dt: float, length: float) -> None:
-    """Fly `length`, follow d(phi)/dt = kappa sin(phi) with phi = z + gamma, and fly on as far.
+def plain_step(
+    lanes: Floats, words: Words, count: int, law: Law, table: Floats, dt: float, size: float
+) -> None:
+    """Two half flights about the built-in turn, and a kick of `size` > 0.
 
-    The exact flow turns the heading by 2 arg(1 - strength exp(-i phi)): no trigonometry is needed.
+    The generator shares the turn's loop, where it runs while the square root and division wait.
     """
-    strength = _turn_strength(law, dt)
-    pull_cos, pull_sin = strength * law.cos_gamma, strength * law.sin_gamma
+    pull, half = _pull(law, dt), law.speed * dt / 2
     for lane in range(count):
-        c, s = lanes[COS, lane], lanes[SIN, lane]
-        x, y = lanes[X, lane] + length * c, lanes[Y, lane] + length * s
-        outward, sideways = x * c + y * s, x * s - y * c
-        real = math.sqrt(x * x + (y * y + _OFF_HOME**2)) - (
-            outward * pull_cos - sideways * pull_sin
-        )
-        imaginary = sideways * pull_cos + outward * pull_sin
-        c, s = turned(c, s, real, imaginary)
-        lanes[COS, lane], lanes[SIN, lane] = c, s
-        lanes[X, lane], lanes[Y, lane] = x + length * c, y + length * s
+        _turn_by_sine(lanes, lane, pull, half)
+        draw_cell(lanes, words, lane)
+    read_cells(lanes, words, count, table)
+    rotate(lanes, count, size)
 
 
 @inner
@@ -109,7 +128,9 @@ def turn(lanes: Floats, words: Words, count: int, law: Law, tables: Tables, dt: 
         look_up(lanes, words, count, law, tables, STEERING, dt / 2)
         rotate(lanes, count, dt)
     else:
-        turn_by_sine(lanes, count, law, dt, 0.0)
+        pull = _pull(law, dt)
+        for lane in range(count):
+            _turn_by_sine(lanes, lane, pull, 0.0)
 
 
 @inner

@@ -58,16 +58,27 @@ def whole_packs(words: Words, count: int) -> int:
 
 @inner
 def draw_from_table(lanes: Floats, words: Words, count: int, table: Floats) -> None:
-    """Leave stable numbers in ANGLE, by inverting the distribution function.
-
-    The exponent and leading mantissa bits of a uniform float are the number of its cell, and the
-    word's two spare top bits pick one of its four rows of 32 bytes.
-    """
+    """Leave stable numbers in ANGLE, by inverting the distribution function."""
     for lane in range(count):
-        word = next_word(words, lane)
-        lanes[ANGLE, lane] = u = uniform(word)
-        cell = (as_word(u) >> uint64(52 - CELL_BITS)) - _FIRST_CELL
-        words[CELL, lane] = (cell << uint64(7)) | (word >> uint64(62) << uint64(5))
+        draw_cell(lanes, words, lane)
+    read_cells(lanes, words, count, table)
+
+
+@inlined
+def draw_cell(lanes: Floats, words: Words, lane: int) -> None:
+    """Leave a uniform number in ANGLE, and its place in the table in CELL.
+
+    Its exponent and leading mantissa bits are the number of its cell, and the word's two spare top
+    bits pick one of that cell's four rows of 32 bytes.
+    """
+    word = next_word(words, lane)
+    lanes[ANGLE, lane] = u = uniform(word)
+    cell = (as_word(u) >> uint64(52 - CELL_BITS)) - _FIRST_CELL
+    words[CELL, lane] = (cell << uint64(7)) | (word >> uint64(62) << uint64(5))
+
+
+@inner
+def read_cells(lanes: Floats, words: Words, count: int, table: Floats) -> None:
     offsets, values = words[CELL], lanes[ANGLE]
     for pack in range(whole_packs(words, count)):
         evaluate_cubics(table, offsets, values, pack * PACK)

@@ -25,7 +25,7 @@ from langevin.kernels.layout import (
     X,
     Y,
 )
-from langevin.kernels.motion import euler_angles, kick, kick_size, rotate, turn, turn_by_sine
+from langevin.kernels.motion import euler_angles, kick, kick_size, plain_step, rotate, turn
 from langevin.kernels.tumbles import tumble_in_place
 from langevin.model import Floats
 
@@ -118,17 +118,19 @@ def advance(
             else:
                 if step == 0:
                     kick(lanes, words, count, quantiles, half_kick)
+                size = half_kick if last else whole_kick
                 if watching:
                     count = fly(lanes, words, count, circles, half, path, path_lengths)
                     turn(lanes, words, count, law, tables, dt)
                     count = fly(lanes, words, count, circles, half, path + half, path_lengths)
-                elif law.own_steering:
+                    kick(lanes, words, count, quantiles, size)
+                elif law.own_steering or size == 0:
                     _fly_blindly(lanes, count, half)
                     turn(lanes, words, count, law, tables, dt)
                     _fly_blindly(lanes, count, half)
+                    kick(lanes, words, count, quantiles, size)
                 else:
-                    turn_by_sine(lanes, count, law, dt, half)
-                kick(lanes, words, count, quantiles, half_kick if last else whole_kick)
+                    plain_step(lanes, words, count, law, quantiles, dt, size)
             status[STEPS_DONE] += 1
             status[ARRIVED] = started - count
         flown += steps * length
