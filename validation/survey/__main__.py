@@ -23,10 +23,14 @@ _FALSE_ALARM = 1e-3  # for the smallest p-value of all, after Bonferroni's corre
 
 @dataclass(frozen=True)
 class Outcome:
-    """excess: the true error over the estimate. It and `p_value` are NaN where not measured."""
+    """excess: the true error over the estimate. It and `p_value` are NaN where not measured.
+
+    pause: the most seconds for which the progress stood still.
+    """
 
     status: str
     seconds: float
+    pause: float
     excess: float = math.nan
     p_value: float = math.nan
     remark: str = ""
@@ -34,12 +38,17 @@ class Outcome:
 
 def examine(trial: Trial, request: Request, seed: int | None) -> Outcome:
     """With a seed, the simulator checks the answer too."""
-    started = time.process_time()
+    clock = [time.process_time()]
+
+    def times() -> tuple[float, float]:
+        gaps = np.diff([*clock, time.process_time()])
+        return gaps.sum(), gaps.max()
+
     try:
-        result = request()
+        result = request(progress=lambda _: clock.append(time.process_time()))
     except ValueError as refusal:
-        return Outcome("refused", time.process_time() - started, remark=str(refusal))
-    seconds, excess, p_value, remark = time.process_time() - started, math.nan, math.nan, ""
+        return Outcome("refused", *times(), remark=str(refusal))
+    taken, excess, p_value, remark = times(), math.nan, math.nan, ""
     try:
         if seed is not None:
             p_value = fpsolver.check(result, seed=seed, threads=1).p_value
@@ -47,7 +56,7 @@ def examine(trial: Trial, request: Request, seed: int | None) -> Outcome:
             excess = trial.excess(request, result)
     except ValueError as refusal:
         remark = f"no reference: {refusal}"
-    return Outcome("met" if result.converged else "warned", seconds, excess, p_value, remark)
+    return Outcome("met" if result.converged else "warned", *taken, excess, p_value, remark)
 
 
 def survey(name: str, models: range, simulated: int, seed: int) -> list[Outcome]:
@@ -57,8 +66,9 @@ def survey(name: str, models: range, simulated: int, seed: int) -> list[Outcome]
         outcome = examine(trial, request, number if number < simulated else None)
         outcomes.append(outcome)
         print(
-            f"{name} {number:4} {outcome.status:7} {outcome.seconds:5.2f} s, true / estimate "
-            f"{outcome.excess:4.2f}, p {outcome.p_value:.2g}, {request.args[0]} {outcome.remark}",
+            f"{name} {number:4} {outcome.status:7} {outcome.seconds:5.2f} s, "
+            f"pause {outcome.pause:4.1f} s, true / estimate {outcome.excess:4.2f}, "
+            f"p {outcome.p_value:.2g}, {request.args[0]} {outcome.remark}",
             flush=True,
         )
     return outcomes
@@ -73,7 +83,8 @@ def verdict(name: str, outcomes: list[Outcome]) -> tuple[bool, str]:
     line = (
         f"{name}: {counts}; {np.isnan(excesses).sum()} without a reference; "
         f"true / estimate at most {worst:.2f}; "
-        f"CPU time {np.median(seconds):.2f} s in the median, {max(seconds):.1f} s at most"
+        f"CPU time {np.median(seconds):.2f} s in the median, {max(seconds):.1f} s at most; "
+        f"progress paused for {max(each.pause for each in outcomes):.1f} s at most"
     )
     if p_values.size:
         line += f"; of {p_values.size} checks {(p_values < 0.05).sum()} below p = 0.05"

@@ -15,8 +15,18 @@ def log_uniform(rng: np.random.Generator, low: float, high: float) -> float:
 
 def plain_model(rng: np.random.Generator) -> SearchModel:
     """The paper's model, over the whole range in which the stationary density is tested."""
-    alpha = rng.uniform(0.5, 2)
-    noise = log_uniform(rng, 0.001 if alpha >= 1 else 0.01, 10)
+    alpha = min(rng.uniform(0.3, 2.2), 2)
+    least = 0.1 if alpha < 0.5 else 0.01 if alpha < 0.75 else 0.001 if alpha < 1 else 0.0001
+    return SearchModel(
+        alpha=alpha, noise=log_uniform(rng, least, 1000), gamma=rng.uniform(-1.4, 1.4)
+    )
+
+
+def any_model(rng: np.random.Generator, *, bounded: bool = True) -> Model:
+    """A mixed model, or one time in three the paper's, in the range for all the questions."""
+    if rng.random() > 1 / 3:
+        return mixed_model(rng, bounded=bounded)
+    alpha, noise = min(rng.uniform(0.5, 2.2), 2), log_uniform(rng, 0.01, 10)
     return SearchModel(alpha=alpha, noise=noise, gamma=rng.uniform(-1.3, 1.3))
 
 

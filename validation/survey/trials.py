@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from functools import partial
+from inspect import signature
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,11 +11,9 @@ from numpy.random import Generator
 
 import fpsolver
 from fpsolver import Density, History, SearchModel
-from validation.survey.models import log_uniform, mixed_model, plain_model, room
+from validation.survey.models import any_model, log_uniform, mixed_model, plain_model, room
 
 Request = partial[Any]
-_TIGHTER = 8  # a reference solve aims at an error this many times below the estimate
-_LARGE_BUDGET = 3e9
 
 
 class Trial(NamedTuple):
@@ -56,7 +55,7 @@ def _plain_excess(request: Request, density: Density) -> float:
 
 
 def _history_excess(request: Request, history: History) -> float:
-    finer = request(tol=history.error / _TIGHTER)
+    finer = _finer(request, history)
     return max(_distance(*pair) for pair in zip(history, finer, strict=True)) / history.error
 
 
@@ -64,16 +63,26 @@ def _against_finer(read: Callable[[Any], list[tuple[Any, Any]]]) -> Callable[[Re
     """read: the pairs (values, absolute errors) of a result."""
 
     def excess(request: Request, result: Any) -> float:
-        finer = request(tol=result.tol / _TIGHTER, memory=_LARGE_BUDGET)
-        ratios = [0.0]
+        finer = _finer(request, result)
+        ratios = []
         for (values, errors), (better, _) in zip(read(result), read(finer), strict=True):
             rows = zip(
                 *map(np.atleast_1d, (*np.broadcast_arrays(values, errors), better)), strict=False
             )
             ratios += [abs(value - truth) / error for value, error, truth in rows if value != truth]
-        return max(ratios)
+        return max(ratios, default=math.nan)  # the same grids would prove nothing
 
     return excess
+
+
+def _finer(request: Request, result: Any) -> Any:
+    """The answer to a tolerance far below both the one asked for and the error reached."""
+    if isinstance(result, fpsolver.PassageTime):
+        reached = result.survival_error or result.error / result.mean
+    else:
+        reached = result.error / (result.noise if isinstance(result, fpsolver.OptimalNoise) else 1)
+    memory = 2 * signature(request.func).parameters["memory"].default
+    return request(tol=max(min(result.tol / 8, reached / 4), 1e-12), memory=memory)
 
 
 def _named(*names: str) -> Callable[[Request, Any], float]:
@@ -92,7 +101,7 @@ def _heading(rng: Generator) -> float | None:
 
 
 def _passage(question: Callable[..., Any], rng: Generator, **options: Any) -> Request:
-    model = mixed_model(rng)
+    model = any_model(rng)
     far = room(model)
     start, radius = (0.4, 0.8) if question is fpsolver.exit_time else (0.7, 0.25)
     start, radius = (far * length * rng.uniform(0.7, 1.2) for length in (start, radius))
@@ -105,14 +114,14 @@ def _distribution(rng: Generator) -> Request:
 
 
 def _escape(rng: Generator) -> Request:
-    model = mixed_model(rng)
+    model = any_model(rng)
     inner, start, outer = room(model) * np.array([0.15, 0.45, 0.85]) * rng.uniform(0.75, 1.15, 3)
     circles = {"start": start, "inner": inner, "outer": outer}
     return partial(fpsolver.escape_probability, model, heading=_heading(rng), **circles)
 
 
 def _evolution(rng: Generator) -> Request:
-    model = mixed_model(rng)
+    model = any_model(rng)
     size = room(model)
     start = {"distance": 0.5 * size, "width": 0.1 * size, "heading": rng.uniform(-3, 3)}
     times = np.sort([log_uniform(rng, 0.2, 20) for _ in range(2)])
@@ -121,16 +130,16 @@ def _evolution(rng: Generator) -> Request:
 
 def _correlation(rng: Generator) -> Request:
     times = np.sort([log_uniform(rng, 0.1, 20) for _ in range(3)])
-    return partial(fpsolver.correlation, mixed_model(rng), times=times)
+    return partial(fpsolver.correlation, any_model(rng), times=times)
 
 
 def _spectrum(rng: Generator) -> Request:
-    return partial(fpsolver.spectrum, mixed_model(rng), k=2, m=int(rng.integers(2)), tol=1e-3)
+    return partial(fpsolver.spectrum, any_model(rng), k=2, m=int(rng.integers(2)), tol=1e-3)
 
 
 def _search(question: Callable[..., Any], rng: Generator) -> Request:
     target = {"distance": rng.uniform(0.5, 1.5), "radius": rng.uniform(0.1, 0.3)}
-    return partial(question, mixed_model(rng, bounded=False), **target)
+    return partial(question, any_model(rng, bounded=False), **target)
 
 
 def _rates(result: fpsolver.Spectrum) -> list[tuple[Any, Any]]:
@@ -146,9 +155,9 @@ def _survival_excess(request: Request, result: Any) -> float:
 
 
 TRIALS = {
-    "plain": Trial(lambda rng: partial(fpsolver.stationary, plain_model(rng)), _plain_excess, 200),
+    "plain": Trial(lambda rng: partial(fpsolver.stationary, plain_model(rng)), _plain_excess, 300),
     "stationary": Trial(
-        lambda rng: partial(fpsolver.stationary, mixed_model(rng)), _density_excess, 1800
+        lambda rng: partial(fpsolver.stationary, mixed_model(rng)), _density_excess, 1700
     ),
     "spectrum": Trial(_spectrum, _against_finer(_rates)),
     "evolve": Trial(_evolution, _history_excess),
