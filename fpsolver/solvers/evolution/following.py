@@ -53,6 +53,8 @@ def followed(base: Grid, old: Grid, roughness: Roughness, images: Images) -> Gri
     images: adds to angular clusters those that the model's symmetries call for.
     """
     r = _followed(base.r, old.r, roughness.r, lambda clusters: clusters)
+    if at_wall := [each.width for each in base.r.clusters if each.center == base.r.high]:
+        r = _as_crowded(r, old.r, base.r.high, min(at_wall))
     return replace(base, r=r, z=_followed(base.z, old.z, roughness.z, images))
 
 
@@ -97,6 +99,19 @@ def _followed(base: AnyAxis, old: AnyAxis, roughness: Floats, images: Images) ->
         clusters = _scaled(mirrored, _weight(clusters) / _weight(mirrored))
     clusters += _scaled(base.clusters, scale)
     return replace(base, clusters=_scaled(clusters, 1 / (uniform + scale)))
+
+
+def _as_crowded(new: AnyAxis, old: AnyAxis, wall: float, width: float) -> AnyAxis:
+    """With no smaller share of the nodes at the wall than before.
+
+    The order drops there, which the roughness does not show. Unless the last cell shrinks from run
+    to run, neither does the change between them.
+    """
+    before, now = (float(axis.stretch(np.array(wall))[1]) / axis.span for axis in (old, new))
+    if now >= before:
+        return new
+    added = Cluster(wall, width, (before - now) * new.span * width)
+    return replace(new, clusters=(*new.clusters, added))
 
 
 def _covering(widest: AnyAxis, axes: Sequence[AnyAxis]) -> AnyAxis:

@@ -112,3 +112,11 @@ def test_a_fixed_resolution_and_the_progress():
     assert seen[-1] == 1
     assert len(seen) > 4  # more than one report for each of the two grids
     assert (np.diff(seen) > 0).all()
+
+
+def test_the_estimate_sees_the_error_of_the_cell_at_a_wall():
+    model = SearchModel(alpha=2, noise=0.4, gamma=-0.66, diffusion=0.028, trap=0.15, arena=1.4)
+    ring = Ring(distance=0.63, width=0.126, heading=0.3, spread=0.8)
+    history, finer = (fpsolver.evolve(model, ring, [0.34, 0.73], tol=tol) for tol in (1e-3, 2e-5))
+    nodes = finer[1].table()
+    assert np.abs(history[1].radial(nodes["r"]) - nodes["radial"]) @ nodes["dr"] < 2 * history.error
