@@ -22,6 +22,8 @@ def check(result: Result, *, simulated: Model | None = None, **options: Any) -> 
             "result must come from a question that both engines answer, such as fpsolver's "
             f"stationary, evolve, spectrum or exit_time, got {type(result).__name__}"
         )
+    if options.get("reset"):
+        raise ValueError("reset must be False in a check: only the simulator has a reset")
     given = {name: value for name, value in options.items() if value is not None}
     try:
         return checker.check(result, simulated or result.model, **given)

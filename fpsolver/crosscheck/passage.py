@@ -32,8 +32,6 @@ class Row(NamedTuple):
 
 
 def check(time: PassageTime, model: Model, **options: Any) -> Comparison:
-    if options.get("reset"):
-        raise ValueError("reset must be False in a check: only the simulator has a reset")
     asked = {name: getattr(time, name) for name in ("start", "radius", "distance", "heading")}
     given = {name: value for name, value in asked.items() if value is not None}
     sample = getattr(langevin, f"{time.question}_time")(model, **given, **options)

@@ -55,7 +55,7 @@ class Region:
         """The disc of radius `outer`, for an exit, or the ring that `inner` leaves of it."""
         name, question = ("outer", "escape") if inner else ("radius", "exit")
         equation = model.equation
-        if not equation.diffusion and checks.reaches(outer, equation.farthest):
+        if checks.reaches(outer, equation.edge):
             raise ValueError(
                 f"{name} must be below v0 / trap = {equation.farthest:g}, which a trapped searcher "
                 f"without diffusion never reaches, got {outer:g}"

@@ -194,7 +194,7 @@ def _require_treatable(model: Model, target: Target, start: float) -> None:
     equation, nearest = model.equation, target.distance - target.radius
     within_arena(model, "start", start)
     within_arena(model, "distance - radius", nearest)
-    if not equation.diffusion and nearest >= max(equation.farthest, start):
+    if nearest >= max(equation.edge, start):
         raise ValueError(
             f"the target is never reached: the trap holds the searcher within v0 / trap = "
             f"{equation.farthest:g}, but distance - radius is {nearest:g}"

@@ -14,9 +14,11 @@ import numpy as np
 
 from fpsolver.arrays import Array
 from fpsolver.numerics.krylov import KrylovSpace
+from fpsolver.numerics.progress import advance
 
 BLOCK = 2
 _CONVERGED = 1e-8
+_BETWEEN_REPORTS = 10  # vectors
 # A slow mode's frequency exceeds that of a slower one by one harmonic at most. Unconverged Ritz
 # values more than this many frequencies beyond stand for the stiff part of the spectrum.
 _HORIZON = 2.5
@@ -66,7 +68,10 @@ def rightmost(
     space = KrylovSpace(resolvent, start, dimension)
     wanted = 60 + 6 * count
     while space.size < dimension:
-        space.grow(min(wanted, dimension))
+        wanted = min(wanted, dimension)
+        while space.size < wanted:
+            space.grow(min(space.size + _BETWEEN_REPORTS, wanted))
+            advance(space.size / dimension)
         values, mixes, converged = _ritz(space.hessenberg, window)
         late = 2.2 * space.size > dimension
         # Ritz values come in from the left, so too few of them early on prove nothing.

@@ -105,3 +105,9 @@ def test_a_start_that_was_saved_as_text_cannot_be_checked(tmp_path):
     fpsolver.save(history, tmp_path / "history.nc")
     with pytest.raises(ValueError, match=r"^result must .*check it before"):
         fpsolver.check(fpsolver.load(tmp_path / "history.nc"))
+
+
+@pytest.mark.parametrize("question", ["evolve", "exit"])
+def test_a_reset_would_be_another_question_than_the_one_solved(question):
+    with pytest.raises(ValueError, match=r"^reset must be False in a check"):
+        fpsolver.check(SOLVES[question](), reset=True)
