@@ -9,6 +9,7 @@ import numpy as np
 
 from fpsolver import checks
 from fpsolver.discretization.grid import Grid
+from fpsolver.errors import ConvergenceError
 from fpsolver.model import Model, checked_model
 from fpsolver.numerics.extrapolation import ExtrapolatedProblem, Numbers
 from fpsolver.numerics.isolation import isolated
@@ -21,6 +22,7 @@ from fpsolver.solvers.passage.distribution import with_distribution
 from fpsolver.solvers.passage.mean_time import (
     passage_time,
     remedy,
+    round_off,
     with_std,
     within_arena,
 )
@@ -122,14 +124,33 @@ def _radial_time(
     else:
         curve = SurvivalCurve(np.zeros(1), np.zeros(1), np.zeros(1), 0.0) if distribution else None
         return passage_time(model, None, settings, np.array([start]), curve=curve, **asked)
-    advice = remedy(region.landscape, question, start=start, radius=radius)
-    solve, starts = partial(_moments, region, leaving), np.array([each.start for each in leaving])
-    problem = ExtrapolatedProblem(region.layout(), solve, resolvent_bytes, advice)
     if not distribution:
-        return passage_time(model, problem, settings, starts, **asked)
+        return _mean_time(region, leaving, settings, asked)
     # The curve takes far longer than the mean, so it alone moves the progress bar.
-    time = passage_time(model, problem, replace(settings, progress=None), starts, **asked)
+    time = _mean_time(region, leaving, replace(settings, progress=None), asked)
     return with_distribution(time, leaving[0], settings)
+
+
+def _mean_time(
+    region: Region, leaving: list[Departure], settings: Settings, asked: dict[str, Any]
+) -> PassageTime:
+    landscape, solved = region.landscape, []
+
+    def solve(grid: Grid) -> Numbers:
+        solved.append(_moments(region, leaving, grid))
+        return solved[-1]
+
+    advice = remedy(landscape, asked["question"], start=region.start, radius=asked["radius"])
+    problem = ExtrapolatedProblem(region.layout(), solve, resolvent_bytes, advice)
+    starts = np.array([each.start for each in leaving])
+    try:
+        return passage_time(landscape.model, problem, settings, starts, **asked)
+    except ConvergenceError:
+        if not solved or round_off(landscape, np.abs(solved[-1].values[:1])) < problem.usable:
+            raise
+    raise ConvergenceError(
+        f"the goal is reached so rarely that round-off would decide the mean time: {advice}"
+    )
 
 
 def _moments(region: Region, leaving: list[Departure], grid: Grid) -> Numbers:

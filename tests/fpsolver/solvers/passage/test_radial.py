@@ -166,7 +166,7 @@ def test_a_goal_on_the_wall_is_met_before_the_wall_can_act():
 
 
 def test_a_time_that_round_off_would_spoil_is_refused_naming_the_distant_length():
-    with pytest.raises(ConvergenceError, match=r"radius = 60 .* length of 1 .*langevin\.exit_time"):
+    with pytest.raises(ConvergenceError, match=r"rarely.*radius = 60 .* length of 1 .*exit_time"):
         fpsolver.exit_time(PLAIN, radius=60, memory=5e7)
 
 
