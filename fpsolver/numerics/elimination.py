@@ -1,4 +1,4 @@
-"""(shift - operator)^-1 by block elimination: lean factors, for hundreds of solves.
+"""(shift - operator)^-1 by block elimination: lean factors, which are quick to read.
 
 Groups of as many radii as the stencil reaches meet only their two neighbours, and each node there
 only its own heading. So one inverse for each group is all that needs keeping, a third of the band
@@ -7,6 +7,7 @@ factors. With a first-order stencil and in single precision it is a twentieth: a
 The elimination runs from both ends to the middle, so that two cores can share it.
 """
 
+import itertools
 from collections.abc import Callable
 from functools import partial
 from typing import NamedTuple
@@ -19,6 +20,7 @@ from fpsolver.discretization.angular import ScaledMatrix
 from fpsolver.discretization.blocks import BlockOperator
 from fpsolver.discretization.grid import Grid
 from fpsolver.numerics.isolation import run_both
+from fpsolver.numerics.progress import advance
 from fpsolver.numerics.resolvent import FLOOR, Resolvent, typical_rate
 
 _LAPACK_SIZE = 48  # larger blocks are inverted sooner by halves, with matrix products
@@ -165,11 +167,14 @@ class Elimination:
         return result.swapaxes(1, 2).reshape(-1, *source.shape[1:])[: len(source)]
 
     def _factorise(self) -> None:
+        done = itertools.count(1)
+
         def eliminate(chain: _Chain) -> Array | float:
             fill: Array | float = 0.0
             numbers = range(len(self._inverses))[chain.groups]
             for group, onward, back in zip(numbers, chain.onward, chain.back, strict=False):
                 fill = _passed_on(self._inverted(group, fill), onward, back)
+                advance(next(done) / len(self._inverses))
             return fill
 
         inner, outer = run_both(eliminate, self._chains, self._inverses[0].nbytes > _SHARED_BUILD)

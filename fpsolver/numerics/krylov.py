@@ -7,6 +7,7 @@ import numpy as np
 from fpsolver.arrays import Array
 from fpsolver.discretization.blocks import BlockOperator
 from fpsolver.numerics.elimination import factorised
+from fpsolver.numerics.progress import stage
 
 _LATEST = 4
 
@@ -21,7 +22,8 @@ class BalancedResolvent:
     def __init__(self, operator: BlockOperator, shift: float, *, transposed: bool = False) -> None:
         unit = np.sqrt(operator.grid.weights * operator.grid.r.nodes[:, None]).ravel()
         self.unit, self._shape = 1 / unit if transposed else unit, operator.grid.shape
-        self._solve = factorised(operator, shift, transposed=transposed)
+        with stage(0, 0):  # the solves are what takes the time
+            self._solve = factorised(operator, shift, transposed=transposed)
 
     def __call__(self, rows: Array) -> Array:
         sources = (rows * self.unit).reshape(-1, *self._shape).swapaxes(0, 1)

@@ -71,7 +71,9 @@ class NullVectors:
         return found
 
     def _by_gmres(self, operator: BlockOperator, slow_rate: float) -> Masses:
-        grid, upwind = operator.grid, factorised(operator, _UPWIND_SHIFT * slow_rate, rough=True)
+        grid = operator.grid
+        with stage(0, 0.3):
+            upwind = factorised(operator, _UPWIND_SHIFT * slow_rate, rough=True)
         if self._last is None:
             start = upwind(upwind(_unlike_starts(grid)[0]) * slow_rate).astype(float)
         else:

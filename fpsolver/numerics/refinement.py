@@ -3,7 +3,7 @@
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, ClassVar, Generic, TypeVar
 
 from fpsolver import checks
@@ -41,6 +41,12 @@ class Settings:
         if self.resolution is not None:
             object.__setattr__(self, "resolution", checked_resolution(self.resolution))
         require_progress(self.progress)
+
+    def for_part(self, first: float, last: float) -> "Settings":
+        """For the part of a question between two fractions of its progress."""
+        whole = self.progress
+        part = whole and (lambda done: whole(last - (1 - done) * (last - first)))
+        return replace(self, progress=part)
 
 
 def checked_resolution(resolution: Any) -> Resolution:

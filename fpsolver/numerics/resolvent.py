@@ -1,4 +1,4 @@
-"""(shift - operator)^-1, by LAPACK's band solver."""
+"""(shift - operator)^-1 by LAPACK's band solver: for small grids, and for a last resort."""
 
 import numpy as np
 from scipy.linalg import get_lapack_funcs
@@ -12,13 +12,8 @@ FLOOR = 1e-15
 
 
 def resolvent_bytes(grid: Grid) -> float:
-    """The memory for real factors, with their operator's matrix."""
-    return 24 * grid.r.reach * grid.r.size * grid.z.size**2 + matrix_bytes(grid)
-
-
-def matrix_bytes(grid: Grid) -> float:
-    """The memory for an operator as a sparse matrix, and for building it."""
-    return 32 * grid.r.size * grid.z.size**2
+    """The memory for real factors, and for building them."""
+    return (24 * grid.r.reach + 32) * grid.r.size * grid.z.size**2
 
 
 def typical_rate(rates: Array) -> float:

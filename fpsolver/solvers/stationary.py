@@ -16,11 +16,11 @@ from fpsolver.numerics.refinement import (
     checked_resolution,
     refine,
 )
-from fpsolver.numerics.resolvent import matrix_bytes
 from fpsolver.numerics.successive import SuccessiveProblem
 from fpsolver.results.density import Density
 
 _SOLVE_SHARE = 0.04  # of the tolerance, for the linear solves
+_MATRIX_BYTES = 64  # for each entry of a sparse matrix, while it is built
 
 
 @isolated
@@ -80,7 +80,7 @@ def discretize(
     """
     sizes = checked_resolution(resolution)
     grid = _prepare(model, 1e-6)[1].at(sizes)
-    needed = 2 * matrix_bytes(grid)
+    needed = _MATRIX_BYTES * grid.r.size * grid.z.size**2
     if needed > checks.positive("memory", memory):
         raise ValueError(f"resolution {tuple(sizes)} needs {needed / 1e9:.3g} GB: raise memory")
     return Operator(fokker_planck(model, grid, m=checks.integer("m", m, -1000, 1000)).matrix, grid)

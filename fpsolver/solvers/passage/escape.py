@@ -13,10 +13,17 @@ from fpsolver.model import Model, checked_model
 from fpsolver.numerics.extrapolation import ExtrapolatedProblem, Numbers
 from fpsolver.numerics.isolation import isolated
 from fpsolver.numerics.refinement import MEMORY, Progress, Refined, Settings, refine
-from fpsolver.numerics.resolvent import Resolvent, resolvent_bytes
 from fpsolver.results.escape import Escape
 from fpsolver.solvers.passage.departure import Departure, departures
-from fpsolver.solvers.passage.mean_time import by_start, remedy, within_arena
+from fpsolver.solvers.passage.mean_time import (
+    backward_rate,
+    backward_solver,
+    by_start,
+    remedy,
+    solve_bytes,
+    solve_seconds,
+    within_arena,
+)
 from fpsolver.solvers.passage.region import Region, checked_heading
 
 
@@ -66,7 +73,8 @@ def escape_probability(
         starts = np.array([departure.start for departure in leaving])
         advice = remedy(region.landscape, "escape", start=start, inner=inner, outer=outer)
         solve = partial(_chances, region, leaving)
-        best = refine(ChanceProblem(region.layout(), solve, resolvent_bytes, advice), settings).fine
+        problem = ChanceProblem(region.layout(), solve, solve_bytes, advice, work=solve_seconds)
+        best = refine(problem, settings).fine
     chances = best.values.clip(0, 1)
     starts, probabilities = by_start(starts, chances)
     return Escape(
@@ -101,8 +109,8 @@ def _between(inner: float, outer: float, count: int) -> Floats:
 
 def _chances(region: Region, leaving: list[Departure], grid: Grid) -> Numbers:
     operator, ones = region.operator(grid), np.ones(math.prod(grid.shape))
-    solve = partial(Resolvent(operator), transposed=True)
-    escaping = -(operator.matrix.T @ ones)  # the rate of loss, at either circle
+    solve = backward_solver(operator)
+    escaping = -backward_rate(operator, ones)  # the rate of loss, at either circle
     escaping[: -grid.z.size] = 0
     chances, values = solve(escaping), []
     for departure in leaving:

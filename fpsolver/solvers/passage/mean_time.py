@@ -5,20 +5,46 @@ equation: operator^T T = -1. Its mean square obeys operator^T T2 = -2 T.
 """
 
 import math
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
 from fpsolver import checks
 from fpsolver.arrays import Floats
+from fpsolver.discretization.blocks import BlockOperator
+from fpsolver.discretization.grid import Grid
 from fpsolver.geometry.landscape import Landscape, confining_landscape
 from fpsolver.model import Model
+from fpsolver.numerics.elimination import elimination_bytes, factorised
 from fpsolver.numerics.extrapolation import ExtrapolatedProblem, Numbers
 from fpsolver.numerics.refinement import Settings, refine
 from fpsolver.results.passage import PassageTime
 
 _LEAK = 1e-13  # what round-off leaves of a column's sum, in units of the landscape's rate
+_SECONDS_PER_ENTRY = 1.04e-6  # of the blocks in z
 _USUAL_LENGTHS = (1e-3, 15)  # in the model's own length
+
+
+def backward_solver(operator: BlockOperator) -> Callable[[Floats], Floats]:
+    """Solves operator^T x = -source, for flat fields."""
+    solve = factorised(operator, 0.0, transposed=True)
+    return lambda source: solve(source.reshape(operator.grid.shape)).ravel()
+
+
+def backward_rate(operator: BlockOperator, field: Floats) -> Floats:
+    """operator^T field, for a flat field."""
+    return operator.transposed(field.reshape(-1, 1, operator.grid.z.size)).ravel()
+
+
+def solve_bytes(grid: Grid) -> float:
+    """The factors, and the operator's blocks."""
+    return elimination_bytes(grid) + 8 * grid.r.size * grid.z.size**2
+
+
+def solve_seconds(grid: Grid) -> float:
+    """On a typical core, with the coarser grids before this one."""
+    return _SECONDS_PER_ENTRY * grid.r.size * grid.z.size**2
 
 
 def round_off(landscape: Landscape, times: Floats) -> float:

@@ -1,7 +1,6 @@
 """Times to reach a circle about the home, from outside and from inside."""
 
 import math
-from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -14,19 +13,24 @@ from fpsolver.model import Model, checked_model
 from fpsolver.numerics.extrapolation import ExtrapolatedProblem, Numbers
 from fpsolver.numerics.isolation import isolated
 from fpsolver.numerics.refinement import MEMORY, Progress, Settings
-from fpsolver.numerics.resolvent import Resolvent, resolvent_bytes
 from fpsolver.results.passage import PassageTime
 from fpsolver.results.passage.curve import SurvivalCurve
 from fpsolver.solvers.passage.departure import Departure, departures
 from fpsolver.solvers.passage.distribution import with_distribution
 from fpsolver.solvers.passage.mean_time import (
+    backward_rate,
+    backward_solver,
     passage_time,
     remedy,
     round_off,
+    solve_bytes,
+    solve_seconds,
     with_std,
     within_arena,
 )
 from fpsolver.solvers.passage.region import Region, checked_heading
+
+_MEAN_SHARE = 0.1  # of the progress, since a survival curve takes far longer
 
 
 def return_time(
@@ -126,9 +130,8 @@ def _radial_time(
         return passage_time(model, None, settings, np.array([start]), curve=curve, **asked)
     if not distribution:
         return _mean_time(region, leaving, settings, asked)
-    # The curve takes far longer than the mean, so it alone moves the progress bar.
-    time = _mean_time(region, leaving, replace(settings, progress=None), asked)
-    return with_distribution(time, leaving[0], settings)
+    time = _mean_time(region, leaving, settings.for_part(0, _MEAN_SHARE), asked)
+    return with_distribution(time, leaving[0], settings.for_part(_MEAN_SHARE, 1))
 
 
 def _mean_time(
@@ -141,7 +144,7 @@ def _mean_time(
         return solved[-1]
 
     advice = remedy(landscape, asked["question"], start=region.start, radius=asked["radius"])
-    problem = ExtrapolatedProblem(region.layout(), solve, resolvent_bytes, advice)
+    problem = ExtrapolatedProblem(region.layout(), solve, solve_bytes, advice, work=solve_seconds)
     starts = np.array([each.start for each in leaving])
     try:
         return passage_time(landscape.model, problem, settings, starts, **asked)
@@ -155,9 +158,9 @@ def _mean_time(
 
 def _moments(region: Region, leaving: list[Departure], grid: Grid) -> Numbers:
     operator = region.operator(grid)
-    solve = partial(Resolvent(operator), transposed=True)
+    solve = backward_solver(operator)
     times = solve(np.ones(math.prod(grid.shape)))
-    correction = solve(1 + operator.matrix.T @ times)
+    correction = solve(1 + backward_rate(operator, times))
     defect = np.abs(correction).max() / np.abs(times).max() + region.defect(grid, times)
     squares, moments = solve(2 * times), []
     for departure in leaving:

@@ -82,8 +82,7 @@ def optimal_noise(
         work=lambda grid: noises.size * search.work(grid),
         correction_share=CORRECTION_SHARE,
     )
-    rest = progress and (lambda done: progress(1 - (1 - _BRACKET_SHARE) * (1 - done)))
-    best = refine(problem, replace(settings, progress=rest)).fine
+    best = refine(problem, settings.for_part(_BRACKET_SHARE, 1)).fine
     errors = np.asarray(best.errors)
     return OptimalNoise(
         model=replace(model, noise=best.values[0]),

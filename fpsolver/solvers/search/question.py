@@ -160,7 +160,8 @@ class Search:
             landscape = replace(landscape, model=model)
         error_per_residual = min(_CANCELLED + landscape.noise / landscape.rate / _SMOOTH_NOISE, 1)
         rays, goal = self.rays(grid), _SOLVE_SHARE * min(self.tol, 0.01) / error_per_residual
-        equation = TargetEquation(landscape, self.target, grid, rays, self._share(grid))
+        with stage(0, 0.1):
+            equation = TargetEquation(landscape, self.target, grid, rays, self._share(grid))
         guess = np.zeros(equation.shape)
         if self._last:
             guess = transferred(self._last[1], self._last[0], grid, rays)
