@@ -86,7 +86,9 @@ class Correlator:
         lost, error = self._loss(operator, mass, r, lags, sizes)
         # The grid's own slight diffusion would outweigh the flight at short lags.
         slope = -2 * (r * operator(r * mass)).sum().real
-        msd = 2 * lost - (slope - diffusing) * lags * np.exp(-self._fastest * lags)
+        # At a wall it misses half a cell, which matters only until diffusion has crossed that.
+        fading = self._fastest + equation.diffusion / np.diff(grid.r.nodes[-2:]) ** 2
+        msd = 2 * lost - (slope - diffusing) * lags * np.exp(-fading * lags)
         # Below the shortest lag the correction to the series falls as t or, at worst, as its root.
         wanted = self.lags[self.lags > 0]
         correction, share = (msd / series(lags) - 1)[rows], np.minimum(wanted / shortest, 1)

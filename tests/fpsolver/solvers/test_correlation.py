@@ -2,6 +2,7 @@ import dataclasses
 
 import numpy as np
 import pytest
+from scipy.special import jnp_zeros
 
 import fpsolver
 from fpsolver import SearchModel, SteeredModel, plots
@@ -48,6 +49,14 @@ def test_a_mirror_turns_the_headings_at_the_rate_of_the_collisions():
     memory, rate = fpsolver.correlation(model, [lag, 100]), 0.3 + 8 / (3 * np.pi)
     assert memory.heading[0] == pytest.approx(1 - rate * lag, abs=3e-4)
     assert memory.msd == pytest.approx([lag**2 * (1 - rate * lag / 3), 1], rel=1e-3)
+
+
+@pytest.mark.parametrize("lags", [[1e-6, 1e-4], [1e-3], [0.02, 0.3]], ids=str)
+def test_diffusion_in_a_dish_follows_its_bessel_series(lags):
+    model = SearchModel(alpha=2, noise=1, v0=1e-4, kappa=0, diffusion=0.5, arena=1)
+    memory, squares = fpsolver.correlation(model, lags), jnp_zeros(1, 20_000) ** 2
+    exact = -np.expm1(-0.5 * np.outer(lags, squares)) @ (8 / (squares * (squares - 1)))
+    assert (np.abs(memory.msd - exact) < 1.5 * memory.msd_error).all()
 
 
 def test_own_steering_in_other_units_and_repeated_lags(memory):
