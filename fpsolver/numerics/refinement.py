@@ -70,6 +70,11 @@ class Refined(Generic[Solution]):
     safety: float
     error: float
 
+    def at_least(self, error: float) -> "Refined[Solution]":
+        if not 0 < self.error < error < math.inf:
+            return self
+        return replace(self, safety=self.safety * error / self.error, error=error)
+
 
 @dataclass(frozen=True)
 class Problem(ABC, Generic[Solution]):
@@ -80,6 +85,8 @@ class Problem(ABC, Generic[Solution]):
     remedy: what else the user can change when the error stays large.
     usable: the error above which there is no result.
     work: the seconds that a solve takes (see `Ladder`), where the memory does not bound them.
+    steepest_fall: the largest factor by which the error is believed to fall in one step. It is for
+        answers of a few numbers, on which two grids can agree by chance.
     """
 
     layout: Layout
@@ -88,6 +95,7 @@ class Problem(ABC, Generic[Solution]):
     remedy: str
     usable: float = field(default=USABLE_ERROR, kw_only=True)
     work: Callable[[Grid], float] | None = field(default=None, kw_only=True)
+    steepest_fall: float = field(default=math.inf, kw_only=True)
     levels: ClassVar[int]
 
     @abstractmethod
@@ -140,8 +148,10 @@ def best_effort(problem: Problem[Solution], settings: Settings) -> Refined[Solut
     with reporting(settings.progress):
         solutions = [solve(grid) for grid in grids]
         aims: list[tuple[float, float]] = []
+        least = 0.0
         while True:
-            best = problem.estimate(grids, solutions)
+            found = problem.estimate(grids, solutions)
+            best, least = found.at_least(least), found.error / problem.steepest_fall
             if settings.resolution or best.error <= settings.tol:
                 break
             room, useful = ladder.room(grids[-1]), max(problem.usable, settings.tol)

@@ -22,6 +22,7 @@ from fpsolver.solvers.correlation.curves import Correlator
 
 MEMORY = 1e9
 _FORGOTTEN = 1e12  # in units of 1 / rate: later lags are no different
+_STEEPEST_FALL = 8  # the error changes its sign as the nodes in z pass over a ridge
 _FEWER_ANGLES = 0.6  # means converge long before the peaks that the nodes in z are laid out for
 
 
@@ -62,6 +63,7 @@ def correlation(
         work=lambda grid: solver.solves * stepping_seconds(grid, itemsize=16),
         change=lambda coarse, fine: float(fine.changes(coarse).max()),
         remedy="raise noise or alpha, or use langevin.correlation",
+        steepest_fall=_STEEPEST_FALL,
     )
     best = refine(problem, settings)
     # One lag's change may be small by chance, so each curve takes its largest.

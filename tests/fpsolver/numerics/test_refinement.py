@@ -24,6 +24,20 @@ def test_work_ends_the_refinement_where_memory_would_not():
     assert 0.7 < work(last) / (1e8 * ladder.SECONDS_PER_BYTE) <= 1
 
 
+def test_two_grids_that_agree_by_chance_do_not_end_the_refinement():
+    changes = iter([0.1, 1e-6, 4e-3, 1e-4])
+
+    class Scripted(SuccessiveProblem):
+        def aim(self, grids, solutions):
+            return 1, 1
+
+    layout = Layout(fpsolver.discretize(MODEL, (100, 100)).grid, np.inf)
+    problem = Scripted(layout, id, lambda grid: 1.0, "", lambda *_: next(changes), steepest_fall=8)
+    best = best_effort(problem, Settings(1e-3, memory=1e8))
+    assert best.error == pytest.approx(4e-3 / 8, rel=0.05)
+    assert best.safety * 1e-4 == pytest.approx(best.error)
+
+
 def test_a_container_lowers_the_budget_and_is_named(monkeypatch):
     monkeypatch.setattr(ladder, "usable_memory", lambda: 2e7)
     with pytest.warns(ToleranceWarning, match=r"from 0\.014 GB .*gives this process only 0\.02 GB"):
