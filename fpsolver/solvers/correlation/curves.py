@@ -57,7 +57,8 @@ class Correlator:
         operator = fokker_planck(landscape.model, grid, m=-1)
         mean_r2 = float(mass.sum(axis=1) @ grid.r.nodes**2)
         with stage(0.1, 0.6):
-            msd, msd_error = self._msd(operator, mass, mean_r2)
+            # On a grid that is far too coarse, even <r^2> can be negative.
+            msd, msd_error = self._msd(operator, mass, abs(mean_r2))
         with stage(0.6, 1):
             heading = np.exp(1j * grid.angles)
             lost, error = self._loss(operator, mass, heading, self.lags, np.ones(self.lags.size))
@@ -75,7 +76,7 @@ class Correlator:
         def series(t: Floats) -> Floats:
             return t * (diffusing + abs(speed2) * t)
 
-        least = _SMALLEST_MSD * abs(mean_r2)
+        least = _SMALLEST_MSD * mean_r2
         shortest = 2 * least / (diffusing + math.sqrt(diffusing**2 + 4 * abs(speed2) * least))
         if not diffusing:  # the series is then good to a share of t * rate
             shortest = max(shortest, _STEP_SHARE * self.tol / self._fastest)
