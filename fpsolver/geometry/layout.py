@@ -26,9 +26,10 @@ _WIDEST_CLUSTER = 0.55
 # Of each cluster about a peak. Near-steps lie away from the peak, and need more of the nodes.
 _PEAK_WEIGHT, _ROUGH_PEAK_WEIGHT = 0.55, 0.3
 _SHARP_REVERSAL = -0.75  # tumbles with a higher mean cosine blur a peak enough for any grid
-_MODES_FOR_TUMBLES = (
-    1.6  # times the usual number, since tumbles damp high modes no more than low ones
-)
+_MODES_FOR_TUMBLES = 1.6  # times the usual number: tumbles damp high modes no more than low ones
+# Against a trap, no grazing heading is mirrored into another. The cell at the wall then adds an
+# error of its width, and must be this much narrower.
+_PULLED_CELL = 0.05
 _NARROWEST_CLUSTER = 1e-8  # round-off in the maps would blur the nodes of a narrower one
 
 
@@ -162,7 +163,7 @@ def _wall_layer(landscape: Landscape, end_cell: float) -> tuple[Clusters, dict[f
     equation = landscape.equation
     radius, layer = equation.wall.radius, equation.diffusion / equation.speed
     if equation.wall.mirrors or not layer:
-        return (Cluster(radius, end_cell, 0.5),), {}
+        return (Cluster(radius, end_cell * (_PULLED_CELL if equation.pull else 1), 0.5),), {}
     # Searchers pile up in the layer, at the headings that they keep there, and leave it grazing.
     kept = {z: width for z, width, attracts in steady_headings(equation, radius) if attracts}
     widths = {z: width for z, width in kept.items() if equation.outward(radius, z) > 0}

@@ -33,10 +33,7 @@ _SHORTEST_STEP = 1e-9  # as a share of the time gone by; a step this short makes
 _ROUND_OFF = 1e-12  # no step is asked to be more accurate
 _LEAST_GROWTH, _MOST_GROWTH = 2, 10  # a smaller gain does not repay a new factorisation
 _MOST_SHRINKING = 0.2
-_SECONDS_PER_SOLVE, _SECONDS_PER_BYTE = (
-    5e-4,
-    1.8e-10,
-)  # measured, for each byte of the factors
+_SECONDS_PER_SOLVE, _SECONDS_PER_BYTE = 5e-4, 1.8e-10  # measured; the bytes are the factors'
 
 
 def stepping_bytes(grid: Grid, itemsize: int = 8) -> float:
