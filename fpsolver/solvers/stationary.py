@@ -6,7 +6,7 @@ from fpsolver.discretization.operator import Operator, fokker_planck
 from fpsolver.geometry.landscape import Landscape, confining_landscape
 from fpsolver.geometry.layout import Layout, lay_out
 from fpsolver.model import Model, checked_model
-from fpsolver.numerics.distance import Masses, density_change
+from fpsolver.numerics.distance import Masses, density_change, truncation
 from fpsolver.numerics.isolation import isolated
 from fpsolver.numerics.null_vector import NullVectors
 from fpsolver.numerics.refinement import (
@@ -59,7 +59,7 @@ def stationary(
     problem = SuccessiveProblem(
         layout,
         solve=solve,
-        change=density_change,
+        change=_change,
         cost=null_vectors.cost,
         work=null_vectors.work,
         remedy=f"{easier}, or use langevin.stationary",
@@ -84,6 +84,12 @@ def discretize(
     if needed > checks.positive("memory", memory):
         raise ValueError(f"resolution {tuple(sizes)} needs {needed / 1e9:.3g} GB: raise memory")
     return Operator(fokker_planck(model, grid, m=checks.integer("m", m, -1000, 1000)).matrix, grid)
+
+
+def _change(coarse: Masses, fine: Masses) -> float:
+    """A probe of r alone must not see the error in z."""
+    left_out = truncation(fine) if fine.grid.z.size > coarse.grid.z.size else 0
+    return max(density_change(coarse, fine), left_out)
 
 
 def _prepare(model: Model, tol: float) -> tuple[Landscape, Layout]:

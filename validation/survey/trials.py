@@ -144,7 +144,8 @@ def _search(question: Callable[..., Any], rng: Generator) -> Request:
 
 def _rates(result: fpsolver.Spectrum) -> list[tuple[Any, Any]]:
     """Either member of a conjugate pair may come first."""
-    return [(result.eigenvalues.real + 1j * np.abs(result.eigenvalues.imag), result.errors)]
+    rates = result.eigenvalues.real + 1j * np.abs(result.eigenvalues.imag)
+    return [(rates, result.errors), (result.relaxation_time, result.relaxation_time_error)]
 
 
 def _survival_excess(request: Request, result: Any) -> float:

@@ -62,7 +62,8 @@ def test_diffusion_in_a_dish_follows_its_bessel_series(lags):
 def test_a_first_grid_with_a_negative_tail_is_left_behind():
     steering = "tanh(r) * sin(z - 0.695) - 0.289 * sin(2 * z)"
     model = SteeredModel(steering=steering, alpha=1.5124, noise=3.069, diffusion=0.009)
-    memory, mean_r2 = fpsolver.correlation(model, [0.4]), fpsolver.stationary(model).moments["mean_r2"]
+    memory = fpsolver.correlation(model, [0.4])
+    mean_r2 = fpsolver.stationary(model).moments["mean_r2"]
     assert memory.position + memory.msd / 2 == pytest.approx(mean_r2, abs=memory.position_error[0])
 
 

@@ -111,6 +111,25 @@ def test_decay_rates_in_a_trap(terms, m):
     assert result.continuum_edge == -np.inf
 
 
+@pytest.mark.parametrize(
+    "model",
+    [
+        SearchModel(alpha=1.875, noise=1, kappa=0, trap=0.43, arena=1.32),
+        SteeredModel(
+            steering="tanh(r) * sin(z + 0.267) - 0.045 * sin(2 * z)",
+            alpha=0.78,
+            noise=0.171,
+            diffusion=0.0345,
+        ),
+    ],
+    ids=["a mirror in a trap", "modes that fall slowly"],
+)
+def test_the_estimate_holds_where_two_grids_differ_little(model):
+    density = fpsolver.stationary(model)
+    finer = fpsolver.stationary(model, tol=1e-5, resolution=(200, 128)).table()
+    assert np.abs(density.radial(finer["r"]) - finer["radial"]) @ finer["dr"] < 1.5 * density.error
+
+
 def test_strong_diffusion_in_an_arena_decays_as_a_bessel_function():
     model = SearchModel(alpha=2, noise=50, kappa=0, v0=1e-3, diffusion=2, arena=3, wall="slide")
     result = fpsolver.spectrum(model, k=1, m=1)
