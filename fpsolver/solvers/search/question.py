@@ -165,16 +165,17 @@ class Search:
         guess = np.zeros(equation.shape)
         if self._last:
             guess = transferred(self._last[1], self._last[0], grid, rays)
-        with stage(0.1, 1):
+        spread = spread and not self.spread.settled(2 * self.tol)
+        with stage(0.1, 0.7 if spread else 1):
             times, residual = equation.solve(1.0, guess, goal if self._last else goal / 4)
         self._last, self._steps = (grid, times) if residual < 1 else None, equation.steps
         means = circle_means(times, grid, self.target, self.starts)
         defect = error_per_residual * residual + round_off(landscape, times)
-        if spread and not self.spread.settled(2 * self.tol) and means[0] > 0 and defect < 1:
+        if spread and means[0] > 0 and defect < 1:
             # This is T2 / (2 mean), which would equal T if the time were exponential. Its source
             # has the residual of T in it, which then cancels in a small variance.
             source = -equation(times) * times / means[0]
-            with stage(1, 1):
+            with stage(0.7, 1):
                 scaled, residual = equation.solve(source, times, goal * self.spread.smallness)
             square = 2 * circle_means(scaled, grid, self.target, self.starts[:1])[0] / means[0]
             self.spread = self.spread.refined(square, error_per_residual * residual, defect)
