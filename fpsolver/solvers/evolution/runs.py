@@ -25,6 +25,7 @@ _STEP_SHARE = 0.3  # of the tolerance, for the time steps, and as much for the m
 _BELOW_THE_GRID = 0.02  # steps more accurate than this share of the grid's error would be wasted
 USABLE_ERROR = 0.1  # the moments are right long before thin fronts are resolved
 _DONE = 0.9  # of the tolerance; the rest is for moving a finished time to the last grid
+_BETWEEN_NODES = 2  # the last grid may show this many times a coarse one's negative mass
 _COMMON_GROWTH = 2.5  # the results' grid may have this many times a stage's nodes on each axis
 _COPIES = 4  # of the results, in the last runs and in the answer
 _SPOT_OVERTIME = 1.5  # a spot's many modes may take this many times as long as one density
@@ -56,7 +57,10 @@ class Evolution:
     @property
     def rows(self) -> Array:
         """The times that need a finer run. It stops at the last of them."""
-        return np.flatnonzero(self.errors >= min(_DONE * self.settings.tol, self.errors.max()))
+        errors = self.errors.copy()
+        for row, snapshot in self.best.items():
+            errors[row] = max(errors[row], _BETWEEN_NODES * snapshot.negative_mass)
+        return np.flatnonzero(errors >= min(_DONE * self.settings.tol, self.errors.max()))
 
     def cost(self, sizes: Grid) -> float:
         return stepping_bytes(sizes, 16 if self.release.spot else 8) + self._result_bytes(sizes)

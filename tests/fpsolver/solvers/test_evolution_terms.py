@@ -120,3 +120,9 @@ def test_the_estimate_sees_the_error_of_the_cell_at_a_wall():
     history, finer = (fpsolver.evolve(model, ring, [0.34, 0.73], tol=tol) for tol in (1e-3, 2e-5))
     nodes = finer[1].table()
     assert np.abs(history[1].radial(nodes["r"]) - nodes["radial"]) @ nodes["dr"] < 2 * history.error
+
+
+def test_an_early_time_still_meets_the_tolerance_on_the_last_grid():
+    model = SearchModel(alpha=2, noise=0.0223, gamma=-0.7476)
+    ring = Ring(distance=1.5, width=0.3, heading=-0.333, spread=0.8)
+    assert fpsolver.evolve(model, ring, [1, 2.02], tol=1e-3).converged
