@@ -83,7 +83,7 @@ def _keep(start: Ring | Spot, **checked: float | None) -> None:
 
 def _checked_width(width: object, distance: float) -> float:
     least = max(_NARROWEST_SHARE * distance, _NARROWEST_WIDTH)
-    return checks.number("width", width, f"at least {least:.3g}", low=least)
+    return checks.number("width", width, f"from {least:.3g} to 1e100", low=least, high=1e100)
 
 
 def _checked_direction(name: str, angle: object, spread: object) -> dict[str, float | None]:

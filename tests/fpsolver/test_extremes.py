@@ -6,7 +6,7 @@ import math
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 import fpsolver
@@ -73,10 +73,18 @@ def test_spectrum(model, k, m):
 
 @seeded
 @given(models, values, values, values)
+@example(SearchModel(alpha=2, noise=1), 0.3, 1e300, 0.3)
 def test_evolve(model, distance, width, time):
     with clear_refusal():
         start = Ring(distance=distance, width=width)
         assert_finite(fpsolver.evolve(model, start, [time], tol=0.01, memory=MEMORY))
+
+
+@pytest.mark.parametrize("memory", [5e-324, 0.5, 1])
+def test_a_budget_of_next_to_nothing_is_refused(memory):
+    model, start = SearchModel(alpha=2, noise=1), Ring(distance=1, width=0.5)
+    with pytest.raises(ValueError, match=r"^memory"):
+        fpsolver.evolve(model, start, [1], memory=memory)
 
 
 @seeded

@@ -149,6 +149,7 @@ ODD = st.sampled_from([np.nan, -np.inf, "1", b"1", {}, [None], 1j, 10**400, [[1]
 @given(st.sampled_from([*QUESTIONS["simulate"].defaults("mc"), "method", "progress", "model"]), ODD)
 def test_a_malformed_argument_gets_a_value_error(name, value):
     assume(not (name in ("arena", "spread") and value == [None]))
+    assume(not (name == "steering" and value == "1"))  # a valid formula
     options = {"alpha": 2, "noise": 1, "n": [2], "kappa": None, "times": [0.1], name: value}
     with pytest.raises(ValueError):
         serial("simulate", **options)
