@@ -12,6 +12,7 @@ from typing import Any
 
 from loky import ProcessPoolExecutor
 
+_FEEDER_PATIENCE = 5  # seconds
 _ONE_THREAD = {
     f"{library}_THREADS": "1"
     for library in ("OMP_NUM", "OPENBLAS_NUM", "MKL_NUM", "VECLIB_MAXIMUM", "NUMBA_NUM")
@@ -55,7 +56,12 @@ class Processes(Executor):
             return self.submit(task, *arguments, **keywords)
 
     def shutdown(self, wait: bool = True, *, cancel_futures: bool = False) -> None:
+        # loky does not wait for the thread that feeds its queue. Cut off at exit while it frees
+        # the queue's semaphores, that thread would leave a false warning of a leak.
+        feeder = getattr(getattr(self._pool, "_call_queue", None), "_thread", None)
         self._pool.shutdown(wait, kill_workers=True)
+        if wait and feeder:
+            feeder.join(_FEEDER_PATIENCE)
 
     def _new_pool(self) -> ProcessPoolExecutor:
         return ProcessPoolExecutor(

@@ -7,9 +7,11 @@ import multiprocessing
 import os
 import sys
 import threading
+import time
 import warnings
 
 import dask
+import loky.backend.queues
 import loky.backend.utils
 import numpy as np
 import pytest
@@ -18,7 +20,7 @@ from threadpoolctl import threadpool_info
 
 import fpsolver
 from fpsolver.cli import main
-from fpsolver.sweeps import cluster
+from fpsolver.sweeps import cluster, local
 from tests.fpsolver.sweeps.support import closed_address, deadly_steering, ring_sweep
 
 LOOPBACK = {
@@ -123,6 +125,20 @@ def test_workers_end_quietly_without_pgrep_or_psutil(monkeypatch, capfd):
     assert fpsolver.sweep("exit_time", alpha=2, noise=[1], workers=1)["status"].item() == "ok"
     assert capfd.readouterr().err == ""
     assert set(multiprocessing.active_children()) <= before
+
+
+def test_no_thread_outlives_the_workers(monkeypatch):
+    feed, feeders = loky.backend.queues.Queue._feed, []
+
+    def lingering(*arguments):
+        feeders.append(threading.current_thread())
+        feed(*arguments)
+        time.sleep(0.2)
+
+    monkeypatch.setattr(loky.backend.queues.Queue, "_feed", staticmethod(lingering))
+    with local.Processes(1) as workers:
+        assert workers.submit(abs, -1).result() == 1
+    assert [thread.is_alive() for thread in feeders] == [False]
 
 
 def test_one_ensemble_splits_over_dask(client, capsys):
