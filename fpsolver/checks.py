@@ -56,6 +56,10 @@ def non_negative(name: str, value: object) -> float:
     return number(name, value, "a finite number >= 0, up to 1e100", low=0, high=_LARGEST)
 
 
+def budget(name: str, value: object) -> float:
+    return number(name, value, "a number of bytes from 1 to 1e100", low=1, high=_LARGEST)
+
+
 def integer(name: str, value: object, low: int, high: int) -> int:
     """Return `value`, which may be a whole float such as 1e4, as an int from `low` to `high`."""
     plain = whole = scalar(value)

@@ -36,8 +36,8 @@ class Settings:
         allowed = f"from 1e-12 to {self.loosest:g}"
         tol = checks.number("tol", self.tol, allowed, low=1e-12, high=self.loosest)
         object.__setattr__(self, "tol", tol)
-        memory = checks.number("memory", self.memory, "a number of bytes, such as 1e9", low=1)
-        object.__setattr__(self, "memory", min(memory, largest_budget()))
+        memory = min(checks.budget("memory", self.memory), largest_budget())
+        object.__setattr__(self, "memory", memory)
         if self.resolution is not None:
             object.__setattr__(self, "resolution", checked_resolution(self.resolution))
         require_progress(self.progress)

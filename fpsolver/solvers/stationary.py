@@ -81,7 +81,7 @@ def discretize(
     sizes = checked_resolution(resolution)
     grid = _prepare(model, 1e-6)[1].at(sizes)
     needed = _MATRIX_BYTES * grid.r.size * grid.z.size**2
-    if needed > checks.positive("memory", memory):
+    if needed > checks.budget("memory", memory):
         raise ValueError(f"resolution {tuple(sizes)} needs {needed / 1e9:.3g} GB: raise memory")
     return Operator(fokker_planck(model, grid, m=checks.integer("m", m, -1000, 1000)).matrix, grid)
 

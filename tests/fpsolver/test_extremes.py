@@ -80,8 +80,8 @@ def test_evolve(model, distance, width, time):
         assert_finite(fpsolver.evolve(model, start, [time], tol=0.01, memory=MEMORY))
 
 
-@pytest.mark.parametrize("memory", [5e-324, 0.5, 1])
-def test_a_budget_of_next_to_nothing_is_refused(memory):
+@pytest.mark.parametrize("memory", [5e-324, 0.5, 1, 1e101])
+def test_an_absurd_budget_is_refused(memory):
     model, start = SearchModel(alpha=2, noise=1), Ring(distance=1, width=0.5)
     with pytest.raises(ValueError, match=r"^memory"):
         fpsolver.evolve(model, start, [1], memory=memory)
