@@ -1,7 +1,7 @@
 """Everything about one kind of result is found by its name.
 
 A result of kind "fpsolver.density" is defined in results/density.py, drawn by plots/density.py and
-checked by crosscheck/density.py.
+checked by crosscheck/density.py. What is made from tracks lies one folder deeper, in experiment/.
 """
 
 import pkgutil
@@ -10,6 +10,7 @@ from types import ModuleType
 from typing import Any
 
 _PACKAGES = ("fpsolver", "langevin")
+_EXPERIMENT = "experiment"
 
 
 def module_for(kind: str, folder: str) -> ModuleType | None:
@@ -21,9 +22,13 @@ def module_for(kind: str, folder: str) -> ModuleType | None:
     if package not in _PACKAGES:
         return None
     parent = import_module(f"{package}.{folder}")
-    if name not in (module.name for module in pkgutil.iter_modules(parent.__path__)):
-        return None
-    return import_module(f"{parent.__name__}.{name}")
+    if name not in _names_in(parent) and _EXPERIMENT in _names_in(parent):
+        parent = import_module(f"{parent.__name__}.{_EXPERIMENT}")
+    return import_module(f"{parent.__name__}.{name}") if name in _names_in(parent) else None
+
+
+def _names_in(folder: ModuleType) -> list[str]:
+    return [module.name for module in pkgutil.iter_modules(folder.__path__)]
 
 
 def result_class(kind: str) -> Any:

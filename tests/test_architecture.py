@@ -13,9 +13,15 @@ from fpsolver import kinds
 ROOT = Path(__file__).parent.parent
 LAYERS = [
     *("model", "discretization", "geometry", "numerics", "theory", "results", "solvers"),
-    *("crosscheck", "storage", "tracks", "fitting", "plots", "questions", "sweeps", "cli"),
+    *("crosscheck", "storage", "tracks", "prediction", "fitting", "groups", "plots"),
+    *("questions", "sweeps", "cli"),
 ]
-HAND_OVER = ("fpsolver.results.base", "fpsolver.plots.figures")  # for `result.plot()`
+# A method such as `result.plot()` or `fit.score()` hands over to a later layer when it is called.
+HAND_OVERS = [
+    ("fpsolver.results.base", "fpsolver.plots."),
+    ("fpsolver.tracks.tracks", "fpsolver.plots."),
+    ("fpsolver.results.fit", "fpsolver.prediction."),
+]
 MOST_MODULES = 13
 
 
@@ -38,8 +44,12 @@ def imported_by(path):
             yield from (name if name in MODULES else node.module for name in names)
 
 
+def hands_over(name, other):
+    return any(name == source and other.startswith(target) for source, target in HAND_OVERS)
+
+
 IMPORTS = {
-    name: {other for other in imported_by(path) if other in MODULES and (name, other) != HAND_OVER}
+    name: {other for other in imported_by(path) if other in MODULES and not hands_over(name, other)}
     for name, path in MODULES.items()
 }
 

@@ -20,7 +20,6 @@ from fpsolver.storage.tables import is_sweep
 _SEED = 1
 _LENGTHS = ("distance", "start", "radius", "inner", "outer")
 _OTHER_UNITS = 20  # a model this much longer or shorter than 1 is hardly in the paper's units
-_OF_THE_FIT = ("home", "arena", "step", "fixed", "seed")  # the other options are the reader's
 
 
 def answer(name: str, threads: int | None, scheduler: str | None, **given: Any) -> int:
@@ -50,18 +49,6 @@ def run_sweep(name: str, workers: int | None, scheduler: str | None, **given: An
         options |= {"workers": workers, "client": scheduler, "progress": progress}
         swept = fpsolver.sweep(name, method=method, out=outputs.out, **options)
     return outputs._replace(out=None).deliver(swept) or int(not swept["status"].isin(GOOD).all())
-
-
-def fit(files: tuple[str, ...], **given: Any) -> int:
-    outputs = Outputs.take(given, animated=False)
-    outputs.require_apart_from(files)
-    given["fixed"] = {name: value for each in given["fixed"] for name, value in each.items()}
-    given["track"] = list(given["track"]) or None
-    given = {"seed": _SEED} | {name: value for name, value in given.items() if value is not None}
-    fitting = {name: given.pop(name) for name in _OF_THE_FIT if name in given}
-    with progress_bar("fit") as progress:
-        fitted = fpsolver.fit(fpsolver.read_tracks(files, **given), **fitting, progress=progress)
-    return outputs.deliver(fitted) or int(not fitted.converged)
 
 
 def show(file: str, **given: Any) -> int:

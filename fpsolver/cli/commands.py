@@ -2,13 +2,13 @@
 
 from functools import partial
 from importlib import import_module
+from pkgutil import iter_modules
 from typing import Any
 
 import click
 
-from fpsolver.cli import parameters
-from fpsolver.cli.fit_options import fit_options, reader_options
-from fpsolver.cli.terminal import failure
+from fpsolver.cli import experiment, parameters
+from fpsolver.cli.terminal import reporting_failure
 from fpsolver.questions.catalog import QUESTIONS
 from fpsolver.version import __version__
 
@@ -27,14 +27,6 @@ _SWEEP = f"""Ask a question at every point of a grid.
 \b
     fpsolver sweep spectrum --alpha 1,1.5,2 --noise 0.01:4:12:log --out relaxation.nc
 """
-_FIT = """Fit a model to tracking files.
-
-It finds the format and the columns by itself, and says which it used. Any other command takes the
-fitted model with --model.
-
-\b
-    fpsolver fit trial*.csv --home free --arena 8.1,-1.8,75 --plot fit.png --out fit.nc
-"""
 
 
 class _Group(click.Group):
@@ -47,11 +39,9 @@ class _Group(click.Group):
         return super().parse_args(ctx, args or ["--help"])
 
 
+@reporting_failure
 def _act(action: str, *arguments: Any, **given: Any) -> int:
-    try:
-        return getattr(import_module("fpsolver.cli.actions"), action)(*arguments, **given)
-    except Exception as error:  # here, while the command's flags are known
-        return failure(error)
+    return getattr(import_module("fpsolver.cli.actions"), action)(*arguments, **given)
 
 
 def _question_commands(swept: bool) -> list[click.Command]:
@@ -75,17 +65,8 @@ def _question_commands(swept: bool) -> list[click.Command]:
 _sweep = _Group(
     "sweep", _question_commands(swept=True), help=_SWEEP, subcommand_metavar="QUESTION [OPTIONS]"
 )
-_fit = click.Command(
-    "fit",
-    callback=partial(_act, "fit"),
-    params=[
-        click.Argument(["files"], nargs=-1, required=True),
-        *fit_options(),
-        *reader_options(),
-        *parameters.output_options(animated=False, swept=False),
-    ],
-    help=_FIT,
-)
+_modules = (f"{experiment.__name__}.{each.name}" for each in iter_modules(experiment.__path__))
+_experiment = [each.command for each in map(import_module, _modules) if hasattr(each, "command")]
 _show = click.Command(
     "show",
     callback=partial(_act, "show"),
@@ -94,7 +75,7 @@ _show = click.Command(
 )
 program = _Group(
     "fpsolver",
-    [*_question_commands(swept=False), _fit, _sweep, _show],
+    [*_question_commands(swept=False), *_experiment, _sweep, _show],
     help=_ABOUT,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )

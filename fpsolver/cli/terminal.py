@@ -5,6 +5,7 @@ import sys
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
+from typing import Any
 
 import click
 
@@ -41,6 +42,18 @@ def failure(error: Exception) -> int:
     """Report an error, and return the exit status that it calls for."""
     complain("error", _describe(error))
     return 1 if isinstance(error, ConvergenceError) else 2
+
+
+def reporting_failure(action: Callable[..., int]) -> Callable[..., int]:
+    """A command's callback. An error is reported there, while the command's flags are known."""
+
+    def callback(*arguments: Any, **given: Any) -> int:
+        try:
+            return action(*arguments, **given)
+        except Exception as error:
+            return failure(error)
+
+    return callback
 
 
 def _describe(error: Exception) -> str:

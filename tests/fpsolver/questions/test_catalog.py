@@ -1,10 +1,10 @@
 import inspect
 
 import pytest
+from fpsolver.cli.fit_options import fit_options, reader_options
 
 import fpsolver
 import langevin
-from fpsolver.cli.fit_options import fit_options, reader_options
 from fpsolver.model.searchers import OPTIONAL_TERMS, WALLS
 from fpsolver.questions.options import MODEL, OPTIONS, is_absent
 

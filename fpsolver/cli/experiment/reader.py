@@ -1,4 +1,4 @@
-"""The options of `fit`: those of the fit itself, and those of the reader."""
+"""The options of the track reader, for every command that takes tracking files."""
 
 from functools import partial
 
@@ -7,35 +7,6 @@ import click
 from fpsolver.cli import values
 from fpsolver.cli.parameters import parsed_option
 from fpsolver.cli.spelling import flag
-
-
-def fit_options() -> list[click.Parameter]:
-    home = partial(values.word_or, "free", partial(values.point, "X,Y or free"))
-    return [
-        parsed_option(
-            "home", home, "X,Y|free", "The home, or `free` to estimate it.  [default: 0,0]"
-        ),
-        parsed_option(
-            "arena",
-            partial(values.point, "X,Y,R"),
-            "X,Y,R",
-            "The centre and radius of a round wall.",
-        ),
-        parsed_option(
-            "step",
-            values.number,
-            "X",
-            "The length of the chords between which turns are measured.  [default: chosen]",
-        ),
-        parsed_option(
-            "fixed",
-            values.assignments,
-            "NAME=X",
-            "Hold a parameter, as in alpha=2. May be repeated.",
-            multiple=True,
-        ),
-        parsed_option("seed", partial(values.number, kind=int), "N", "The seed.  [default: 1]"),
-    ]
 
 
 def reader_options() -> list[click.Parameter]:

@@ -1,0 +1,1 @@
+"""The commands that take tracks or a fit. Each module gives its `command`."""

@@ -1,0 +1,1 @@
+"""Pictures of tracks, and of what is made from a fit."""

@@ -1,0 +1,1 @@
+"""What a fit predicts, how well, and how groups of animals differ."""
