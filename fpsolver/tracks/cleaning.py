@@ -2,12 +2,13 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from fpsolver.arrays import Array, Floats
+from fpsolver.tracks.fill_in import filled_in
 
 MOST_POINTS = 20_000_000  # sorting them takes about 2 GB
 # A tracker repeats a time now and then. Beyond this, the rows hold several animals or trials.
@@ -24,7 +25,10 @@ class MixedTracksError(ValueError):
 
 
 class Points(NamedTuple):
-    """Flat arrays. Point i belongs to the track `names[track[i]]`, or to none if that is -1."""
+    """Flat arrays. Point i belongs to the track `names[track[i]]`, or to none if that is -1.
+
+    By a track's name, `labels` has its animal, group and so on, and `filled` counts its fill-in.
+    """
 
     t: Floats
     x: Floats
@@ -32,6 +36,8 @@ class Points(NamedTuple):
     track: Array
     names: list[str]
     notes: list[str]
+    labels: Mapping[str, Mapping[str, str]] = {}
+    filled: Mapping[str, int] = {}
 
     def take(self, rows: Array) -> "Points":
         return self._replace(t=self.t[rows], x=self.x[rows], y=self.y[rows], track=self.track[rows])
@@ -111,6 +117,19 @@ def without_placeholders(points: Points) -> Points:
             )
             points = _without_empty_tracks(points.take(~parked))
     return points
+
+
+def without_fill_in(points: Points) -> Points:
+    """Of clean points, drop those that a tracker made up across lost frames."""
+    filled = filled_in(points.t, points.x, points.y, points.track)
+    if not filled.any():
+        return points
+    points.notes.append(
+        f"Dropped {counted(filled.sum(), 'point')} ({100 * filled.mean():.2g}%) that a tracker "
+        "seems to have filled in along straight lines, and left gaps. keep_filled=True keeps them."
+    )
+    counts = np.bincount(points.track[filled], minlength=len(points.names)).tolist()
+    return points.take(~filled)._replace(filled=dict(zip(points.names, counts, strict=True)))
 
 
 def _called(points: Points, track: Any) -> str:

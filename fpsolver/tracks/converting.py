@@ -33,6 +33,7 @@ def as_tracks(source: Any, **keywords: Any) -> Tracks:
     elif isinstance(source, Tracks):
         table = frame_table(DataFrame(source.table()))
     elif getattr(type(source), "kind", None) == "langevin.paths":
+        options = Options(**{"keep_filled": True, **keywords})
         table = long_table(
             "time", source.times, range(source.n), {"x": source.x.T, "y": source.y.T}
         )

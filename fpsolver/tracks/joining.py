@@ -4,7 +4,7 @@ from collections import defaultdict
 
 import numpy as np
 
-from fpsolver.tracks.cleaning import Points, listed, require_room
+from fpsolver.tracks.cleaning import Points, listed, require_room, without_fill_in
 from fpsolver.tracks.extracting import Extract
 from fpsolver.tracks.geography import middle, projected
 from fpsolver.tracks.options import Options
@@ -36,6 +36,9 @@ def joined(extracts: dict[str, Extract], options: Options) -> Tracks:
     )
     t, x, y = (np.concatenate([getattr(part, axis) for part in parts.values()]) for axis in "txy")
     notes, direction = _notes(parts), DIRECTION_OF_Y
+    points = Points(t, x, y, track, names, notes)
+    points = points if options.keep_filled else without_fill_in(points)
+    x, y = points.x, points.y
     if any(each.on_globe for each in extracts.values()):
         origin = options.origin if options.origin is not None else middle(x, y)
         x, y = projected(x, y, origin)
@@ -55,7 +58,7 @@ def joined(extracts: dict[str, Extract], options: Options) -> Tracks:
             "The direction of y sets the sign of gamma. Here y was replaced by -y, so change the "
             "sign of the home's y too."
         )
-    return Tracks._of(Points(t, x, y, track, names, notes), direction)
+    return Tracks._of(points._replace(x=x, y=y), direction)
 
 
 def _notes(parts: dict[str, Points]) -> list[str]:

@@ -22,13 +22,14 @@ class Options:
     min_confidence: float | None = None
     origin: tuple[float, float] | None = None
     day_first: bool | None = None
+    keep_filled: bool = False
 
     def __post_init__(self) -> None:
         for name in ("fps", "scale", "min_confidence"):
             check = checks.non_negative if name == "min_confidence" else checks.positive
             if (value := getattr(self, name)) is not None:
                 object.__setattr__(self, name, check(name, value))
-        for name in ("flip_y", "day_first"):
+        for name in ("flip_y", "day_first", "keep_filled"):
             if not isinstance(value := getattr(self, name), bool | np.bool_ | None):
                 raise ValueError(f"{name} must be True or False, got {value!r}")
         if self.origin is not None:

@@ -25,6 +25,7 @@ def read_tracks(
     min_confidence: float | None = None,
     origin: tuple[float, float] | None = None,
     day_first: bool | None = None,
+    keep_filled: bool = False,
 ) -> Tracks:
     """The `Tracks` in a file, a list of files, or the files that match a pattern like "*.csv".
 
@@ -41,6 +42,7 @@ def read_tracks(
     min_confidence: drops points with a lower likelihood or score, by default 0.5.
     origin: the (longitude, latitude) that becomes (0, 0) when degrees become metres.
     day_first: whether 01/02/2024 is in February, where the dates leave that open.
+    keep_filled: keeps the points that a tracker filled in along straight lines.
     """
     from fpsolver.tracks.extracting import extracted
     from fpsolver.tracks.joining import joined
@@ -58,6 +60,7 @@ def read_tracks(
         min_confidence=min_confidence,
         origin=origin,
         day_first=day_first,
+        keep_filled=keep_filled,
     )
     extracts, points = {}, 0
     for name, file in named_files(path).items():

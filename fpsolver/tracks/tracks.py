@@ -1,13 +1,24 @@
 """`Tracks`: positions in time, of one searcher or many."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, field
+from fnmatch import fnmatchcase
 from typing import TYPE_CHECKING, Any, Self, overload
 
 import numpy as np
 
+from fpsolver import checks
 from fpsolver.arrays import Array, Floats, read_only
-from fpsolver.tracks.cleaning import Points, cleaned, counted, listed, numbered, require_room
+from fpsolver.tracks.cleaning import (
+    Points,
+    cleaned,
+    counted,
+    label_text,
+    listed,
+    numbered,
+    require_room,
+    without_fill_in,
+)
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -22,12 +33,13 @@ _MOST_LINES, _MOST_IN_A_LEGEND = 200, 8
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Track:
-    """One searcher's `name`, and its valid points `t`, `x` and `y` in time order."""
+    """One searcher's `name`, its valid points `t`, `x` and `y` in time order, and its `labels`."""
 
     name: str
     t: Floats
     x: Floats
     y: Floats
+    labels: dict[str, str] = field(default_factory=dict)
 
     def __len__(self) -> int:
         return self.t.size
@@ -44,6 +56,7 @@ class Tracks:
     `t`, `x` and `y` are flat arrays of one length, in any order, with NaN for what is missing.
     Dates and durations in `t` become seconds. `track` labels each point with a number or a
     name; without it there is one track. Of the points at one time, a track keeps the first.
+    A tracker's straight fill-in across lost frames becomes a gap, unless `keep_filled` is true.
 
     `len(tracks)` counts the tracks, which are sorted by name. `tracks[0]` and `tracks["name"]`
     give a `Track`, and a slice or a list gives `Tracks`. `notes` says in sentences what was
@@ -57,8 +70,12 @@ class Tracks:
     names: tuple[str, ...]
     offsets: Array
     notes: tuple[str, ...]
+    _labels: Mapping[str, Mapping[str, str]]
+    _filled: Mapping[str, int]
 
-    def __init__(self, t: Any, x: Any, y: Any, track: Any = None) -> None:
+    def __init__(
+        self, t: Any, x: Any, y: Any, track: Any = None, *, keep_filled: bool = False
+    ) -> None:
         t, x, y = _flat("t", t), _flat("x", x), _flat("y", y)
         if not t.size == x.size == y.size:
             raise ValueError(f"t, x and y must have one length, got {t.size}, {x.size}, {y.size}")
@@ -70,7 +87,8 @@ class Tracks:
             raise ValueError(
                 f"track must label each of the {t.size} points, got the shape {np.shape(track)}"
             )
-        self._hold(cleaned(Points(t, x, y, codes, names, [])), DIRECTION_OF_Y)
+        points = cleaned(Points(t, x, y, codes, names, []))
+        self._hold(points if keep_filled else without_fill_in(points), DIRECTION_OF_Y)
 
     @classmethod
     def _of(cls, points: Points, direction: str = DIRECTION_OF_Y) -> Self:
@@ -86,12 +104,14 @@ class Tracks:
                 "names": tuple(points.names),
                 "offsets": np.searchsorted(points.track, np.arange(len(points.names) + 1)),
                 "notes": (*points.notes, *_gaps(points), direction),
+                "_labels": points.labels,
+                "_filled": points.filled,
             }
         )
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         """Pickling makes arrays writable again."""
-        self.__dict__.update(state)
+        self.__dict__.update({"_labels": {}, "_filled": {}} | state)
         for values in (self.t, self.x, self.y, self.offsets):
             read_only(values)
 
@@ -114,7 +134,9 @@ class Tracks:
             return self._some(np.array([*dict.fromkeys(map(self._index, which))], int))
         index = self._index(which)
         rows = slice(self.offsets[index], self.offsets[index + 1])
-        return Track(self.names[index], self.t[rows], self.x[rows], self.y[rows])
+        name = self.names[index]
+        labels = dict(self._labels.get(name, {}))
+        return Track(name, self.t[rows], self.x[rows], self.y[rows], labels)
 
     def _index(self, which: int | str) -> int:
         if isinstance(which, str):
@@ -126,20 +148,125 @@ class Tracks:
         return which % len(self)
 
     def _some(self, chosen: Array) -> Self:
-        if not chosen.size:
-            raise ValueError("the selection must hold at least one track")
         sizes = np.diff(self.offsets)[chosen]
         rows = np.repeat(self.offsets[chosen + 1] - np.cumsum(sizes), sizes)
-        rows += np.arange(rows.size)
-        codes, names = np.repeat(np.arange(chosen.size), sizes), [self.names[i] for i in chosen]
-        notes = [f"These are {chosen.size:,} of {counted(len(self), 'track')}."]
-        points = Points(self.t[rows], self.x[rows], self.y[rows], codes, names, notes)
+        note = f"These are {chosen.size:,} of {counted(len(self), 'track')}."
+        return self._part(rows + np.arange(rows.size), note)
+
+    def _part(self, rows: Array, note: str) -> Self:
+        """The points at these indices, which keep each track together and in order."""
+        if not rows.size:
+            raise ValueError("the selection must hold at least one track")
+        owner = np.searchsorted(self.offsets, rows, "right") - 1
+        begins = np.diff(owner, prepend=-1) != 0
+        track, names = np.cumsum(begins) - 1, [self.names[index] for index in owner[begins]]
+        t, x, y = self.t[rows], self.x[rows], self.y[rows]
+        points = Points(t, x, y, track, names, [note], self._labels, self._filled)
         return self._of(points, self.notes[-1])
 
-    def table(self) -> dict[str, Array]:
-        """The columns track, t, x and y, with one row for each point."""
-        track = np.repeat(np.array(self.names, object), np.diff(self.offsets))
-        return {"track": track, "t": self.t, "x": self.x, "y": self.y}
+    def _each_point(self, values: Any) -> Array:
+        return np.repeat(values, np.diff(self.offsets))
+
+    @property
+    def labels(self) -> dict[str, dict[str, str]]:
+        """By kind, such as "animal" or "group", the label of each track that has one."""
+        kinds: dict[str, dict[str, str]] = {}
+        for name in self.names:
+            for kind, label in self._labels.get(name, {}).items():
+                kinds.setdefault(kind, {})[name] = label
+        return kinds
+
+    def labelled(self, **kinds: Mapping[Any, Any]) -> Self:
+        """The same tracks with more labels, as in `labelled(group={"308": "a", "309": "b"})`."""
+        labels = {name: dict(self._labels.get(name, {})) for name in self.names}
+        for kind, given in kinds.items():
+            if not hasattr(given, "items"):
+                raise ValueError(f"{kind} must map the names of tracks to labels, got {given!r}")
+            for name, label in given.items():
+                if label_text(name) not in labels:
+                    raise ValueError(f"{kind} labels {name!r}, but the tracks are {listed(labels)}")
+                labels[label_text(name)][kind] = label_text(label)
+        copy = type(self).__new__(type(self))
+        copy.__setstate__(self.__dict__ | {"_labels": labels})
+        return copy
+
+    def select(self, names: Any = None, **labels: Any) -> Self:
+        """The tracks with these names and labels, as in `select(group="a", day=[1, 2])`.
+
+        Each is one value or a list, and may be a pattern such as "rat*".
+        """
+        known, chosen = self.labels, list(self.names)
+        if unknown := labels.keys() - known.keys():
+            raise ValueError(
+                f"the tracks have no label {listed(unknown)}; they have {listed(known) or 'none'}"
+            )
+        wishes = [(kind, known[kind], wanted) for kind, wanted in labels.items()]
+        if names is not None:
+            wishes.append(("name", {name: name for name in self.names}, names))
+        for kind, label_of, wanted in wishes:
+            accepted = _matches(kind, wanted, dict.fromkeys(label_of.values()))
+            chosen = [name for name in chosen if label_of.get(name) in accepted]
+        return self._some(np.flatnonzero(np.isin(self.names, chosen)))
+
+    def between(
+        self, start: float | None = None, stop: float | None = None, *, elapsed: bool = False
+    ) -> Self:
+        """The points with `start <= t <= stop`. With `elapsed`, t counts from a track's first."""
+        start = -np.inf if start is None else checks.number("start", start)
+        stop = np.inf if stop is None else checks.number("stop", stop)
+        t = self.t - self._each_point(self.t[self.offsets[:-1]]) if elapsed else self.t
+        slack = 4 * np.spacing(abs(self.t))  # 3 * 0.1 lies above 0.3
+        rows = np.flatnonzero((start - slack <= t) & (t <= stop + slack))
+        span = f"from {start:g} to {stop:g}" + " after the start of its track" * elapsed
+        if not rows.size:
+            raise ValueError(
+                f"no point has a time {span}: they run from {t.min():g} to {t.max():g}"
+            )
+        return self._part(rows, f"Kept {counted(rows.size, 'point')} with a time {span}.")
+
+    def until_arrival(self, centre: Any, radius: float) -> Self:
+        """Each track up to its first point in the circle, or whole if it never gets there."""
+        centre, radius = checks.array("centre", centre), checks.positive("radius", radius)
+        if centre.shape != (2,):
+            raise ValueError(f"centre must be (x, y), got {centre.tolist()}")
+        rows = np.arange(self.t.size)
+        inside = np.hypot(self.x - centre[0], self.y - centre[1]) <= radius
+        first = np.minimum.reduceat(np.where(inside, rows, rows.size), self.offsets[:-1])
+        note = (
+            f"Cut {np.sum(first < rows.size):,} of {counted(len(self), 'track')} at the first "
+            f"arrival within {radius:g} of ({centre[0]:g}, {centre[1]:g})."
+        )
+        return self._part(rows[rows <= self._each_point(first)], note)
+
+    def table(self, labels: bool = False) -> dict[str, Array]:
+        """The columns track, t, x and y, with one row for each point, and on request the labels."""
+        named = self._label_columns() if labels else {}
+        track = self._each_point(np.array(self.names, object))
+        table = {"track": track, "t": self.t, "x": self.x, "y": self.y}
+        return table | {k: self._each_point(v) for k, v in named.items() if k not in table}
+
+    def overview(self) -> dict[str, Array]:
+        """One row for each track: its labels, points, duration, frame rate, gaps and fill-in.
+
+        `filled` counts the points that were dropped as fill-in when the whole track was read.
+        """
+        rates, gaps, longest = np.array([_timing(np.diff(track.t)) for track in self]).T
+        return {
+            "track": np.array(self.names, object),
+            **self._label_columns(),
+            "points": np.diff(self.offsets),
+            "duration": self.t[self.offsets[1:] - 1] - self.t[self.offsets[:-1]],
+            "frame_rate": rates,
+            "gaps": gaps.astype(int),
+            "longest_gap": longest,
+            "filled": np.array([self._filled.get(name, 0) for name in self.names]),
+        }
+
+    def _label_columns(self) -> dict[str, Array]:
+        return {
+            kind: np.array([label_of.get(name, "") for name in self.names], object)
+            for kind, label_of in self.labels.items()
+        }
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """Draw the first 200 tracks, on new axes unless some are given, and return the axes."""
@@ -184,6 +311,25 @@ def _flat(name: str, given: Any) -> Floats:
         return np.ma.filled(values.astype(float, copy=False), np.nan)
     except (TypeError, ValueError) as error:
         raise ValueError(f"{name} must be real numbers, with NaN if missing: {error}") from None
+
+
+def _matches(kind: str, wanted: Any, present: Mapping[str, None]) -> set[str]:
+    found: set[str] = set()
+    several = isinstance(wanted, Iterable) and not isinstance(wanted, str)
+    for each in map(label_text, wanted if several else [wanted]):
+        some = [each] if each in present else [text for text in present if fnmatchcase(text, each)]
+        if not some:
+            raise ValueError(f"no track has the {kind} {each!r}, only {listed(present)}")
+        found.update(some)
+    return found
+
+
+def _timing(steps: Floats) -> tuple[float, int, float]:
+    """The frame rate, the number of gaps and the longest gap."""
+    if not steps.size:
+        return np.nan, 0, 0.0
+    is_gap = steps > _GAP * np.median(steps)
+    return 1 / steps[~is_gap].mean(), is_gap.sum(), steps[is_gap].max(initial=0)
 
 
 def _gaps(points: Points) -> list[str]:
