@@ -1,12 +1,17 @@
 """The options of the track reader, for every command that takes tracking files."""
 
 from functools import partial
+from typing import TYPE_CHECKING, Any
 
 import click
 
+import fpsolver
 from fpsolver.cli import values
 from fpsolver.cli.parameters import parsed_option
 from fpsolver.cli.spelling import flag
+
+if TYPE_CHECKING:
+    from fpsolver.tracks import Tracks
 
 
 def reader_options() -> list[click.Parameter]:
@@ -39,4 +44,12 @@ def reader_options() -> list[click.Parameter]:
         click.Option(
             ["--day-first/--month-first"], default=None, help="How to read a date like 01/02/2024."
         ),
+        click.Option(["--keep-filled"], is_flag=True, help="Keep a tracker's straight fill-in."),
     ]
+
+
+def read_files(files: tuple[str, ...], given: dict[str, Any]) -> "Tracks":
+    """The tracks in the files. It takes the reader's options out of `given`."""
+    keywords = {str(option.name): given.pop(str(option.name), None) for option in reader_options()}
+    keywords["track"] = list(keywords["track"] or ()) or None
+    return fpsolver.read_tracks(files, **{k: v for k, v in keywords.items() if v is not None})
