@@ -10,6 +10,7 @@ from .errors import ToleranceWarning as ToleranceWarning
 from .fitting.question import fit as fit
 from .model import SearchModel as SearchModel
 from .model import SteeredModel as SteeredModel
+from .model import SwitchingModel as SwitchingModel
 from .model.starts import Ring as Ring
 from .model.starts import Spot as Spot
 from .results.comparison import Comparison as Comparison

@@ -45,7 +45,7 @@ def number(
             within = float(min(max(plain, low), high))
             if accept(within):
                 return within
-    raise ValueError(f"{name} must be {allowed}, got {_shown(plain)}")
+    raise ValueError(f"{name} must be {allowed}, got {shown(plain)}")
 
 
 def positive(name: str, value: object) -> float:
@@ -68,7 +68,7 @@ def integer(name: str, value: object, low: int, high: int) -> int:
         whole = round(plain) if least <= plain <= most else None
     if isinstance(whole, Integral) and not isinstance(whole, bool) and low <= int(whole) <= high:
         return int(whole)
-    raise ValueError(f"{name} must be an integer from {low} to {high}, got {_shown(plain)}")
+    raise ValueError(f"{name} must be an integer from {low} to {high}, got {shown(plain)}")
 
 
 def angle(name: str, value: object) -> float:
@@ -99,7 +99,7 @@ def array(
             given = np.array(given.tolist())
         values = given.astype(float, casting="same_kind")
     except (TypeError, ValueError):
-        raise ValueError(f"{name} must be {allowed}, got {_shown(value)}") from None
+        raise ValueError(f"{name} must be {allowed}, got {shown(value)}") from None
     least, most = _widened(low, high, given)
     good = (values >= least) & (values <= most) & (infinite | np.isfinite(values))
     if not good.all():
@@ -139,7 +139,7 @@ def _widened(low: float, high: float, value: object) -> tuple[float, float]:
     return low - below, high + above
 
 
-def _shown(value: object) -> str:
+def shown(value: object) -> str:
     """A value in one short line."""
     text = " ".join(repr(value).split())
     return text if len(text) <= 80 else text[:77] + "..."

@@ -3,11 +3,14 @@
 import difflib
 import math
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple, NoReturn
 
 import numpy as np
+
+from fpsolver import checks
+from fpsolver.model.frozen import FrozenMapping
 
 LONGEST = 1000  # characters
 DEEPEST = 40  # levels of brackets, signs and powers; far within Python's limit on recursion
@@ -70,10 +73,14 @@ class Formula:
         exp, expm1, log, log2, log10, log1p, sqrt, abs, sign, floor, ceil, min(a, b), max(a, b),
         pow(a, b), mod(a, b), clip(x, low, high) and where(condition, a, b).
     name: the argument that the text was passed as, for errors.
+    parameters: further names that the text may use, with their numbers.
+    variables: "r" for a function of r alone.
     """
 
     text: str
     name: str = field(default="steering", compare=False)
+    parameters: Mapping[str, float] = FrozenMapping()
+    variables: str = field(default="rz", compare=False)
     _steps: tuple[_Step, ...] = field(init=False, compare=False)
 
     def __post_init__(self) -> None:
@@ -84,7 +91,12 @@ class Formula:
                 f"{self.name} must be at most {LONGEST} characters long, got {len(self.text)}"
             )
         object.__setattr__(self, "text", str(self.text))
-        object.__setattr__(self, "_steps", _Parser(self.text, self.name).parse())
+        object.__setattr__(self, "_steps", _Parser(self).parse())
+
+    @property
+    def names(self) -> set[str]:
+        """The variables and parameters that it uses."""
+        return {step for step in self._steps if isinstance(step, str)}
 
     def __repr__(self) -> str:
         return repr(self.text)
@@ -93,10 +105,11 @@ class Formula:
         return self.text
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return type(self), (self.text, self.name)
+        return type(self), (self.text, self.name, self.parameters, self.variables)
 
-    def __call__(self, r: Any, z: Any) -> Any:
+    def __call__(self, r: Any, z: Any = 0.0) -> Any:
         variables = {"r": np.asarray(r, dtype=float), "z": np.asarray(z, dtype=float)}
+        values = {**self.parameters, **variables}
         stack: list[Any] = []
         with np.errstate(all="ignore"):  # all is in floats, so 9**9**9 is merely infinite
             for step in self._steps:
@@ -104,8 +117,30 @@ class Formula:
                     value = step.function(*stack[-step.arguments :])
                     stack[-step.arguments :] = [np.asarray(value, dtype=float)]
                 else:
-                    stack.append(variables[step] if isinstance(step, str) else step)
+                    stack.append(values[step] if isinstance(step, str) else step)
         return np.full(np.broadcast(*variables.values()).shape, stack[0])[()]
+
+
+def checked_parameters(parameters: object) -> FrozenMapping[str, float]:
+    """Numbers under names that a formula can use."""
+    if parameters is None:
+        return FrozenMapping()
+    if not isinstance(parameters, Mapping):
+        raise ValueError(
+            "parameters must map names to numbers, as in {'k': 1.2}, "
+            f"got {checks.shown(parameters)}"
+        )
+    for name in parameters:
+        is_name = isinstance(name, str) and name.isidentifier() and _TOKEN.fullmatch(name)
+        if not is_name or name in (*_VARIABLES, *_CONSTANTS, *_FUNCTIONS):
+            raise ValueError(
+                "parameters must have names of letters and digits, other than r, z, pi, e and "
+                f"the functions, got {checks.shown(name)}"
+            )
+    return FrozenMapping(
+        (str(name), checks.number(f"parameters[{name!r}]", value))
+        for name, value in parameters.items()
+    )
 
 
 class _Token(NamedTuple):
@@ -117,8 +152,10 @@ class _Token(NamedTuple):
 class _Parser:
     """Recursive descent, with Python's precedence. Each rule returns its steps in postfix order."""
 
-    def __init__(self, text: str, name: str) -> None:
-        self.text, self.name, self.depth = text, name, 0
+    def __init__(self, formula: Formula) -> None:
+        text = self.text = formula.text
+        self.name, self.depth = formula.name, 0
+        self.names = [*formula.variables, *formula.parameters, *_CONSTANTS]
         found = [_Token(m[0], m.lastgroup, m.start()) for m in _TOKEN.finditer(text)]
         self.tokens = [_Token("", None, len(text)), *reversed(found)]
 
@@ -168,14 +205,14 @@ class _Parser:
             if not math.isfinite(float(token.text)):
                 self.fail(token, "this number is too large")
             return [float(token.text)]
-        if token.text in _VARIABLES or token.text in _CONSTANTS:
+        if token.text in self.names:
             return [_CONSTANTS.get(token.text, token.text)]
         if token.text in _FUNCTIONS:
             return self.call(token)
         if token.kind == "name":
-            known = [*_VARIABLES, *_CONSTANTS, *_FUNCTIONS]
-            close = difflib.get_close_matches(token.text.lower(), known, 1)
-            advice = f"did you mean {close[0]}?" if close else "use r, z, pi, e and numbers"
+            close = difflib.get_close_matches(token.text.lower(), [*self.names, *_FUNCTIONS], 1)
+            advice = f"use {', '.join(self.names)} and numbers, or name it in parameters"
+            advice = f"did you mean {close[0]}?" if close else advice
             if self.next.text == "(" and not close:
                 advice = f"the functions include {', '.join(_PLAIN.split())}, min, max and where"
             self.fail(token, f"the name {token.text[:20]!r} is unknown; {advice}")

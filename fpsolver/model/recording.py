@@ -2,6 +2,7 @@
 
 import contextlib
 import inspect
+import json
 import warnings
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
@@ -11,6 +12,7 @@ from typing import Any, NoReturn
 from weakref import WeakKeyDictionary
 
 from fpsolver.model.formula import Formula
+from fpsolver.model.frozen import FrozenMapping
 
 _SOURCES: WeakKeyDictionary[FunctionType, str] = WeakKeyDictionary()
 
@@ -24,7 +26,7 @@ class RecordedFunction:
     def __repr__(self) -> str:
         return self.text
 
-    def __call__(self, r: Any, z: Any) -> NoReturn:
+    def __call__(self, r: Any, z: Any = None) -> NoReturn:
         raise ValueError(
             "it was loaded from a file as text and is never run; pass the function itself"
         )
@@ -39,7 +41,7 @@ def function_attrs(name: str, function: Callable[..., Any]) -> dict[str, str]:
 def function_from_attrs(name: str, attrs: Mapping[str, Any]) -> Formula | RecordedFunction:
     """The inverse of `function_attrs`."""
     if attrs.get(f"{name}_kind") == "formula":
-        return Formula(attrs[name], name)
+        return Formula(attrs[name], name, FrozenMapping(json.loads(attrs.get("parameters", "{}"))))
     return RecordedFunction(attrs[name])
 
 

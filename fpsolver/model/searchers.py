@@ -7,30 +7,27 @@ r is the distance from the home, z = theta - atan2(y, x) the heading relative to
 direction, and L a symmetric stable process with E exp(i k L(t)) = exp(-t |k|^alpha).
 """
 
+import json
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, fields
-from typing import Any, Self
+from typing import Any, ClassVar, Self
 
 import numpy as np
 
 from fpsolver import checks
-from fpsolver.model.formula import Formula
-from fpsolver.model.recording import function_attrs, function_from_attrs, function_text
-from fpsolver.model.terms import (
-    BearingDiffusion,
-    Equation,
-    Field,
-    Kicks,
-    StableKicks,
-    Tumbles,
-    Wall,
-)
+from fpsolver.errors import warn
+from fpsolver.model.arena import checked_arena, mean_radius
+from fpsolver.model.equation import equation_of
+from fpsolver.model.formula import Formula, checked_parameters
+from fpsolver.model.frozen import FrozenMapping
+from fpsolver.model.recording import function_attrs, function_text
+from fpsolver.model.terms import Equation
 
-_FUNCTIONS = ("steering", "tumble_rate")  # in a SteeredModel
+# What a SteeredModel may give as a function or a formula, and of which variables.
+FUNCTIONS = {"steering": "rz", "tumble_rate": "rz", "noise": "rz", "v0": "r"}
 WALLS = ("reflect", "slide")
-# Files, JSON and the repr name these only where they differ from their defaults.
-OPTIONAL_TERMS = ("diffusion", "trap", "tumble_rate", "tumble_persistence", "arena", "wall")
+_WALL_RANGE = 0.1  # by default, as a share of the arena's radius
 
 
 def _checked_alpha(alpha: object) -> float:
@@ -48,24 +45,60 @@ class _Searcher:
     trap: float = 0.0
     tumble_rate: float = 0.0
     tumble_persistence: float = 0.0
-    arena: float | None = None
+    arena: Any = None  # takes lists and arrays too, and always holds an `Arena` or None
     wall: str = "reflect"
+    wall_avoidance: float = 0.0
+    wall_following: float = 0.0
+    wall_range: float | None = None
+    gamma_spread: float = 0.0
+    gamma_memory: float | None = None
+    turning_memory: float = 0.0
+    # Files, JSON and the repr name the other keywords only where they differ from their defaults.
+    always_stated: ClassVar[tuple[str, ...]]
 
     def __post_init__(self) -> None:
         self._set("alpha", _checked_alpha(self.alpha))
-        self._set("v0", checks.positive("v0", self.v0))
-        for name in ("noise", "diffusion", "trap"):
+        for name in ("noise", "v0", "tumble_rate"):
+            self._set(name, self._checked_coefficient(name, getattr(self, name)))
+        for name in ("diffusion", "trap", "gamma_spread", "turning_memory"):
             self._set(name, checks.non_negative(name, getattr(self, name)))
+        for name in ("wall_range", "gamma_memory"):
+            if getattr(self, name) is not None:
+                self._set(name, checks.positive(name, getattr(self, name)))
         allowed = "a mean cosine, with -1 <= tumble_persistence < 1"
         persistence = checks.number(
             "tumble_persistence", self.tumble_persistence, allowed, lambda x: x < 1, low=-1
         )
         self._set("tumble_persistence", persistence)
+        if self.gamma_spread and self.gamma_memory is None:
+            raise ValueError("gamma_memory must be a correlation time > 0 if gamma_spread is given")
+        if self.gamma_spread > math.pi:
+            warn(f"gamma_spread = {self.gamma_spread:g} is read as radians: it leaves no homing")
+        self._check_wall()
+
+    def _checked_coefficient(self, name: str, value: object) -> Any:
+        if callable(value) or isinstance(value, str):
+            raise ValueError(
+                f"{name} must be a number >= 0 in a SearchModel; a SteeredModel also takes a "
+                f"function or a formula of ({', '.join(FUNCTIONS[name])}), got {value!r}"
+            )
+        return checks.non_negative(name, value)
+
+    def _check_wall(self) -> None:
         if self.arena is not None:
-            self._set("arena", checks.positive("arena", self.arena))
+            self._set("arena", checked_arena(self.arena))
         if not isinstance(self.wall, str) or self.wall not in WALLS:
             raise ValueError(f"wall must be 'reflect' or 'slide', got {self.wall!r}")
         self._set("wall", str(self.wall))
+        for name in ("wall_avoidance", "wall_following"):
+            allowed = "a finite rate, up to 1e100 in size"
+            self._set(
+                name, checks.number(name, getattr(self, name), allowed, low=-1e100, high=1e100)
+            )
+            if getattr(self, name) and self.arena is None:
+                raise ValueError(f"{name} must be 0 without an arena")
+            if getattr(self, name) and self.wall_range is None:
+                self._set("wall_range", _WALL_RANGE * mean_radius(self.arena))
 
     def _set(self, name: str, value: object) -> None:
         object.__setattr__(self, name, value)
@@ -82,15 +115,34 @@ class _Searcher:
     @property
     def tau(self) -> float:
         """1 / noise, the time in which the noise alone makes the searcher forget its heading."""
+        if callable(self.noise):
+            raise ValueError("tau needs a noise that is a number, not a function")
         return 1 / self.noise if self.noise else math.inf
+
+    @property
+    def steers_by_sine(self) -> bool:
+        """Whether the turning rate is the paper's kappa sin(z + gamma)."""
+        return getattr(type(self), "steering", None) is SearchModel.steering
+
+    @property
+    def equation(self) -> Equation:
+        """The Fokker-Planck equation, as the solvers see it."""
+        return equation_of(self)
 
     def to_attrs(self) -> dict[str, float | str]:
         """The parameters as plain numbers and text, for files."""
-        kind = "SearchModel" if isinstance(self, SearchModel) else "SteeredModel"
-        attrs: dict[str, float | str] = {"model": kind}
+        kind = SearchModel if isinstance(self, SearchModel) else SteeredModel
+        attrs: dict[str, float | str] = {"model": kind.__name__}
         for name, value in self._stated().items():
-            attrs.update(function_attrs(name, value) if callable(value) else {name: value})
-        return attrs
+            if callable(value):
+                attrs |= function_attrs(name, value)
+            elif name in ("arena", "parameters") and not isinstance(value, float):
+                attrs[name] = json.dumps(value, default=dict)
+            else:
+                attrs[name] = value
+        if isinstance(self, SearchModel) and not self.steers_by_sine:
+            attrs |= function_attrs("steering", self.steering)
+        return attrs | overridden(self, kind)
 
     def __repr__(self) -> str:
         arguments = ", ".join(f"{name}={value!r}" for name, value in self._stated().items())
@@ -98,28 +150,13 @@ class _Searcher:
 
     def _stated(self) -> dict[str, Any]:
         """The parameters, then the optional terms that are in use."""
-        ordered = sorted(fields(self), key=lambda field: field.name in OPTIONAL_TERMS)
-        return {
-            field.name: getattr(self, field.name)
-            for field in ordered
-            if field.name not in OPTIONAL_TERMS or getattr(self, field.name) != field.default
-        }
-
-    def _equation(self, steering: Field, is_sine: bool) -> Equation:
-        kicks: tuple[Kicks, ...] = (
-            StableKicks(self.noise, alpha=self.alpha),
-            Tumbles(self.tumble_rate, self.tumble_persistence),
-            BearingDiffusion(self.diffusion),
-        )
-        return Equation(
-            speed=self.v0,
-            pull=self.trap,
-            steering=steering,
-            kicks=tuple(each for each in kicks if each.rate != 0),
-            diffusion=self.diffusion,
-            wall=Wall(self.arena or math.inf, mirrors=self.wall == "reflect"),
-            is_sine=is_sine,
-        )
+        known = {field.name for field in fields(SteeredModel)}  # a subclass may add more
+        terms = [
+            field.name
+            for field in fields(self)
+            if field.name not in known or getattr(self, field.name) != field.default
+        ]
+        return {name: getattr(self, name) for name in (*self.always_stated, *terms)}
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -141,12 +178,22 @@ class SearchModel(_Searcher):
     tumble_rate: the rate of sudden turns.
     tumble_persistence: the mean cosine of a tumble's wrapped Cauchy angle, from -1 (a reversal)
         through 0 (a uniform new heading) to below 1.
-    arena: the radius of a round wall about the home, or None.
+    arena: a wall, or None. It is the radius of a circle about the home, a circle (x, y, radius),
+        or the corners [(x, y), ...] of a convex polygon.
     wall: "reflect" mirrors the heading; "slide" stops the outward motion and leaves the heading.
+    wall_avoidance, wall_following, wall_range: at the distance d from the nearest wall, with the
+        heading at the angle phi from its outward normal, b gains
+        exp(-d / wall_range) (wall_avoidance sin(phi) + wall_following sin(2 phi)).
+        The range is a tenth of the arena's radius by default.
+    gamma_spread, gamma_memory: the steering sees z + g(t), where g is an Ornstein-Uhlenbeck process
+        with mean 0, this standard deviation in radians, and this correlation time.
+    turning_memory: the noise reaches the heading through a turning rate w, so that
+        d(theta) = (b + w) dt and turning_memory dw = -w dt + noise^(1/alpha) dL.
     """
 
     gamma: float = 0.0
     kappa: float = 1.0
+    always_stated = ("alpha", "noise", "v0", "gamma", "kappa")
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -154,21 +201,10 @@ class SearchModel(_Searcher):
         gamma = checks.number("gamma", self.gamma, allowed, lambda x: abs(x) < math.pi / 2)
         self._set("gamma", gamma)
         self._set("kappa", checks.non_negative("kappa", self.kappa))
-        if callable(self.tumble_rate) or isinstance(self.tumble_rate, str):
-            raise ValueError(
-                "tumble_rate must be a number >= 0 in a SearchModel; a SteeredModel also takes a "
-                f"function or a formula of (r, z), got {self.tumble_rate!r}"
-            )
-        self._set("tumble_rate", checks.non_negative("tumble_rate", self.tumble_rate))
 
     def steering(self, r: Any, z: Any) -> Any:
         """The turning rate b(r, z)."""
         return self.kappa * np.sin(z + self.gamma)
-
-    @property
-    def equation(self) -> Equation:
-        """The Fokker-Planck equation, as the solvers see it."""
-        return self._equation(self.steering, is_sine=True)
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -178,49 +214,51 @@ class SteeredModel(_Searcher):
     steering: a function of the distance r, in your unit of length, and of the heading z from the
         outward direction, in radians from -pi to pi. It must be 2 pi-periodic in z. Text such
         as "tanh(r) * sin(z + 0.3)" is read as a formula, which files keep.
-    tumble_rate: a number, or a function or a formula like the steering.
+    noise, tumble_rate: a number, or a function or a formula like the steering. Either rate is taken
+        before the turn that it brings about.
+    v0: a number, or a function or a formula of r alone.
+    parameters: numbers that the formulas use by name, as in {"k": 1.2}.
     The equations and the other arguments are those of `SearchModel`, without gamma and kappa.
     """
 
-    steering: Any  # takes text too, and always holds a function
+    steering: Any  # each of these takes text too, which becomes a function
+    noise: Any
+    v0: Any = 1.0
     tumble_rate: Any = 0.0
+    parameters: Mapping[str, float] = FrozenMapping()
+    always_stated = ("alpha", "noise", "v0", "steering")
 
     def __post_init__(self) -> None:
+        self._set("parameters", checked_parameters(self.parameters))
+        self._set("steering", self._checked_coefficient("steering", self.steering))
         super().__post_init__()
-        for name in _FUNCTIONS:
-            if isinstance(value := getattr(self, name), str):
-                self._set(name, Formula(value, name))
-            elif callable(value):
-                function_text(value)  # remembered now, since its file may change before a save
-        if not callable(self.steering):
-            raise ValueError(
-                "steering must be a function of (r, z), or a formula such as 'tanh(r) * sin(z)', "
-                f"got {self.steering!r}"
-            )
-        if not callable(self.tumble_rate):
-            self._set("tumble_rate", checks.non_negative("tumble_rate", self.tumble_rate))
+        formulas = [getattr(self, name) for name in FUNCTIONS]
+        used = {name for each in formulas if isinstance(each, Formula) for name in each.names}
+        if unused := [name for name in self.parameters if name not in used]:
+            warn(f"parameters has {', '.join(unused)}, which no formula uses")
 
-    @property
-    def equation(self) -> Equation:
-        """The Fokker-Planck equation, as the solvers see it."""
-        return self._equation(self.steering, is_sine=False)
-
-
-Model = SearchModel | SteeredModel
+    def _checked_coefficient(self, name: str, value: object) -> Any:
+        if isinstance(value, str | Formula):
+            known = {**getattr(value, "parameters", {}), **self.parameters}
+            return Formula(str(value), name, FrozenMapping(known), FUNCTIONS[name])
+        if callable(value):
+            function_text(value)  # remembered now, since its file may change before a save
+            return value
+        if name != "steering":
+            return checks.non_negative(name, value)
+        allowed = "a function of (r, z), a formula such as 'tanh(r) * sin(z)', or a number"
+        return Formula(repr(checks.number(name, value, allowed)), name)
 
 
-def checked_model(model: object) -> Model:
-    if not isinstance(model, Model):
-        raise ValueError(f"model must be a SearchModel or a SteeredModel, got {model!r}")
-    return model
+Searcher = SearchModel | SteeredModel
 
 
-def model_from_attrs(attrs: Mapping[str, Any]) -> Model:
-    """The inverse of `to_attrs`."""
-    shared = {name: attrs[name] for name in ("alpha", "noise", "v0")}
-    shared |= {name: attrs[name] for name in OPTIONAL_TERMS if name in attrs}
-    if attrs["model"] == "SteeredModel":
-        texts = [name for name in _FUNCTIONS if isinstance(attrs.get(name), str)]
-        shared |= {name: function_from_attrs(name, attrs) for name in texts}
-        return SteeredModel(**shared)
-    return SearchModel(gamma=attrs["gamma"], kappa=attrs["kappa"], **shared)
+def overridden(model: object, kind: type) -> dict[str, str]:
+    """As an attribute of a file: the physics that a subclass of `kind` has replaced."""
+    names = [
+        name
+        for name in ("steering", "equation")
+        if getattr(type(model), name, None) is not getattr(kind, name, None)
+        and name not in vars(model)
+    ]
+    return {"overrides": ",".join(names)} if names else {}

@@ -6,6 +6,7 @@ The module that has the name of a result's kind draws it, with these functions:
     panels(result)           optional: one function of an Axes for each panel of the figure
     draw_check(check, ax)    the same two for its comparison with the simulator
     check_panels(check)
+    title(result)            optional: the figure's title, in place of the model
     animate(result, path)    if the result is `animated`
 """
 
@@ -42,10 +43,10 @@ def figure(result: Any) -> Figure:
         panel(drawn.add_subplot(places[number]))
     for ax in drawn.axes:
         shorten_ticks(ax)
-    attrs = result.model.to_attrs()
-    stated = {k: v for k, v in attrs.items() if k != "model" and not k.endswith("_kind")}
+    own_title = getattr(_module(result), "title", None)
+    title = own_title(result) if own_title else _model_title(result.model)
     verdict = ": agree" if getattr(result, "agrees", None) else ": DISAGREE"
-    entitle(drawn, parameter_text(stated, digits=4) + verdict * isinstance(result, Comparison))
+    entitle(drawn, title + verdict * isinstance(result, Comparison))
     return drawn
 
 
@@ -58,6 +59,14 @@ def write(result: Any, path: str | PathLike[str]) -> None:
         figure(result).savefig(path, dpi=DPI)
     else:
         raise ValueError(f"path must end in {', '.join(FORMATS)} (or .gif for evolve), got {path}")
+
+
+def _model_title(model: Any) -> str:
+    if hasattr(model, "states"):
+        return ", ".join(f"{a} to {b} at {rate:.4g}" for (a, b), rate in model.rates.items())
+    attrs = model.to_attrs()
+    stated = {k: v for k, v in attrs.items() if k != "model" and not k.endswith("_kind")}
+    return parameter_text(stated, digits=4)
 
 
 def _module(result: Any) -> Any:

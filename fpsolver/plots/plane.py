@@ -5,10 +5,10 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.image import AxesImage
-from matplotlib.patches import Circle
 from matplotlib.ticker import FuncFormatter
 
 from fpsolver.arrays import Floats
+from fpsolver.model.arena import Arena, outline
 from fpsolver.plots.style import THEORY
 from fpsolver.results.density import Density
 
@@ -18,7 +18,7 @@ _SHOWN = 0.97  # of the probability; the rest is too faint to see
 
 def plane_radius(density: Density) -> float:
     """Half the side of a square that shows the density, and a wall that it comes near."""
-    radius, wall = 1.05 * float(density.quantile(_SHOWN)), density.model.equation.wall.radius
+    radius, wall = 1.05 * float(density.quantile(_SHOWN)), density.model.arena or np.inf
     return 1.03 * wall if wall < 1.3 * radius else radius
 
 
@@ -42,10 +42,14 @@ def draw_plane(density: Density, ax: Axes, radius: float | None = None) -> AxesI
         ax, plane_pixels(density, radius), extent, "density in the plane", cmap="Blues", vmin=0
     )
     ax.plot(0, 0, "*", color=THEORY, markeredgecolor="white", markersize=11, label="home")
-    if (wall := density.model.equation.wall.radius) < 2 * radius:
-        ax.add_patch(Circle((0, 0), wall, fill=False, color=THEORY, linewidth=1))
+    draw_wall(ax, density.model.arena)
     ax.set(xlabel="x", ylabel="y", xlim=extent[:2], ylim=extent[2:], aspect="equal")
     return image
+
+
+def draw_wall(ax: Axes, arena: Arena | None, **style: Any) -> None:
+    if arena is not None:
+        ax.plot(*outline(arena).T, **{"color": THEORY, "linewidth": 1, **style})
 
 
 def draw_image(

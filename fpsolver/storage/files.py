@@ -4,6 +4,7 @@ from typing import Any
 
 from fpsolver.kinds import kind_of, result_class
 from fpsolver.model import model_from_attrs
+from fpsolver.model.any_model import require_storable
 from fpsolver.storage.atomic import PathLike, checked_path, writable_path
 from fpsolver.storage.tables import SWEEP, is_sweep, table_of, write_csv
 
@@ -27,6 +28,8 @@ def save(result: Any, path: PathLike) -> None:
     else:
         from fpsolver.storage import netcdf
 
+        if not is_sweep(result):
+            require_storable(result.model)
         netcdf.write(result if is_sweep(result) else result.to_xarray(), target)
 
 

@@ -29,7 +29,7 @@ def test_models_are_immutable():
         ("noise", -1, ">= 0"),
         ("noise", math.nan, "finite"),
         ("noise", 10**400, "finite"),
-        ("v0", 0, "> 0"),
+        ("v0", -1, ">= 0"),
         ("kappa", -1, ">= 0"),
         ("gamma", 30, "radians"),
         ("gamma", -math.pi / 2, "radians"),
