@@ -1,0 +1,1 @@
+"""What a fitted model says about the animals: copies of their tracks, scores and predictions."""
