@@ -22,6 +22,7 @@ HAND_OVERS = [
     ("fpsolver.tracks.tracks", "fpsolver.plots."),
     ("fpsolver.results.fit", "fpsolver.prediction."),
 ]
+NO_PHYSICS = ("langevin.checks", "langevin.errors", "langevin.model")
 MOST_MODULES = 13
 
 
@@ -84,7 +85,10 @@ def test_no_imports_run_in_a_circle():
 def test_the_solvers_use_neither_closed_forms_nor_the_simulator():
     assert links("fpsolver.solvers", "fpsolver.theory") == []
     for layer in LAYERS[: LAYERS.index("crosscheck")]:
-        assert links(f"fpsolver.{layer}", "langevin") == []
+        assert links(f"fpsolver.{layer}", "langevin") == links(f"fpsolver.{layer}", *NO_PHYSICS)
+    assert links("langevin.checks", "langevin") == links(
+        "langevin.checks", *NO_PHYSICS, "langevin.geometry"
+    )
 
 
 @pytest.mark.parametrize("package", ["fpsolver", "langevin"])

@@ -4,7 +4,6 @@ import json
 from typing import Any
 
 import fpsolver
-from fpsolver import checks
 from fpsolver.cli.spelling import flag
 from fpsolver.errors import warn
 from fpsolver.model.recording import RecordedFunction
@@ -13,6 +12,7 @@ from fpsolver.questions.options import MODEL
 from fpsolver.questions.question import Options
 from fpsolver.storage.tables import is_sweep
 from fpsolver.sweeps.variables import swept_values
+from langevin import checks
 
 
 def saved_options(file: str) -> Options:

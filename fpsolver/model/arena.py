@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from fpsolver import checks
 from fpsolver.arrays import Floats
+from langevin import checks
 
 Corners = tuple[tuple[float, float], ...]
 Arena = float | tuple[float, float, float] | Corners

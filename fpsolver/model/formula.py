@@ -9,8 +9,8 @@ from typing import Any, NamedTuple, NoReturn
 
 import numpy as np
 
-from fpsolver import checks
 from fpsolver.model.frozen import FrozenMapping
+from langevin import checks
 
 LONGEST = 1000  # characters
 DEEPEST = 40  # levels of brackets, signs and powers; far within Python's limit on recursion

@@ -15,7 +15,6 @@ from typing import Any, ClassVar, Self
 
 import numpy as np
 
-from fpsolver import checks
 from fpsolver.errors import warn
 from fpsolver.model.arena import checked_arena, mean_radius
 from fpsolver.model.equation import equation_of
@@ -23,6 +22,7 @@ from fpsolver.model.formula import Formula, checked_parameters
 from fpsolver.model.frozen import FrozenMapping
 from fpsolver.model.recording import function_attrs, function_text
 from fpsolver.model.terms import Equation
+from langevin import checks
 
 # What a SteeredModel may give as a function or a formula, and of which variables.
 FUNCTIONS = {"steering": "rz", "tumble_rate": "rz", "noise": "rz", "v0": "r"}

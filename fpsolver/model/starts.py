@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from fpsolver import checks
 from fpsolver.errors import warn
+from langevin import checks
 
 _NARROWEST_SHARE = 1e-9  # of the distance; below it, round-off in r would shape the start
 _NARROWEST_WIDTH = 1e-40  # keeps the start's mass far from underflow

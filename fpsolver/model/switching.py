@@ -5,12 +5,12 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from fpsolver import checks
 from fpsolver.model.arena import Arena
 from fpsolver.model.equation import equation_of
 from fpsolver.model.frozen import FrozenMapping
 from fpsolver.model.searchers import Searcher, overridden
 from fpsolver.model.terms import Equation
+from langevin import checks
 
 MOST_STATES = 32
 

@@ -11,9 +11,10 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 
 from fpsolver.arrays import Floats
-from fpsolver.model import functions
-from fpsolver.model.calling import GOLDEN, Function
 from fpsolver.sweeps.plan import Plan
+from langevin.checks import functions
+from langevin.geometry import GOLDEN
+from langevin.model import Field
 
 _POINTS = 2**17  # a feature of a thousandth of its radius gets a few
 _ALL_OCTAVES = (-110, 110)  # every unit of length that a model may have
@@ -34,7 +35,7 @@ class Fingerprint(NamedTuple):
     means: list[list[float]]
 
     @classmethod
-    def of(cls, name: str, function: Function, speed: float, lengths: list[float]) -> Self:
+    def of(cls, name: str, function: Field, speed: float, lengths: list[float]) -> Self:
         """Its own length is where r |f| first reaches the speed, or half of its own maximum."""
         sizes = _means(name, function, *_ALL_OCTAVES)[:, 0]
         radii = 2.0 ** np.arange(*_ALL_OCTAVES)
@@ -45,7 +46,7 @@ class Fingerprint(NamedTuple):
         first, last = int(ends[0]), int(ends[1]) + 1
         return cls(first, float(sizes[onset].sum()), _means(name, function, first, last).tolist())
 
-    def matches(self, name: str, function: Function) -> bool:
+    def matches(self, name: str, function: Field) -> bool:
         then = np.array(self.means)
         now = _means(name, function, self.first, self.first + len(then))
         return bool((np.abs(now - then) <= _TOLERANCE * (then[:, :1] + self.typical)).all())
@@ -69,13 +70,13 @@ def fingerprints(plan: Plan) -> dict[str, Fingerprint]:
     }
 
 
-def _means(name: str, function: Function, first: int, last: int) -> Floats:
+def _means(name: str, function: Field, first: int, last: int) -> Floats:
     """The points come from plain arithmetic, which gives the same bits on every processor."""
     count, octaves = _POINTS // (last - first), np.arange(first, last)[:, None]
     within = 1 + (np.arange(count) + 0.5) / count
     r, z = np.ldexp(within, octaves), 2 * np.pi * (np.arange(1, count + 1) * GOLDEN % 1 - 0.5)
     if name == "initial":
-        function = functions.with_fixed_scale(name, function, r, z)
+        function = functions.checked(name, function, r, z, any_scale=True)
     values = np.nan_to_num(functions.probe(name, function, r, z)).clip(-_LARGEST, _LARGEST)
     weights = within * np.exp(z / 2)  # has every harmonic, in both phases
     return np.column_stack([np.abs(values).mean(axis=1), values @ weights / weights.sum()])

@@ -10,11 +10,11 @@ from typing import Any, Self
 
 import numpy as np
 
-from fpsolver import checks
 from fpsolver.model.formula import Formula
 from fpsolver.questions.catalog import QUESTIONS
 from fpsolver.questions.models import build_model, model_options, without_wall
 from fpsolver.questions.options import MODEL, MOST_VALUES, OPTIONS, is_absent
+from langevin import checks
 
 _LARGEST_INTEGER = 2**63 - 1  # what a NetCDF coordinate holds
 _NOT_IN_SEEDS = ("memory", "distribution")  # they leave the simulation as it is

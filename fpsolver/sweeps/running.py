@@ -13,9 +13,7 @@ from typing import Any
 from loky import cpu_count
 from xarray import Dataset
 
-from fpsolver import checks
 from fpsolver.errors import ToleranceWarning, warn
-from fpsolver.machine import usable_cores, usable_memory
 from fpsolver.model import Model
 from fpsolver.numerics.progress import Progress, require_progress
 from fpsolver.storage.atomic import PathLike, writable_path
@@ -30,6 +28,8 @@ from fpsolver.sweeps.parcel import worker_task
 from fpsolver.sweeps.plan import Plan
 from fpsolver.sweeps.point import UNFIT, WARNED, run_point
 from fpsolver.sweeps.settings import attributes
+from langevin import checks
+from langevin.checks.machine import usable_cores, usable_memory
 
 _CLUSTER_WINDOW = 4096  # points under way at once: enough to make an adaptive cluster grow
 _WORKER_BYTES = 4e8  # an interpreter with its libraries, and an ordinary solve

@@ -4,7 +4,6 @@ import hashlib
 import json
 from typing import TYPE_CHECKING, Any
 
-from fpsolver import checks
 from fpsolver.model.recording import function_attrs
 from fpsolver.model.starts import Spot
 from fpsolver.storage.tables import SWEEP
@@ -12,6 +11,7 @@ from fpsolver.sweeps.fingerprint import Fingerprint
 from fpsolver.sweeps.plan import Plan
 from fpsolver.sweeps.variables import swept_values
 from fpsolver.version import __version__
+from langevin import checks
 
 if TYPE_CHECKING:
     from xarray import Dataset

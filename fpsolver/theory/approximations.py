@@ -11,12 +11,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fpsolver import checks
 from fpsolver.geometry.fixed_points import FixedPoint
 from fpsolver.model import Model, SearchModel
 from fpsolver.theory.exact import radial_density
 from fpsolver.theory.orbits import fixed_points
 from fpsolver.theory.scope import length, other_terms
+from langevin import checks
 
 
 def large_noise_density(model: SearchModel, r: ArrayLike) -> Any:

@@ -7,10 +7,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import gammainc, hyp1f1
 
-from fpsolver import checks
 from fpsolver.geometry.scales import in_range, kick_rate
 from fpsolver.model import Model, SearchModel, checked_model
 from fpsolver.theory.scope import require_plain, unshifted_length
+from langevin import checks
 
 
 def radial_density(model: SearchModel, r: ArrayLike) -> Any:

@@ -7,10 +7,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import lambertw
 
-from fpsolver import checks
 from fpsolver.geometry.fixed_points import FixedPoint
 from fpsolver.model import SearchModel
 from fpsolver.theory.scope import length, unshifted_length
+from langevin import checks
 
 
 def fixed_points(model: SearchModel) -> tuple[FixedPoint, FixedPoint]:

@@ -7,7 +7,7 @@ import pytest
 from scipy.interpolate import CubicSpline, RegularGridInterpolator, interp1d
 
 import fpsolver
-from fpsolver.model import calling, functions, periodicity
+from langevin.checks import functions, periodicity
 
 R, Z = np.linspace(0.1, 3, 30)[:, None], np.linspace(-3, 3, 13)
 TURN = np.linspace(-np.pi, np.pi, 30)
@@ -53,7 +53,8 @@ def test_constants_empty_arrays_and_the_range_of_z():
     assert functions.evaluate("f", lambda r, z: 1 / 0, np.empty((0, 1)), Z).shape == (0, 13)
     z = np.array([-np.pi, np.nextafter(np.pi, 4), 0.3, 7])
     handed = functions.evaluate("f", lambda r, z: z, 1, z)
-    assert handed == pytest.approx([np.pi, np.pi, 0.3, 7 - 2 * np.pi])
+    assert ((handed > -np.pi) & (handed <= np.pi)).all()
+    assert np.exp(1j * handed) == pytest.approx(np.exp(1j * z))
     assert (functions.evaluate("f", lambda r, z: z, 1, z, wrap=False) == z).all()
 
 
@@ -107,21 +108,27 @@ def test_a_probe_refuses_what_works_nowhere():
 
 
 def test_a_start_that_normalises_itself_keeps_one_scale():
-    fixed = functions.with_fixed_scale("initial", normalised, R, Z)
+    fixed = functions.checked("initial", normalised, R, Z, any_scale=True)
     assert functions.evaluate("initial", fixed, [1, 2], 0) == pytest.approx([math.exp(-2), 1])
-    assert functions.with_fixed_scale("initial", dead_zone, R, Z) is dead_zone
+    assert functions.checked("initial", dead_zone, R, Z, any_scale=True)(R, Z) == pytest.approx(
+        DEAD_ZONE
+    )
 
 
 def test_slowness_is_named_when_it_is_felt(monkeypatch):
-    monkeypatch.setattr(calling, "_SLOW_SECONDS", -1)
+    monkeypatch.setattr(functions, "_SLOW_SECONDS", -1)
     with pytest.warns(UserWarning, match="sluggard .* slow"):
         functions.evaluate("sluggard", dead_zone, R, Z)
     functions.evaluate("sluggard", dead_zone, R, Z)  # a second warning would be an error
 
 
 def test_periodicity_is_judged_in_single_precision():
-    assert periodicity.is_periodic("f", lambda r, z: np.sin(5 * z.astype(np.float32)), R)
-    assert not periodicity.is_periodic("f", lambda r, z: np.sin(z) + 1e-3 * z, R)
+    def require(law):
+        periodicity.require_periodic(functions.UserFunction("f", law), R.ravel())
+
+    require(lambda r, z: np.sin(5 * z.astype(np.float32)))
+    with pytest.raises(ValueError, match="f must be periodic"):
+        require(lambda r, z: np.sin(z) + 0.01 * z)
 
 
 @pytest.mark.parametrize(

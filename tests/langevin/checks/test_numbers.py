@@ -3,7 +3,8 @@ import pandas as pd
 import pytest
 import xarray as xr
 
-from fpsolver import checks, machine
+from langevin import checks
+from langevin.checks import machine
 
 
 @pytest.mark.parametrize(
