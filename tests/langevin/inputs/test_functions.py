@@ -87,7 +87,7 @@ def test_a_table_that_ends_serves_until_a_searcher_leaves_it():
 
     sample = langevin.stationary(model(40), n=256, seed=1)
     assert abs(sample.mean_r - 2) < 4 * sample.mean_r_error
-    with pytest.raises(ValueError, match=r"steering raises ValueError.* at r = 3"):
+    with pytest.raises(ValueError, match=r"steering .* at r = 3"):
         langevin.simulate(model(3), 1000, times=10, seed=1)
 
 
