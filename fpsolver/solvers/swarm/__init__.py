@@ -1,0 +1,1 @@
+"""The mean field of searchers that align with their neighbours."""

@@ -1,0 +1,1 @@
+"""What searchers that align need besides their own motion: their neighbours, and a turn."""
