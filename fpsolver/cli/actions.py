@@ -10,7 +10,7 @@ from fpsolver.cli.saved_model import saved_options
 from fpsolver.cli.spelling import flag
 from fpsolver.cli.terminal import complain, progress_bar
 from fpsolver.cli.values import NONE
-from fpsolver.questions.asking import ask, turning_rate
+from fpsolver.questions.asking import ask, scales
 from fpsolver.questions.catalog import QUESTIONS
 from fpsolver.questions.models import without_wall
 from fpsolver.questions.verdict import GOOD, verdict
@@ -23,7 +23,7 @@ _OTHER_UNITS = 20  # a model this much longer or shorter than 1 is hardly in the
 
 
 def answer(name: str, threads: int | None, scheduler: str | None, **given: Any) -> int:
-    outputs = Outputs.take(given, QUESTIONS[name].animated)
+    outputs = Outputs.take(given, QUESTIONS[name].animated, inputs=[given["model"]])
     stated = {option for option, value in given.items() if value is not None}
     name, method, options = _request(name, given, threads=threads, scheduler=scheduler)
     try:
@@ -41,7 +41,7 @@ def answer(name: str, threads: int | None, scheduler: str | None, **given: Any) 
 
 
 def run_sweep(name: str, workers: int | None, scheduler: str | None, **given: Any) -> int:
-    outputs = Outputs.take(given, animated=False)
+    outputs = Outputs.take(given, animated=False, inputs=[given["model"]])
     name, method, options = _request(name, given)
     if workers is not None and scheduler is not None:
         raise ValueError("give either --workers or --scheduler, not both")
@@ -73,11 +73,16 @@ def _request(name: str, given: dict[str, Any], **placement: Any) -> tuple[str, s
             if value is not None and (option in placement or (by_check and option in question.mc)):
                 remedy = "--check" if by_check else "--method mc or both"
                 raise ValueError(f"{flag(option)} is for the simulator, which needs {remedy}")
+    for option in ("parameters", "rates"):
+        given[option] = {
+            key: value for each in given[option] for key, value in each.items()
+        } or None
     model = saved_options(file) if (file := given.pop("model")) is not None else {}
     if given["arena"] == NONE:
         given["arena"], model = None, without_wall(model)
     options = question.settle(method, given, model, flag)
-    if lacking := [value for value in options.values() if isinstance(value, ValueError)]:
+    named = [*options.get("parameters", {}).values(), *options.get("rates", {}).values()]
+    if lacking := [value for value in (*options.values(), *named) if isinstance(value, ValueError)]:
         raise lacking[0]
     if method != "pde":
         options.setdefault("seed", _SEED)
@@ -86,9 +91,9 @@ def _request(name: str, given: dict[str, Any], **placement: Any) -> tuple[str, s
 
 def _warn_of_default_lengths(model: Any, defaults: dict[str, Any], stated: set[str]) -> None:
     """They suit the paper's units, in which v0 = 1, and hardly a fit in centimetres."""
-    length = model.v0 / turning_rate(model)
+    length = scales(model)[0]
     unstated = [name for name in _LENGTHS if defaults.get(name) and name not in stated]
-    if unstated and model.v0 != 1 and not 1 / _OTHER_UNITS < length < _OTHER_UNITS:
+    if unstated and getattr(model, "v0", 1) != 1 and not 1 / _OTHER_UNITS < length < _OTHER_UNITS:
         used = " and ".join(f"{flag(name)} {defaults[name]:g}" for name in unstated)
         complain(
             "warning", f"{used} by default, but this model turns over a length of {length:.3g}"

@@ -18,7 +18,7 @@ class Outputs(NamedTuple):
     variable: str | None
 
     @classmethod
-    def take(cls, given: dict[str, Any], animated: bool) -> Self:
+    def take(cls, given: dict[str, Any], animated: bool, inputs: Iterable[str | None] = ()) -> Self:
         """Remove the output options from `given`, and check them before any work is done."""
         json, out, plot, variable = (given.pop(name, None) for name in cls._fields)
         if out is not None:
@@ -29,17 +29,22 @@ class Outputs(NamedTuple):
             plot = writable_path("--plot", plot, [*FORMATS, *[".gif"] * animated])
         elif variable is not None:
             raise ValueError("--variable has no effect without --plot")
-        return cls(json, out, plot, variable)
+        outputs = cls(json, out, plot, variable)
+        outputs._require_other_than(Path(file).expanduser() for file in inputs if file)
+        return outputs
 
     def require_apart_from(self, patterns: Iterable[str]) -> None:
         """A fit's table must never take the place of the tracks that it came from."""
-        if self.out and self.out.exists():
+        if any(path and path.exists() for path in (self.out, self.plot)):
             from fpsolver.tracks.reading import named_files
 
-            if any(
-                file.exists() and file.samefile(self.out) for file in named_files(patterns).values()
-            ):
-                raise ValueError(f"--out {self.out} is one of the files to read: choose another")
+            self._require_other_than(named_files(patterns).values())
+
+    def _require_other_than(self, inputs: Iterable[Path]) -> None:
+        for file in inputs:
+            for name, path in {"--out": self.out, "--plot": self.plot}.items():
+                if path and path.exists() and file.exists() and file.samefile(path):
+                    raise ValueError(f"{name} {path} is one of the files to read: choose another")
 
     def deliver(self, result: Any) -> int:
         """Try every output, whichever of them fails, and return 2 if one did."""

@@ -12,12 +12,15 @@ from fpsolver.questions.catalog import QUESTIONS
 from fpsolver.questions.options import OPTIONS
 from fpsolver.questions.question import Question
 
-_MODEL_FILE = "Take the model from a saved result. Other model options override its values."
+_MODEL_FILE = (
+    "Take the model from a saved result, or from a .toml or .json file of keywords. Other model "
+    "options override its values."
+)
 
 
 def question_options(question: Question, swept: bool) -> list[click.Parameter]:
     """None has a default of its own, so that a command sees just what the user gave."""
-    defaults = {k: v for method in question.methods for k, v in question.defaults(method).items()}
+    defaults = question.options
     names = [name for name in OPTIONS if name in defaults and OPTIONS[name].kind is not object]
     options = [_option(name, defaults[name], swept, question) for name in names]
     model = click.Option(["--model"], metavar="FILE", help=_MODEL_FILE)
@@ -66,6 +69,12 @@ def _option(name: str, default: Any, swept: bool, question: Question) -> click.O
     if kind is str:
         return click.Option([flag(name)], metavar="FORMULA", help=text)
     parse: Callable[[str], Any]
+    if kind is dict:
+        parse = partial(
+            values.assignments, parse=values.number_or_numbers if swept else values.number
+        )
+        parse = partial(values.by_pairs, parse) if name == "rates" else parse
+        return parsed_option(name, parse, "NAME=VALUES" if swept else "NAME=X", text, multiple=True)
     if option.is_list:
         parse, metavar = partial(values.numbers, kind=kind), "LIST"
     elif swept:
@@ -76,7 +85,7 @@ def _option(name: str, default: Any, swept: bool, question: Question) -> click.O
     if option.is_law:
         parse = partial(values.formula_or, parse)
     if name == "arena":  # the word takes the wall out of a saved model
-        parse = partial(values.word_or, values.NONE, parse)
+        parse = partial(values.word_or, values.NONE, partial(values.arena_or, parse, swept))
     return parsed_option(
         name, parse, metavar, text if default is None else f"{text}  [default: {default:g}]"
     )

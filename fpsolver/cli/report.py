@@ -17,7 +17,7 @@ from fpsolver.storage.tables import is_sweep, table_of
 from fpsolver.sweeps.variables import error_of, headline, title_of, with_none_named
 
 _SHARES = np.array([0.1, 0.5, 0.9, 0.99])
-_FOR_RESUMING = ("settings", "fingerprints")
+_FOR_RESUMING = ("settings", "fingerprints", "entries")
 _MOST_ROWS = 60
 _MOST_REASONS = 5
 

@@ -1,22 +1,26 @@
-"""--model FILE: the model of a saved result, as options."""
+"""--model FILE: the model of a saved result or of a text file, as options."""
 
 import json
+from pathlib import Path
 from typing import Any
 
 import fpsolver
 from fpsolver.cli.spelling import flag
 from fpsolver.errors import warn
 from fpsolver.model.recording import RecordedFunction
-from fpsolver.questions.models import model_options
+from fpsolver.questions.models import TEXT_FORMATS, model_options, read_model
 from fpsolver.questions.options import MODEL
 from fpsolver.questions.question import Options
 from fpsolver.storage.tables import is_sweep
+from fpsolver.sweeps.settings import NESTED, restored
 from fpsolver.sweeps.variables import swept_values
 from langevin import checks
 
 
 def saved_options(file: str) -> Options:
     """What the file cannot supply is a ValueError, to be raised unless an option replaces it."""
+    if Path(file).suffix.lower() in TEXT_FORMATS:
+        return model_options(read_model(Path(file).expanduser()))
     saved = fpsolver.load(file)
     if getattr(saved, "kind", None) == "fpsolver.fit":
         _warn_of_caveats(saved, file)
@@ -56,4 +60,8 @@ def _of_sweep(sweep: Any, file: str) -> Options:
             value = sweep.attrs[name]
             is_function = isinstance(value, str) and settings.get(name) != value
             options[name] = RecordedFunction(value) if is_function else checks.scalar(value)
+    options |= {name: restored(name, settings[name]) for name in NESTED if name in settings}
+    for dimension, (name, key) in json.loads(sweep.attrs.get("entries", "{}")).items():
+        lacking = ValueError(f"{file} is a sweep over {dimension}: choose with {flag(name)}")
+        options[name][key if isinstance(key, str) else tuple(key)] = lacking
     return options

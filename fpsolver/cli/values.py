@@ -1,5 +1,6 @@
 """Numbers, lists and ranges as they are typed."""
 
+import json
 import re
 from collections.abc import Callable
 from decimal import Decimal
@@ -46,12 +47,37 @@ def point(form: str, text: str) -> tuple[float, ...]:
     return tuple(map(number, parts))
 
 
-def assignments(text: str) -> dict[str, float]:
+def assignments(text: str, parse: Callable[[str], Any] = number) -> dict[str, Any]:
     """NAME=X, or several of them separated by commas."""
-    pairs = [item.split("=") for item in text.split(",")]
+    pairs = [item.split("=") for item in re.split(r",(?=[^,]*=)", text)]
     if any(len(pair) != 2 for pair in pairs):
         raise ValueError(f"{text!r} is not of the form NAME=X, as in alpha=2")
-    return {name.strip().replace("-", "_"): number(value) for name, value in pairs}
+    return {name.strip().replace("-", "_"): parse(value) for name, value in pairs}
+
+
+def by_pairs(parse: Callable[[str], dict[str, Any]], text: str) -> dict[tuple[str, ...], Any]:
+    """Assignments whose names are FROM.TO."""
+    names = [item.partition("=")[0].strip() for item in re.split(r",(?=[^,]*=)", text)]
+    if any(name.count(".") != 1 for name in names):
+        raise ValueError(f"{text!r} is not of the form FROM.TO=X, as in run.rest=0.4")
+    pairs = (tuple(name.split(".")) for name in dict.fromkeys(names))
+    return dict(zip(pairs, parse(text).values(), strict=True))
+
+
+def shape(text: str) -> tuple[Any, ...]:
+    """A circle X,Y,R, or corners X,Y,X,Y,X,Y, which brackets or semicolons may group."""
+    flat = [number(part) for part in re.split(r"[][(),;\s]+", text) if part]
+    if len(flat) == 3:
+        return tuple(flat)
+    if len(flat) < 6 or len(flat) % 2 or re.search(r"[(\[;][^][();]*,[^][();]*,", text[1:]):
+        raise ValueError(f"{text!r} is neither a circle X,Y,R nor corners (X,Y),(X,Y),(X,Y)")
+    return tuple(zip(flat[::2], flat[1::2], strict=True))
+
+
+def arena_or(parse: Callable[[str], Any], swept: bool, text: str) -> Any:
+    """A wall's shape, as JSON. In a sweep bare numbers are radii, so a shape needs brackets."""
+    is_shape = re.search(r"[(\[;]" if swept else r"[(\[;,]", text)
+    return json.dumps(shape(text)) if is_shape else parse(text)
 
 
 def formula_or(parse: Callable[[str], Any], text: str) -> Any:

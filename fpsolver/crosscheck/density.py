@@ -8,7 +8,7 @@ import numpy as np
 import langevin
 from fpsolver.arrays import Floats
 from fpsolver.crosscheck import statistics
-from fpsolver.model import Model
+from fpsolver.model import Model, states_of
 from fpsolver.results.comparison import Comparison
 from fpsolver.results.density import Density
 
@@ -47,7 +47,11 @@ def check(density: Density, model: Model, **options: Any) -> Comparison:
 
 def _sample_path(density: Density, model: Model, seed: int) -> dict[str, Floats]:
     radius = float(density.quantile(0.5))
-    crossing = radius / (model.v0 + 4 * model.diffusion / radius)  # by swimming or by diffusion
+    speeds = [  # by swimming or by diffusion
+        float(each.v0(radius) if callable(each.v0) else each.v0) + 4 * each.diffusion / radius
+        for each in states_of(model)
+    ]
+    crossing = radius / (max(speeds) or radius)
     times = np.linspace(0, 80 * crossing, 2001)
     path = langevin.simulate(model, n=1, times=times, seed=seed, initial=(radius, 0, np.pi / 2))
     return {"path_time": times, "path_x": path.x[:, 0], "path_y": path.y[:, 0]}

@@ -92,6 +92,8 @@ class Formula:
             )
         object.__setattr__(self, "text", str(self.text))
         object.__setattr__(self, "_steps", _Parser(self).parse())
+        used = {name: value for name, value in self.parameters.items() if name in self.names}
+        object.__setattr__(self, "parameters", FrozenMapping(used))
 
     @property
     def names(self) -> set[str]:

@@ -233,7 +233,11 @@ class SteeredModel(_Searcher):
         self._set("steering", self._checked_coefficient("steering", self.steering))
         super().__post_init__()
         formulas = [getattr(self, name) for name in FUNCTIONS]
-        used = {name for each in formulas if isinstance(each, Formula) for name in each.names}
+        used = {
+            k: v for law in formulas if isinstance(law, Formula) for k, v in law.parameters.items()
+        }
+        # A formula that is taken from another model brings its numbers along.
+        self._set("parameters", FrozenMapping({**self.parameters, **used}))
         if unused := [name for name in self.parameters if name not in used]:
             warn(f"parameters has {', '.join(unused)}, which no formula uses")
 

@@ -2,6 +2,7 @@
 
 from functools import partial
 
+import numpy as np
 from matplotlib.axes import Axes
 
 from fpsolver.plots.history import draw_against_time
@@ -17,20 +18,33 @@ _LABELS = {
 
 
 def panels(memory: Correlation) -> list[Panel]:
-    return [partial(draw, memory, name=name) for name in QUANTITIES]
+    return [partial(draw, memory, name=name) for name in _finite(memory)]
 
 
 def check_panels(check: Comparison) -> list[Panel]:
-    return [partial(draw_check, check, name=name) for name in QUANTITIES]
+    return [partial(draw_check, check, name=name) for name in _finite(check.solution)]
 
 
 def draw(memory: Correlation, ax: Axes, name: str = "msd") -> None:
-    ax.axhline(0, color=GUIDE, linewidth=0.8)
-    draw_against_time(ax, memory.times, getattr(memory, name), getattr(memory, f"{name}_error"))
+    times, values = memory.times, getattr(memory, name)
+    draw_against_time(ax, times, values, getattr(memory, f"{name}_error"))
+    if name == "msd" and ax.get_xscale() != "linear" and (values[times > 0] > 0).all():
+        # Powers of the lag are straight lines there, and the lag 0 has no place.
+        ax.set(xscale="log", xlim=(times[times > 0][0] / 1.3, 1.3 * times[-1]))
+        ax.set_yscale("log", nonpositive="mask")
+        ax.set_ylim(values[times > 0].min() / 2, 2 * values.max())
+    else:
+        ax.axhline(0, color=GUIDE, linewidth=0.8)
     ax.set(xlabel="lag, t", ylabel=_LABELS[name])
 
 
 def draw_check(check: Comparison, ax: Axes, name: str = "msd") -> None:
-    rows = slice(QUANTITIES.index(name), None, len(QUANTITIES))
+    names = _finite(check.solution)
+    rows = slice(names.index(name), None, len(names))
     draw(check.solution, ax, name)
     draw_simulated(ax, check.solution.times, check.mc[rows], check.mc_error[rows])
+
+
+def _finite(memory: Correlation) -> list[str]:
+    """A free searcher's position has no finite correlation."""
+    return [name for name in QUANTITIES if np.isfinite(getattr(memory, name)).all()]

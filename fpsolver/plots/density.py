@@ -10,7 +10,7 @@ from matplotlib.image import AxesImage
 
 from fpsolver import theory
 from fpsolver.arrays import Floats
-from fpsolver.plots.plane import draw_image, draw_plane, plane_radius
+from fpsolver.plots.plane import draw_image, draw_plane, plane_radius, wall_radius
 from fpsolver.plots.style import (
     DISTANCE,
     GUIDE,
@@ -44,12 +44,19 @@ def check_panels(check: Comparison) -> list[Panel]:
 def plot_radii(density: Density, high: float | None = None) -> Floats:
     """Even points for the tails, and quantiles for the peak."""
     high = high or float(density.quantile(0.997))
-    return np.union1d(np.linspace(0, high, 300), density.quantile(np.linspace(0, 0.99, 300)))
+    return np.union1d(np.linspace(0, high, 300), density.quantile(np.linspace(0, 0.997, 300)))
 
 
 def is_sharp(density: Density) -> bool:
-    low, high, reach = density.quantile([0.25, 0.75, 0.997])
-    return bool(high - low < 0.05 * reach)
+    low, high = _densest_quarter(density)
+    return bool(high - low < 0.02 * density.quantile(0.997))
+
+
+def _densest_quarter(density: Density) -> tuple[float, float]:
+    """The shortest range of r that holds a quarter of the probability. It may lie at a wall."""
+    radii = density.quantile(np.linspace(0.001, 0.999, 41))
+    first = (radii[10:] - radii[:-10]).argmin()
+    return radii[first], radii[first + 10]
 
 
 def draw(density: Density, ax: Axes, *, overlay: bool = True) -> None:
@@ -57,21 +64,24 @@ def draw(density: Density, ax: Axes, *, overlay: bool = True) -> None:
     r = plot_radii(density)
     values = density.radial(r)
     ax.plot(r, values, color=PDE, label="PDE")
-    if overlay and density.time is None and (law := theory.best_approximation(density.model)):
+    is_plain = density.time is None and not getattr(density, "restart_rate", 0)
+    if overlay and is_plain and (law := theory.best_approximation(density.model)):
         ax.plot(r, law[1](density.model, r), "--", color=THEORY, linewidth=1, label=law[0])
     ax.set(xlabel=DISTANCE, ylabel="P(r)", xlim=(0, r[-1]))
     if is_sharp(density):
-        ax.set(yscale="log", ylim=(min(0.2 * values[-1], 1e-3 * values.max()), 3 * values.max()))
+        bulk = density.radial(density.quantile([0.05, 0.997]))
+        floor = min(0.2 * bulk.min(), 1e-3 * values.max())
+        ax.set(yscale="log", ylim=(floor, 3 * values.max()))
     else:
         ax.set_ylim(bottom=0)
     legend_above(ax)
 
 
 def draw_peak(density: Density, ax: Axes, *, overlay: bool = True) -> None:
-    """A close view of the middle of P(r)."""
-    low, middle, high = density.quantile([0.25, 0.5, 0.75])
+    """A close view of the peak of P(r)."""
+    (low, high), wall = _densest_quarter(density), wall_radius(density)
     draw(density, ax, overlay=overlay)
-    span = (max(middle - 2 * (high - low), 0), middle + 2 * (high - low))
+    span = (max(low - 4 * (high - low), 0), min(high + 4 * (high - low), wall))
     ax.set(yscale="linear", xlim=span, ylim=(0, 1.1 * density.table()["radial"].max()))
     ax.locator_params(axis="x", nbins=5)
 

@@ -75,8 +75,11 @@ def draw_against_time(ax: Axes, times: Floats, values: Floats, errors: Floats) -
     ax.plot(times, values, ".-", color=PDE, label="PDE")
     span_errors(ax, errors)
     first = times[times > 0].min(initial=np.inf)
-    if times[-1] > _LOGARITHMIC * first:
+    if times[-1] > _LOGARITHMIC * first and times[0] > 0:
+        ax.set_xscale("log")
+    elif times[-1] > _LOGARITHMIC * first:
         ax.set_xscale("symlog", linthresh=first, linscale=0.5)
+        ax.set_xlim(0, 1.3 * times[-1])
 
 
 def draw_moment(history: History, ax: Axes, name: str) -> None:

@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.colors import LogNorm, Normalize
 from matplotlib.image import AxesImage
 from matplotlib.ticker import FuncFormatter
 
@@ -16,9 +17,13 @@ _PIXELS = 201
 _SHOWN = 0.97  # of the probability; the rest is too faint to see
 
 
+def wall_radius(density: Density) -> float:
+    return density.model.arena if isinstance(density.model.arena, float) else np.inf
+
+
 def plane_radius(density: Density) -> float:
     """Half the side of a square that shows the density, and a wall that it comes near."""
-    radius, wall = 1.05 * float(density.quantile(_SHOWN)), density.model.arena or np.inf
+    radius, wall = 1.05 * float(density.quantile(_SHOWN)), wall_radius(density)
     return 1.03 * wall if wall < 1.3 * radius else radius
 
 
@@ -38,9 +43,12 @@ def draw_plane(density: Density, ax: Axes, radius: float | None = None) -> AxesI
     """The density in dx dy within `radius` of the home on each axis, with the home and the wall."""
     radius = radius or plane_radius(density)
     extent = (-radius, radius, -radius, radius)
-    image = draw_image(
-        ax, plane_pixels(density, radius), extent, "density in the plane", cmap="Blues", vmin=0
-    )
+    pixels = plane_pixels(density, radius)
+    norm, filled = Normalize(vmin=0), pixels[pixels > 0]
+    if density.time is None and density.model.wall == "slide" and density.model.arena:
+        # The layer at the wall would leave no colour for the bulk.
+        norm = LogNorm(max(np.quantile(filled, 0.05) / 3, 1e-4 * filled.max()), filled.max())
+    image = draw_image(ax, pixels, extent, "density in the plane", cmap="Blues", norm=norm)
     ax.plot(0, 0, "*", color=THEORY, markeredgecolor="white", markersize=11, label="home")
     draw_wall(ax, density.model.arena)
     ax.set(xlabel="x", ylabel="y", xlim=extent[:2], ylim=extent[2:], aspect="equal")

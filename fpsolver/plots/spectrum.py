@@ -27,8 +27,9 @@ def draw(spectrum: Spectrum, ax: Axes) -> None:
     width = -edge if math.isfinite(edge) else 1.2 * max(-values.real.min(initial=0), 1e-12)
     if math.isfinite(edge):
         ax.axvspan(1.2 * edge, edge, color=GUIDE, alpha=0.3, linewidth=0, label="beyond the edge")
-    if 0 < spectrum.model.noise < 1.2 * width:
-        ax.axvline(-spectrum.model.noise, linestyle=":", color=THEORY, label="-1 / tau")
+    noise = getattr(spectrum.model, "noise", None)
+    if isinstance(noise, float) and 0 < noise < 1.2 * width:
+        ax.axvline(-noise, linestyle=":", color=THEORY, label="-1 / tau")
     ax.plot(values.real, values.imag, "o", color=PDE, label="modes")
     height = 1.2 * max(np.abs(values.imag).max(initial=0), width / 2)
     ax.set(xlim=(-1.2 * width, 0.08 * width), ylim=(-height, height))

@@ -1,16 +1,18 @@
 """From a question and its flat options to the engines' own calls."""
 
+import math
 from collections.abc import Callable, Mapping
 from importlib import import_module
 from typing import Any
 
 import fpsolver
-from fpsolver.model import Model
+from fpsolver.model import Model, states_of
+from fpsolver.model.arena import mean_radius
 from fpsolver.questions.models import build_model
 from fpsolver.questions.options import RING, SPOT
 from fpsolver.questions.question import Options, Question
 
-# The defaults of a start and of the times, in the units of `turning_rate`.
+# The defaults of a start and of the times, in the units of `scales`.
 _DISTANCE, _WIDTH, _LAST_TIME = 2, 0.3, 10
 _SNAPSHOTS, _LAGS = 10, 40  # a correlation is cheap at each time, and may oscillate
 _SIMULATORS_CIRCLE = 0.1  # the radius at which `langevin.simulate` starts by default
@@ -27,12 +29,14 @@ def ask(
     """The result for settled `options`. `placement` is the simulator's threads or executor."""
     model, problem = build_model(options), _picked(options, question.problem)
     if "initial" in question.problem:
-        circle_fits = model.arena is None or model.arena > _SIMULATORS_CIRCLE
-        start = _start(model, problem, ring_by_default=method != "mc" or not circle_fits)
-        problem = {"times": problem.get("times", _times(model, _SNAPSHOTS)), "initial": start}
-    elif "times" in question.problem:
-        problem.setdefault("times", _times(model, _LAGS))
-    sampling: Options = _picked(options, question.mc) | placement | {"progress": progress}
+        problem = _with_start(question, method, model, options)
+    if "times" in question.problem:
+        steps = _SNAPSHOTS if "initial" in question.problem else _LAGS
+        rate = scales(model)[1]
+        problem.setdefault("times", [step * _LAST_TIME / steps / rate for step in range(steps + 1)])
+    of_the_start = (*RING, *SPOT) if "initial" in problem else ()
+    sampling = {k: v for k, v in _picked(options, question.mc).items() if k not in of_the_start}
+    sampling |= placement | {"progress": progress}
     sampling["method"] = sampling.pop("scheme", None)
     if method == "mc":
         return getattr(import_module("langevin"), question.function)(model, **problem, **sampling)
@@ -45,22 +49,49 @@ def _picked(options: Mapping[str, Any], names: Any) -> Options:
     return {name: options[name] for name in names if name in options}
 
 
-def _start(model: Model, given: Options, ring_by_default: bool) -> Any:
-    length, ring, spot = model.v0 / turning_rate(model), _picked(given, RING), _picked(given, SPOT)
-    if spot.keys() - RING:
-        return fpsolver.Spot(**{"x": 0.0, "y": 0.0, "width": _WIDTH * length, **spot})
-    if "initial" not in given and (ring or ring_by_default):
-        return fpsolver.Ring(**{"distance": _DISTANCE * length, "width": _WIDTH * length, **ring})
-    return given.get("initial")
+def _with_start(
+    question: Question, method: str, model: Model, options: Mapping[str, Any]
+) -> Options:
+    """The problem, with its options of a ring or a spot made into `initial`."""
+    problem, radius = _picked(options, question.problem), question.ring_radius
+    ring, spot = _picked(options, (radius, *RING[1:])), _picked(options, SPOT)
+    is_spot, length = bool(spot.keys() - RING), scales(model)[0]
+    others = {name: value for name, value in problem.items() if name not in ring | spot}
+    if is_spot:
+        initial: Any = fpsolver.Spot(**{"x": 0.0, "y": 0.0, "width": _WIDTH * length, **spot})
+    elif "initial" in problem or (radius == "start" and "width" not in ring):
+        return problem
+    elif "times" not in question.problem and radius != "start" and not options.get("restart_rate"):
+        return others
+    elif ring or _needs_ring(method, model, question):
+        ring["distance"] = ring.pop(radius, _DISTANCE * length * ("times" in question.problem))
+        if ring.get("heading", 0) is None:
+            del ring["heading"]
+        initial = fpsolver.Ring(**{"width": _WIDTH * length, **ring})
+    else:
+        return problem
+    return others | {"initial": initial}
 
 
-def _times(model: Model, steps: int) -> list[float]:
-    return [step * _LAST_TIME / steps / turning_rate(model) for step in range(steps + 1)]
+def _needs_ring(method: str, model: Model, question: Question) -> bool:
+    """Unless the simulator's own default start will do."""
+    too_small = isinstance(model.arena, float) and model.arena <= _SIMULATORS_CIRCLE
+    return method != "mc" or too_small or question.function != "simulate"
 
 
-def turning_rate(model: Model) -> float:
-    """How fast the searcher is turned round: by steering or at random, by a trap, or by a wall."""
-    tumbling = 0 if callable(model.tumble_rate) else model.tumble_rate
-    turning = getattr(model, "kappa", 1.0) or model.noise + tumbling
-    confining = max(model.trap, _ARENA * model.v0 / model.arena if model.arena else 0)
-    return max(turning, confining) or 1.0
+def scales(model: Model) -> tuple[float, float]:
+    """The length and the rate at which the searcher is turned round.
+
+    That may be by steering or at random, by a trap, or by a wall. A function counts as 1.
+    """
+    pairs = []
+    for state in states_of(model):
+        speed, noise = (1.0 if callable(value) else value for value in (state.v0, state.noise))
+        tumbling = 0 if callable(state.tumble_rate) else state.tumble_rate
+        turning = getattr(state, "kappa", 1.0) or noise + tumbling
+        radius = mean_radius(state.arena) if state.arena else math.inf
+        rate = max(turning, state.trap, _ARENA * speed / radius) or 1.0
+        pairs.append(
+            (speed / rate or min(math.sqrt(state.diffusion / rate), radius / _ARENA), rate)
+        )
+    return max(pairs)

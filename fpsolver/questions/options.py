@@ -1,12 +1,14 @@
 """Every option that some question takes."""
 
+from collections.abc import Mapping
 from typing import NamedTuple
 
 
 class Option(NamedTuple):
     """An option of the commands and the sweeps.
 
-    kind: the type of one value, or `object` for what only Python can pass.
+    kind: the type of one value, `dict` for numbers by name, or `object` for what only Python can
+        pass.
     choices: the words that it may be.
     is_law: whether it may be a formula or a function of (r, z).
     may_be_none: whether None is a value of its own, as for no wall, and so can be swept.
@@ -21,7 +23,7 @@ class Option(NamedTuple):
 
     @property
     def sweepable(self) -> bool:
-        return self.kind is not object and not self.is_list
+        return self.kind not in (object, dict) and not self.is_list
 
 
 MOST_VALUES = 10**6  # in a list, or points in a sweep
@@ -33,17 +35,29 @@ _ABSENT_TERMS = {
     "tumble_persistence": 0.0,
     "arena": None,
     "wall": "reflect",
+    "wall_avoidance": 0.0,
+    "wall_following": 0.0,
+    "wall_range": None,
+    "gamma_spread": 0.0,
+    "gamma_memory": None,
+    "turning_memory": 0.0,
+    "parameters": {},
 }
-MODEL = ("alpha", "noise", "sigma", "gamma", "v0", "kappa", "steering", *_ABSENT_TERMS)
+_ABSENT: dict[str, object] = {**_ABSENT_TERMS, "restart_rate": 0.0}
+_PAPER = ("alpha", "noise", "sigma", "gamma", "v0", "kappa")
+MODEL = (*_PAPER, "steering", *_ABSENT_TERMS, "states", "rates")
+OF_THE_WALL = ("arena", "wall", "wall_avoidance", "wall_following", "wall_range")
 RING = ("distance", "width", "heading", "spread")
 SPOT = ("x", "y", "width", "theta", "spread")
 
 OPTIONS = {
     "alpha": Option(float, "Stability index of the noise: 2 is Gaussian, 1 is Cauchy. Required."),
-    "noise": Option(float, "Noise rate, (sigma / v0) ** alpha. Give this or --sigma."),
+    "noise": Option(
+        float, "Noise rate, (sigma / v0) ** alpha, or a formula. Give this or --sigma.", is_law=True
+    ),
     "sigma": Option(float, "Noise amplitude, in place of --noise."),
     "gamma": Option(float, "Error in the home's bearing, in radians."),
-    "v0": Option(float, "Speed."),
+    "v0": Option(float, "Speed; with --steering also a formula of r.", is_law=True),
     "kappa": Option(float, "Coupling to the home, a rate."),
     "steering": Option(
         str, 'Turning rate in place of kappa sin(z + gamma), as in "tanh(r) * sin(z)".', is_law=True
@@ -55,11 +69,24 @@ OPTIONS = {
     ),
     "tumble_persistence": Option(float, "Mean cosine of a tumble's angle.  [default: 0]"),
     "arena": Option(
-        float, "Radius of a round wall about the home.  [default: none]", may_be_none=True
+        float,
+        "A wall: a radius about the home, a circle (X,Y,R), or corners (X,Y),(X,Y),(X,Y).  "
+        "[default: none]",
+        may_be_none=True,
     ),
     "wall": Option(
         str, "Mirror the heading, or leave it.  [default: reflect]", choices=("reflect", "slide")
     ),
+    "wall_avoidance": Option(float, "Rate of turning away from a near wall.  [default: 0]"),
+    "wall_following": Option(float, "Rate of turning along a near wall.  [default: 0]"),
+    "wall_range": Option(float, "How near that is.  [default: a tenth of the arena's radius]"),
+    "gamma_spread": Option(float, "Standard deviation of a drift in gamma.  [default: 0]"),
+    "gamma_memory": Option(float, "Correlation time of that drift."),
+    "turning_memory": Option(float, "Correlation time of the random turning rate.  [default: 0]"),
+    "parameters": Option(dict, "A number that the formulas use, as in k=1.2. May be repeated."),
+    "states": Option(object),
+    "rates": Option(dict, "A rate of a switching --model, as in run.rest=0.4. May be repeated."),
+    "restart_rate": Option(float, "Rate of being put back to the start.  [default: 0]"),
     "k": Option(int, "Number of modes."),
     "m": Option(int, "Angular number about the home."),
     "times": Option(
@@ -102,6 +129,6 @@ OPTIONS = {
 
 
 def is_absent(name: str, value: object) -> bool:
-    """Whether an option is a term of the model that is switched off."""
-    is_plain = value is None or isinstance(value, str | int | float)
-    return is_plain and name in _ABSENT_TERMS and value == _ABSENT_TERMS[name]
+    """Whether an option is a term that is switched off."""
+    is_plain = value is None or isinstance(value, str | int | float | Mapping)
+    return is_plain and name in _ABSENT and value == _ABSENT[name]

@@ -6,6 +6,7 @@ and compared with a tolerance.
 """
 
 import math
+from functools import partial
 from typing import Any, NamedTuple, Self
 
 import numpy as np
@@ -53,7 +54,7 @@ class Fingerprint(NamedTuple):
 
 
 def fingerprints(plan: Plan) -> dict[str, Fingerprint]:
-    """Those of the steering, the tumble rate and the start, where they are functions."""
+    """Those of the options that are functions."""
 
     def extremes(name: str) -> list[float]:
         values: list[Any] = plan.axes.get(name, [plan.fixed.get(name)])
@@ -65,9 +66,15 @@ def fingerprints(plan: Plan) -> dict[str, Fingerprint]:
     lengths += [speed / noise for speed in speeds for noise in extremes("noise")]
     return {
         name: Fingerprint.of(name, value, math.inf if name == "initial" else speeds[0], lengths)
-        for name, value in plan.fixed.items()
-        if callable(value)
+        for name, value in functions_in(plan.fixed).items()
     }
+
+
+def functions_in(options: dict[str, Any]) -> dict[str, Field]:
+    """By name, with a state's own as in "run.steering"."""
+    states = options.get("states", {}).items()
+    named = options | {f"{state}.{k}": value for state, own in states for k, value in own.items()}
+    return {name: value for name, value in named.items() if callable(value)}
 
 
 def _means(name: str, function: Field, first: int, last: int) -> Floats:
@@ -75,8 +82,14 @@ def _means(name: str, function: Field, first: int, last: int) -> Floats:
     count, octaves = _POINTS // (last - first), np.arange(first, last)[:, None]
     within = 1 + (np.arange(count) + 0.5) / count
     r, z = np.ldexp(within, octaves), 2 * np.pi * (np.arange(1, count + 1) * GOLDEN % 1 - 0.5)
+    if name.rpartition(".")[2] == "v0":
+        function = partial(_of_radius, function)
     if name == "initial":
         function = functions.checked(name, function, r, z, any_scale=True)
     values = np.nan_to_num(functions.probe(name, function, r, z)).clip(-_LARGEST, _LARGEST)
     weights = within * np.exp(z / 2)  # has every harmonic, in both phases
     return np.column_stack([np.abs(values).mean(axis=1), values @ weights / weights.sum()])
+
+
+def _of_radius(function: Any, r: Any, z: Any) -> Any:
+    return function(r)

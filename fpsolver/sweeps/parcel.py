@@ -16,7 +16,7 @@ from typing import Any
 import cloudpickle
 
 import fpsolver
-from fpsolver.sweeps.fingerprint import Fingerprint
+from fpsolver.sweeps.fingerprint import Fingerprint, functions_in
 from fpsolver.sweeps.plan import Plan
 from fpsolver.sweeps.point import UNFIT, UnfitWorkerError, passing_fault, run_point
 
@@ -56,7 +56,7 @@ def _pickles(options: dict[str, Any], has_functions: bool) -> tuple[bytes, ...]:
         by_name = cloudpickle.dumps(options)
     except Exception as error:
         raise ValueError(
-            f"steering, tumble_rate and initial must be fit to send to a worker ({error}); "
+            f"steering and every other function must be fit to send to a worker ({error}); "
             "or set workers=0"
         ) from error
     # A worker that imported the user's module would miss what has changed in it since.
@@ -93,7 +93,7 @@ def _opened(parcel: _Parcel) -> dict[str, Any]:
         try:
             options: dict[str, Any] = pickle.loads(pickled)
             for name, law in parcel.laws.items():
-                if not law.matches(name, options[name]):
+                if not law.matches(name, functions_in(options)[name]):
                     raise ValueError(f"its {name} gives other values than in this process")
             return options
         except Exception as error:

@@ -3,50 +3,67 @@
 import hashlib
 import json
 import math
-from collections.abc import Iterable, Mapping, Sized
-from dataclasses import dataclass
-from itertools import islice
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from typing import Any, Self
 
 import numpy as np
 
-from fpsolver.model.formula import Formula
+from fpsolver.model import states_of
 from fpsolver.questions.catalog import QUESTIONS
 from fpsolver.questions.models import build_model, model_options, without_wall
 from fpsolver.questions.options import MODEL, MOST_VALUES, OPTIONS, is_absent
-from langevin import checks
+from fpsolver.questions.question import Options
+from fpsolver.sweeps.values import NUMBER, axis, is_axis, one_arena, plain
 
-_LARGEST_INTEGER = 2**63 - 1  # what a NetCDF coordinate holds
 _NOT_IN_SEEDS = ("memory", "distribution")  # they leave the simulation as it is
+_VARIABLES = ("status", "reason", "point_seed")  # of every sweep
 
 
 @dataclass(frozen=True)
 class Plan:
-    """Points are numbered along the axes in alphabetical order, whatever order the user chose."""
+    """Points are numbered along the axes in alphabetical order, whatever order the user chose.
+
+    entries: the axes that scan an entry of `parameters` or `rates`, with that option and key.
+    """
 
     question: str
     method: str
     fixed: dict[str, Any]
     axes: dict[str, list[Any]]
+    entries: dict[str, tuple[str, Any]] = field(default_factory=dict)
 
     @classmethod
     def of(cls, question: Any, model: Any, method: str | None, given: Mapping[str, Any]) -> Self:
         name, method = _question_and_method(question, method)
-        parameters = {} if model is None else model_options(model)
+        of_model = {} if model is None else model_options(model)
         if "arena" in given and given["arena"] is None:
-            parameters = without_wall(parameters)
-        given = {option: value for option, value in given.items() if value is not None}
-        options = QUESTIONS[name].settle(method, given, parameters)
-        swept = [option for option in given if _is_axis(option, given[option])]
+            of_model = without_wall(of_model)
+        taken = QUESTIONS[name].options
+        given = _with_parameters_gathered(given, of_model, taken)
+        if "arena" in given:
+            given["arena"] = one_arena(given["arena"])
+        if "states" in given:
+            given["states"] = plain("states", given["states"], OPTIONS["states"])
+        options = QUESTIONS[name].settle(method, given, of_model)
         if not QUESTIONS[name].needs_noise:
-            if {"noise", "sigma"} & {*swept}:
+            if any(is_axis(given.get(each), NUMBER) for each in ("noise", "sigma")):
                 raise ValueError("optimal_noise finds the noise, so the noise cannot be swept")
             options = {k: value for k, value in options.items() if k not in ("noise", "sigma")}
-        if not swept:
+        axes, entries = {}, {}
+        for option, value in given.items():
+            if OPTIONS[option].kind is dict:
+                for key in (key for key, each in value.items() if is_axis(each, NUMBER)):
+                    entries[dimension := _dimension(key, taken)] = option, key
+                    axes[dimension] = axis(dimension, value[key], NUMBER)
+                    options[option] = {**options[option], key: axes[dimension][0]}
+            elif is_axis(value, OPTIONS[option]):
+                axes[option] = axis(option, options.pop(option), OPTIONS[option])
+        if not axes:
             raise ValueError("a sweep needs a list or a range of values for at least one option")
-        axes = {option: _axis(option, options.pop(option)) for option in swept}
-        fixed = {option: _value(option, value) for option, value in options.items()}
-        plan = cls(name, method, {k: v for k, v in fixed.items() if not is_absent(k, v)}, axes)
+        fixed = {option: plain(option, value, OPTIONS[option]) for option, value in options.items()}
+        fixed = {option: value for option, value in fixed.items() if not is_absent(option, value)}
+        plan = cls(name, method, fixed, axes, entries)
         if plan.size > MOST_VALUES:
             raise ValueError(f"a sweep may have {MOST_VALUES} points at most, got {plan.size:.3g}")
         plan._require_valid_models()
@@ -75,16 +92,46 @@ class Plan:
     def point(self, index: int) -> dict[str, Any]:
         """What sets one point apart: its swept values, and its own seed."""
         places = np.unravel_index(index, tuple(self.sizes.values()))
-        point = {name: self.axes[name][i] for name, i in zip(self.sizes, places, strict=True)}
+        point = self._options({k: self.axes[k][i] for k, i in zip(self.sizes, places, strict=True)})
         return point | {"seed": _point_seed(self.fixed | point)} if self.is_random else point
+
+    def _options(self, coordinates: Options) -> Options:
+        options = {name: value for name, value in coordinates.items() if name not in self.entries}
+        for dimension, (name, key) in self.entries.items():
+            options[name] = {**options.get(name, self.fixed[name]), key: coordinates[dimension]}
+        return options
 
     def _require_valid_models(self) -> None:
         """A slip in a list should show now, and not after hours."""
-        first = self.fixed | {name: values[0] for name, values in self.axes.items()}
-        build_model(first)
-        for name in self.axes.keys() & MODEL:
+        first = {name: values[0] for name, values in self.axes.items()}
+        model = build_model(self.fixed | self._options(first))
+        laws = [law for state in states_of(model) for law in vars(state).values()]
+        used = {name for law in laws for name in getattr(law, "names", ())}
+        for name, key in self.entries.values():
+            if name == "parameters" and key not in used:
+                raise ValueError(f"parameters[{key!r}] cannot be swept, since no formula uses it")
+        for name in self.axes.keys() & {*MODEL, *self.entries}:
             for value in self.axes[name]:
-                build_model(first | {name: value})
+                build_model(self.fixed | self._options(first | {name: value}))
+
+
+def _with_parameters_gathered(given: Mapping[str, Any], model: Options, taken: Options) -> Options:
+    """A formula's parameter may be given like an option, unless the question has one so named."""
+    options = {name: value for name, value in given.items() if value is not None}
+    for name in ("parameters", "rates"):
+        if not isinstance(options.get(name, {}), Mapping):
+            raise ValueError(f"{name} must map names to numbers, or to lists of numbers")
+    owners = [options, model, *model.get("states", {}).values()]
+    for name in [name for owner in owners for name in owner.get("parameters", ())]:
+        if name in options and name not in taken:
+            options["parameters"] = {**options.get("parameters", {}), name: options.pop(name)}
+    return options
+
+
+def _dimension(key: Any, taken: Options) -> str:
+    """k for the parameter k, and run_to_rest for the rate of ("run", "rest")."""
+    name = "_to_".join(map(str, key)) if isinstance(key, tuple) else str(key)
+    return f"parameter_{name}" if name in (*taken, *_VARIABLES) else name
 
 
 def _point_seed(options: Mapping[str, Any]) -> int:
@@ -94,6 +141,11 @@ def _point_seed(options: Mapping[str, Any]) -> int:
         for name, value in options.items()
         if OPTIONS[name].sweepable and name not in _NOT_IN_SEEDS
         if value is not None and not callable(value) and not is_absent(name, value)
+    }
+    values |= {
+        name: repr(sorted(options[name].items()))
+        for name in ("parameters", "rates")
+        if name in options
     }
     digest = hashlib.sha256(json.dumps(values, sort_keys=True).encode()).digest()
     return int.from_bytes(digest[:8], "big") >> 1
@@ -109,52 +161,3 @@ def _question_and_method(question: Any, method: str | None) -> tuple[str, str]:
         raise ValueError(f"question must be one of {', '.join(QUESTIONS)}, got {question!r}")
     default = "mc" if package == "langevin" else QUESTIONS[name].methods[0]
     return name, default if method is None else method
-
-
-def _is_axis(name: str, value: Any) -> bool:
-    is_many = isinstance(value, Iterable) and not isinstance(value, str | bytes | Mapping)
-    is_many = is_many and not callable(value)
-    return OPTIONS[name].sweepable and is_many and getattr(value, "ndim", 1) > 0
-
-
-def _axis(name: str, given: Iterable[Any]) -> list[Any]:
-    given = given.to_numpy() if hasattr(given, "to_numpy") else given
-    too_long = isinstance(given, Sized) and len(given) > MOST_VALUES
-    values = [] if too_long else [_value(name, each) for each in islice(given, MOST_VALUES + 1)]
-    if not 0 < len(values) <= MOST_VALUES:
-        raise ValueError(f"{name} must have from 1 to {MOST_VALUES} values")
-    if any(map(callable, values)) or len({type(v) for v in values if v is not None}) > 1:
-        raise ValueError(f"{name} can be swept over numbers or over formulas, not over functions")
-    if len(set(values)) < len(values):
-        raise ValueError(f"{name} must not have the same value twice")
-    return values
-
-
-def _value(name: str, value: Any) -> Any:
-    """In one plain type, so that 2 and 2.0 give the same seed and the same settings."""
-    option, kind = OPTIONS[name], OPTIONS[name].kind
-    if value is None and option.may_be_none:
-        return None
-    if kind is object or (option.is_law and callable(value)):
-        return value.text if option.is_law and isinstance(value, Formula) else value
-    if option.is_list:
-        values = np.atleast_1d(checks.array(name, value)).tolist()
-        return values if kind is float else [_integer(name, each) for each in values]
-    if getattr(value, "ndim", None) == 0 and value.dtype.kind in "bUO":
-        value = value.item()
-    if option.is_law and (kind is str or isinstance(value, str)):
-        return Formula(value, name).text
-    if name in ("heading", "theta"):  # here, since a worker's warning of degrees would be lost
-        checks.angle(name, value)
-    if kind is float:
-        return checks.number(name, value) + 0.0  # -0.0 becomes 0.0
-    if kind is int:
-        return _integer(name, value)
-    allowed: tuple[Any, ...] = option.choices or (False, True)  # a file holds a flag as 0 or 1
-    if not isinstance(value, str | int | np.integer) or value not in allowed:
-        raise ValueError(f"{name} must be {allowed[0]!r} or {allowed[1]!r}, got {value!r}")
-    return kind(value)
-
-
-def _integer(name: str, value: Any) -> int:
-    return checks.integer(name, value, -_LARGEST_INTEGER if name == "m" else 0, _LARGEST_INTEGER)

@@ -45,7 +45,8 @@ def plot_sweep(sweep: "Dataset | DataArray", variable: str | None = None) -> Fig
     variable: by default the main answer.
 
     The longest dimension runs along x. The next gives up to six curves, or else a heat map, and
-    any others give panels. A cross marks a value whose status is not ok.
+    any others give panels. A cross marks a value whose status is not ok, and a triangle a point
+    that has none.
     """
     sweep = _checked_sweep(sweep)
     sweep = with_none_named(sweep.sortby(list(sweep.sizes)))
@@ -109,6 +110,7 @@ def _draw_curves(panel: "Dataset", name: str, dims: list[str], norm: Normalize, 
         label = _coordinates(curve, dims[1:])
         ax.errorbar(x, y, bars, color=colour, marker=marker, markersize=4, label=label)
         _mark_doubtful(ax, x, y, curve)
+        _mark_missing(ax, x, np.full(x.size, 0.03), np.isnan(y), transform=ax.get_xaxis_transform())
     ax.set(xlabel=dims[0], ylabel=_label(name))
     if _is_geometric(x):
         ax.set_xscale("log")
@@ -125,6 +127,7 @@ def _draw_map(panel: "Dataset", name: str, dims: list[str], norm: Normalize, ax:
     ax.pcolormesh(_edges(x), _edges(y), values, norm=norm)
     across, up = np.meshgrid(x, y)
     _mark_doubtful(ax, across, np.where(np.isnan(values), np.nan, up), panel)
+    _mark_missing(ax, across, up, np.isnan(values))
     scales = ["log" if _is_geometric(points) else "linear" for points in (x, y)]
     ax.set(xlabel=dims[0], ylabel=dims[1], xscale=scales[0], yscale=scales[1])
     for axis, dim, places in zip((ax.xaxis, ax.yaxis), dims, (x, y), strict=True):
@@ -142,6 +145,11 @@ def _mark_doubtful(ax: Axes, x: Array, y: Array, part: "Dataset") -> None:
     if doubtful.any():
         style: dict[str, Any] = {"markerfacecolor": "white", "markersize": 9, "zorder": 3}
         ax.plot(x[doubtful], y[doubtful], "kX", label="status not ok", **style)
+
+
+def _mark_missing(ax: Axes, x: Array, y: Array, missing: Array, **style: Any) -> None:
+    if missing.any():
+        ax.plot(x[missing], y[missing], "k^", markerfacecolor="white", label="no value", **style)
 
 
 def _add_legend(figure: Figure, axes: list[Axes]) -> None:

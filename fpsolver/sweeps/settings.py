@@ -4,10 +4,10 @@ import hashlib
 import json
 from typing import TYPE_CHECKING, Any
 
-from fpsolver.model.recording import function_attrs
+from fpsolver.model.recording import RecordedFunction, function_attrs
 from fpsolver.model.starts import Spot
 from fpsolver.storage.tables import SWEEP
-from fpsolver.sweeps.fingerprint import Fingerprint
+from fpsolver.sweeps.fingerprint import Fingerprint, functions_in
 from fpsolver.sweeps.plan import Plan
 from fpsolver.sweeps.variables import swept_values
 from fpsolver.version import __version__
@@ -16,6 +16,9 @@ from langevin import checks
 if TYPE_CHECKING:
     from xarray import Dataset
 
+NESTED = ("parameters", "states", "rates")
+_FUNCTION = "a function"
+
 
 def attributes(plan: Plan, laws: dict[str, Fingerprint]) -> dict[str, Any]:
     """Each fixed option under its own name, and all of them in `settings` and `fingerprints`."""
@@ -23,8 +26,10 @@ def attributes(plan: Plan, laws: dict[str, Fingerprint]) -> dict[str, Any]:
     exact = {name: _comparable(name, value) for name, value in plan.fixed.items()}
     readable = {name: _readable(value) for name, value in exact.items()}
     for name in laws:
-        readable |= function_attrs(name, plan.fixed[name])
+        readable |= function_attrs(name, functions_in(plan.fixed)[name])
     texts = {"settings": json.dumps(request | dict(sorted(exact.items())))}
+    if plan.entries:
+        texts["entries"] = json.dumps(plan.entries)
     if laws:
         texts["fingerprints"] = json.dumps(laws, sort_keys=True)
     return {"kind": SWEEP, **request, **readable, **texts}
@@ -41,7 +46,7 @@ def difference(saved: "Dataset", plan: Plan, attrs: dict[str, Any]) -> str | Non
                 return f"its {name} is another"
             return f"its {name} is {_brief(then.get(name))}, not {_brief(now.get(name))}"
     for name, fields in json.loads(saved.attrs.get("fingerprints", "{}")).items():
-        if not Fingerprint(*fields).matches(name, plan.fixed[name]):
+        if not Fingerprint(*fields).matches(name, functions_in(plan.fixed)[name]):
             return f"its {name} is another"
     return None
 
@@ -52,16 +57,20 @@ def _brief(value: Any) -> str:
 
 
 def _readable(exact: Any) -> Any:
-    if isinstance(exact, list):
+    if isinstance(exact, list | dict):
         return json.dumps(exact)
     return int(exact) if isinstance(exact, bool) else exact
 
 
 def _comparable(name: str, value: Any) -> Any:
     if callable(value):
-        return "a function"
-    if name == "steering" and not isinstance(value, str):
-        raise ValueError(f"steering must be a function or a formula of (r, z), got {value!r}")
+        return _FUNCTION
+    if name == "rates":
+        return sorted([*pair, rate] for pair, rate in value.items())
+    if name == "states":
+        return {
+            state: {k: _comparable(k, v) for k, v in own.items()} for state, own in value.items()
+        }
     if isinstance(value, Spot):
         return repr(value)
     if name == "initial":
@@ -69,6 +78,18 @@ def _comparable(name: str, value: Any) -> Any:
             raise ValueError("initial must be a density of (r, z), a Spot or a tuple (x, y, theta)")
         return [_digest(checks.array(name, part)) for part in value]
     return value
+
+
+def restored(name: str, setting: Any) -> Any:
+    """One of the `NESTED` options, from its form in `settings`."""
+    if name == "rates":
+        return {(source, target): rate for source, target, rate in setting}
+    if name == "states":
+        return {
+            state: {k: RecordedFunction(v) if v == _FUNCTION else v for k, v in own.items()}
+            for state, own in setting.items()
+        }
+    return setting
 
 
 def _digest(values: Any) -> str:

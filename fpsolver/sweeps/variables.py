@@ -1,5 +1,6 @@
 """Which variables of a sweep to show first, and what goes with them."""
 
+import json
 import math
 from typing import TYPE_CHECKING, Any
 
@@ -10,7 +11,7 @@ from fpsolver.questions.options import MODEL
 if TYPE_CHECKING:
     from xarray import Dataset
 
-_UNSTATED = ("times", "initial", "distribution")
+_UNSTATED = ("times", "initial", "distribution", "states", "rates", "parameters")
 # The PDE's one `error` is relative for these moments of a density, and absolute for the others.
 _MOMENT_ERRORS = {"mean_r": 1, "mean_r2": 2, "mean_cos_z": 0, "mean_sin_z": 0}
 
@@ -58,5 +59,10 @@ def title_of(sweep: "Dataset") -> str:
         return ""
     names = [name for name in (*MODEL, *question.problem, "seed") if name not in _UNSTATED]
     fixed = {name: sweep.attrs[name] for name in names if name in sweep.attrs}
+    numbers = json.loads(sweep.attrs.get("parameters", "{}"))
+    swept = [key for _, key in json.loads(sweep.attrs.get("entries", "{}")).values()]
+    fixed |= {name: value for name, value in numbers.items() if name not in swept}
+    if "states" in sweep.attrs:
+        fixed["states"] = " and ".join(json.loads(sweep.attrs["states"]))
     parameters = parameter_text(fixed) + ", reset" * bool(sweep.attrs.get("reset"))
     return f"{sweep.attrs['question']} ({sweep.attrs['method']}), {parameters}"

@@ -15,7 +15,7 @@ from fpsolver.geometry.fixed_points import FixedPoint
 from fpsolver.model import Model, SearchModel
 from fpsolver.theory.exact import radial_density
 from fpsolver.theory.orbits import fixed_points
-from fpsolver.theory.scope import length, other_terms
+from fpsolver.theory.scope import UNBIASED, length, other_terms
 from langevin import checks
 
 
@@ -67,9 +67,11 @@ def inertial_density(model: SearchModel, r: ArrayLike) -> Any:
 
 def best_approximation(model: Model) -> tuple[str, Callable[[Any, ArrayLike], Any]] | None:
     """The name of the closed form for P(r) that holds for this model and the function, if any."""
-    if not isinstance(model, SearchModel) or model.kappa == 0 or not model.equation.kicks:
+    if not isinstance(model, SearchModel) or not model.kappa or not model.v0:
         return None
-    if model.gamma == 0 and not other_terms(model, "tumble_rate"):
+    if not model.noise and not model.tumble_rate:
+        return None
+    if model.gamma == 0 and not other_terms(model, *UNBIASED):
         return "exact law", radial_density
     if other_terms(model):
         return None

@@ -8,8 +8,8 @@ from numpy.typing import ArrayLike
 from scipy.special import gammainc, hyp1f1
 
 from fpsolver.geometry.scales import in_range, kick_rate
-from fpsolver.model import Model, SearchModel, checked_model
-from fpsolver.theory.scope import require_plain, unshifted_length
+from fpsolver.model import Model, SearchModel, checked_model, states_of
+from fpsolver.theory.scope import UNBIASED, require_plain, unshifted_length
 from langevin import checks
 
 
@@ -21,7 +21,7 @@ def radial_density(model: SearchModel, r: ArrayLike) -> Any:
 
 def cartesian_density(model: SearchModel, x: ArrayLike, y: ArrayLike) -> Any:
     """P(x, y) = exp(-r / L) / (2 pi L^2). Exact at gamma = 0, for any noise and tumbles."""
-    length = unshifted_length(model, "tumble_rate")
+    length = unshifted_length(model, *UNBIASED)
     r = np.hypot(checks.array("x", x), checks.array("y", y))
     return np.exp(-r / length) / (2 * np.pi * length**2)
 
@@ -29,7 +29,7 @@ def cartesian_density(model: SearchModel, x: ArrayLike, y: ArrayLike) -> Any:
 def tau(model: Model) -> float:
     """1 / noise. At gamma = 0, -1 / tau is an exact eigenvalue, though not always the slowest."""
     require_plain(checked_model(model))
-    return model.tau
+    return states_of(model)[0].tau
 
 
 def tau_eigenfunction(model: SearchModel, r: ArrayLike, z: ArrayLike) -> Any:
@@ -44,7 +44,7 @@ def mean_chord_time(model: SearchModel, radius: float, *, inside: bool = True) -
     With R = radius / L it is pi (exp(R) - 1 - R) / R inside and pi (1 + R) / R outside, over kappa.
     Exact at gamma = 0, for any noise and tumbles.
     """
-    length = unshifted_length(model, "tumble_rate")
+    length = unshifted_length(model, *UNBIASED)
     scaled = in_range("radius", checks.positive("radius", radius)) / length
     with np.errstate(over="ignore"):
         stay = gammainc(2, scaled) * np.exp(scaled) if inside else 1 + scaled

@@ -1,19 +1,26 @@
 """Refusals for models that a formula does not describe."""
 
-from fpsolver.geometry.scales import turning_length
-from fpsolver.model import Model, SearchModel
+from dataclasses import fields
 
-# The other optional arguments of a model have no effect without these.
-_TERMS = ("diffusion", "trap", "tumble_rate", "arena")
+from fpsolver.geometry.scales import turning_length
+from fpsolver.model import Model, SearchModel, SteeredModel
+
+UNBIASED = ("tumble_rate", "turning_memory")  # they leave uniform headings uniform
+# These have no effect without some other keyword.
+_PASSIVE = ("tumble_persistence", "wall", "wall_range", "gamma_memory", "parameters")
 
 
 def other_terms(model: Model, *allowed: str) -> list[str]:
     """The terms beyond steering and stable noise that the model has, apart from those allowed."""
-    return [name for name in _TERMS if name not in allowed and getattr(model, name)]
+    plain = ("model", *getattr(model, "always_stated", ()), *_PASSIVE, *allowed)
+    keywords = {field.name for field in fields(SteeredModel)} | {"states", "overrides"}
+    return [name for name in model.to_attrs() if name in keywords and name not in plain]
 
 
 def require_plain(model: Model, *allowed: str) -> None:
     for name in other_terms(model, *allowed):
+        if name in ("states", "steering", "overrides"):
+            raise ValueError(f"model must be a plain SearchModel for this formula, got {model!r}")
         absent = None if name == "arena" else 0
         raise ValueError(f"{name} must be {absent} for this formula, got {getattr(model, name)}")
 

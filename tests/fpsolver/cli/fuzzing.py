@@ -7,7 +7,7 @@ import re
 import resource
 import sys
 
-from hypothesis import Phase, assume, given, settings
+from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 
 from fpsolver.cli import main
@@ -54,8 +54,6 @@ def arguments(draw, line: str) -> list[str]:
     words = line.split()
     for flag in draw(st.lists(st.sampled_from(flags_of(words)), min_size=1, max_size=2)):
         words += [flag, draw(BAD)]
-        # The simulator takes ten seconds to draw from a ring with no spread to speak of.
-        assume("simulate" not in words or flag != "--spread" or "e-3" not in words[-1])
     return [*words, "--json"]
 
 

@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 import fpsolver
+from fpsolver.questions.models import read_model
 from tests.fpsolver.storage.test_format import FOLDER
 
 TERMS = (
@@ -75,3 +76,57 @@ def test_a_recorded_function_is_never_run(run):
         done = run(f"{QUICK} --model {file}")
         assert done.status == 2 and "give it as a formula with --steering" in done.err
         assert model_of(run, f"--model {file} --steering sin(z)").steering.text == "sin(z)"
+
+
+@pytest.mark.parametrize("command", ["exit-time", "sweep exit-time --start 1,2 --workers 0"])
+def test_an_output_never_replaces_the_model(run, command):
+    run("stationary --alpha 2 --noise 1 --tol 0.01 --out model.nc")
+    refused = run(f"{command} --model model.nc --out ./model.nc")
+    assert refused.status == 2 and "one of the files to read" in refused.err
+    assert fpsolver.load("model.nc").kind == "fpsolver.density"
+
+
+def test_named_numbers_are_given_swept_and_read_back(run):
+    model = "--alpha 2 --noise 1 --steering k*a*sin(z) --parameters k=2"
+    assert run(f"stationary {model},a=2 --json").record["mean_r"] == pytest.approx(0.5, rel=1e-4)
+    assert run(f"sweep stationary {model} --parameters a=1,2 --workers 0 --out a.nc").status == 0
+    assert fpsolver.load("a.nc")["mean_r"].sel(a=1) == pytest.approx(1, rel=1e-4)
+    assert "--parameters" in run("stationary --model a.nc").err
+    again = run("stationary --model a.nc --parameters a=0.5 --json")
+    assert again.record["mean_r"] == pytest.approx(2, rel=1e-4)
+
+
+GAITS = """
+alpha = 2
+rates = { run.rest = 0.4, rest.run = 0.9 }
+[states.run]
+noise = 0.3
+[states.rest]
+noise = 1
+v0 = 0
+"""
+
+
+def test_a_switching_model_is_read_from_a_file(tmp_path):
+    (tmp_path / "gaits.toml").write_text(GAITS)
+    run = fpsolver.SearchModel(alpha=2, noise=0.3)
+    rest = fpsolver.SearchModel(alpha=2, noise=1, v0=0)
+    assert read_model(tmp_path / "gaits.toml") == fpsolver.SwitchingModel(
+        states={"run": run, "rest": rest}, rates={("run", "rest"): 0.4, ("rest", "run"): 0.9}
+    )
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "words"),
+    [
+        ("v0", "speed", "unknown keyword 'speed'"),
+        ("run.rest", "run.fly", "unknown state 'fly'"),
+        ("noise = 1", "", "states.rest must give alpha, and one of noise"),
+        ("v0 = 0", "v0 = -1", "in the state 'rest', v0 must"),
+        ("v0 = 0", "v0 0", "line 8"),
+    ],
+)
+def test_a_slip_in_a_models_file_is_named(run, tmp_path, old, new, words):
+    (tmp_path / "gaits.toml").write_text(GAITS.replace(old, new))
+    refused = run("stationary --model gaits.toml")
+    assert refused.status == 2 and words in refused.err

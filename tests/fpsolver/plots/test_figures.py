@@ -66,3 +66,26 @@ def test_a_spectrum_shows_tau_only_if_there_is_noise():
     for result, shown in ((spectrum, True), (tumbling, False)):
         assert ("-1 / tau" in result.plot().get_legend_handles_labels()[1]) == shown
         assert ("tau" in str(result)) == shown
+
+
+@pytest.mark.parametrize("first", [[], [0]])
+def test_lags_over_decades_are_logarithmic_and_never_negative(first):
+    memory = fpsolver.correlation(MODEL, times=[*first, 0.01, 1, 10], tol=1e-2)
+    msd, *others = plots.figure(memory).axes
+    assert (msd.get_xscale(), msd.get_yscale()) == ("log", "log")
+    assert msd.get_ylim()[0] < 1e-4 < memory.msd[-1] < msd.get_ylim()[1]
+    assert all(0 <= ax.get_xlim()[0] <= 0.01 for ax in others)
+
+
+def test_a_layer_at_a_sliding_wall_leaves_the_bulk_in_sight():
+    model = replace(MODEL, noise=1, kappa=0, diffusion=0.005, arena=2, wall="slide")
+    density = fpsolver.stationary(model, tol=1e-3)
+    whole, peak, *_ = plots.figure(density).axes
+    assert whole.get_yscale() == "log" and whole.get_ylim()[0] < density.radial(0.5)
+    assert 1.8 < peak.get_xlim()[0] < peak.get_xlim()[1] == 2
+
+
+def test_a_failed_point_of_a_sweep_is_marked():
+    swept = fpsolver.sweep("exit_time", MODEL, tol=[0.1, 0.01, -1], workers=0)
+    (mark,) = [x for x in fpsolver.plot_sweep(swept).axes[0].lines if x.get_label() == "no value"]
+    assert mark.get_xdata().tolist() == [-1]

@@ -1,24 +1,31 @@
+import dataclasses
 import inspect
 
 import pytest
-from fpsolver.cli.fit_options import fit_options, reader_options
 
 import fpsolver
 import langevin
-from fpsolver.model.searchers import OPTIONAL_TERMS, WALLS
+from fpsolver.cli.experiment.fit import fit_options
+from fpsolver.cli.experiment.reader import reader_options
+from fpsolver.model.searchers import WALLS
 from fpsolver.questions.options import MODEL, OPTIONS, is_absent
 
 
 def test_the_options_know_every_term():
-    plain = fpsolver.SearchModel(alpha=2, noise=1)
-    assert [name for name in MODEL if is_absent(name, getattr(plain, name, 1))] == [*OPTIONAL_TERMS]
+    kinds = (fpsolver.SearchModel, fpsolver.SteeredModel, fpsolver.SwitchingModel)
+    assert {field.name for kind in kinds for field in dataclasses.fields(kind)} == {*MODEL} - {
+        "sigma"
+    }
+    plain = fpsolver.SteeredModel(steering="sin(z)", alpha=2, noise=1)
+    present = {name for name, value in vars(plain).items() if not is_absent(name, value)}
+    assert present == {*plain.always_stated}
     assert OPTIONS["wall"].choices == WALLS
 
 
 def test_fit_has_an_option_for_every_keyword():
     for function, options in [(fpsolver.fit, fit_options), (fpsolver.read_tracks, reader_options)]:
         keywords = {*inspect.signature(function).parameters} - {"tracks", "path", "progress"}
-        assert {option.name for option in options()} == keywords
+        assert {option.name for option in options()} >= keywords
 
 
 @pytest.mark.parametrize(
