@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 import fpsolver
-from fpsolver.results.fit import PARAMETERS, Fit
+from fpsolver.results.fit import Fit
 from validation.benchmarks.timing import print_table
 from validation.fitting_tracks import SETTINGS, Experiment
 
@@ -20,7 +20,7 @@ FLAWS: dict[str, dict[str, Any]] = {
     "stopped for 20%": {"stopped": 0.2},
     "speed varies by 30%": {"varying": 0.3},
 }
-NAMES = PARAMETERS[:6]
+NAMES = ("alpha", "noise", "kappa", "gamma", "v0", "position_error")
 _DIFFERENCES = ("drift with", "late halves", "disagree")
 
 

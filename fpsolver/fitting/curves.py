@@ -1,20 +1,46 @@
 """What a fit's picture shows: the data, beside simulations that are measured in the same way."""
 
 import math
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import NamedTuple, Self
 
 import numpy as np
 
 from fpsolver.arrays import Array, Floats
 from fpsolver.fitting.inference.linear import Match
-from fpsolver.fitting.inference.replicas import Motion, Replicas
+from fpsolver.fitting.inference.replicas import Replicas, home_of
 from fpsolver.fitting.measuring.route import Route
-from fpsolver.fitting.measuring.turns import Arena
-from fpsolver.model import SearchModel
+from fpsolver.fitting.parameters import FASTEST, Motion
+from fpsolver.prediction.copies import Copier
+from fpsolver.prediction.placing import PlacedModel
+from fpsolver.results.fit import Fit
+from fpsolver.tracks import Tracks
 
 _SHOWN_POINTS, _SAMPLE = 20_000, 200_000
 _Z_BINS, _R_BINS, _DENSITY_BINS, _ANGLES = 12, 8, 30, 40
 _FEWEST_IN_A_BIN = 5
-_RECORDS, _WORK = 64, 2e7  # of the simulation of whole tracks: its output times and its steps
+_COPIED_POINTS = 100_000
+
+
+class Copies(NamedTuple):
+    """Points of the tracks, the time that each stands for, and rows of simulated copies of them."""
+
+    observed: Array
+    weight: Floats
+    simulated: Array
+
+    @classmethod
+    def of(cls, fit: Fit, tracks: Tracks, speed: float, seed: int) -> Self:
+        """They move at the tracks' own `speed`, even if v0 was fixed at another."""
+        tracks = tracks[:: 1 + tracks.t.size // (2 * _COPIED_POINTS)]
+        pace = 1 if fit.errors["v0"] else speed / fit.model.v0
+        placed = PlacedModel.of(fit, {"moving_share": fit.moving_share * pace})
+        if isinstance(placed.model.arena, tuple):  # until the simulator takes any wall
+            placed = placed._replace(model=replace(placed.model, arena=None))
+        copier, count = Copier(tracks, placed.position_error), _COPIED_POINTS // tracks.t.size + 1
+        simulated = copier.positions(placed, count, seed)
+        return cls(tracks.x + 1j * tracks.y, copier.frames.weight, simulated)
 
 
 def shown_tracks(route: Route) -> dict[str, Floats]:
@@ -24,10 +50,11 @@ def shown_tracks(route: Route) -> dict[str, Floats]:
     return {"track_x": points.real.copy(), "track_y": points.imag.copy()}
 
 
-def turning_curves(match: Match, seed: int) -> dict[str, Floats]:
+def turning_curves(match: Match, estimates: Mapping[str, float], seed: int) -> dict[str, Floats]:
     """The turning rate against z, its strength against r, and the share of turns above an angle."""
     unknowns, pieces = match.unknowns, match.unknowns.statistics.pieces
-    motion = unknowns.motion(unknowns.simulable(match.estimate))
+    motion = unknowns.motion_of(estimates, match.estimate)
+    motion |= {name: min(motion[name], FASTEST) for name in ("noise", "kappa")}
     copies = _SAMPLE / pieces.position.size
     columns = np.arange(0, pieces.count, math.ceil(1 / copies))
     copied = np.tile(columns, math.ceil(copies))
@@ -45,7 +72,7 @@ def turning_curves(match: Match, seed: int) -> dict[str, Floats]:
         "angle": np.geomspace(smallest, np.pi, _ANGLES, endpoint=False),
     }
     for suffix, (angle, rate, z, r) in samples.items():
-        wave = np.sin(z + motion.gamma)
+        wave = np.sin(z + motion["gamma"])
         for name, binned in (
             ("z_turning", _slopes(rate, np.ones_like(z), z, z_edges)),
             ("r_turning", _slopes(rate, wave, r, r_edges)),
@@ -61,10 +88,16 @@ def _turns(match: Match, motion: Motion, moved: Array, columns: Array) -> tuple[
     """The angle, the rate of turning, z and r of each turn at the main lag, in the user's units."""
     unknowns = match.unknowns
     _, chords = next(unknowns.statistics.chords(moved, columns, (unknowns.statistics.main_lag,)))
-    angle, z, vertex, span = (v[chords.counted > 0] for v in chords[:4])
-    z = np.angle(np.exp(1j * z) * vertex * np.conj(vertex - motion.home))
+    parts = (chords.angle, chords.z, chords.vertex, chords.span)
+    angle, z, vertex, span = (each[chords.counted > 0] for each in parts)
+    z = np.angle(np.exp(1j * z) * vertex * np.conj(vertex - home_of(motion)))
     rate = angle.astype(float) / span * unknowns.steps_per_time(match.estimate)
-    return angle.astype(float), rate, z, np.abs(vertex - motion.home).astype(float) * unknowns.step
+    return (
+        angle.astype(float),
+        rate,
+        z,
+        np.abs(vertex - home_of(motion)).astype(float) * unknowns.step,
+    )
 
 
 def _slopes(rate: Floats, wave: Floats, place: Floats, edges: Floats) -> tuple[Floats, Floats]:
@@ -78,38 +111,14 @@ def _slopes(rate: Floats, wave: Floats, place: Floats, edges: Floats) -> tuple[F
     return products / squares, np.sqrt(scatter / squares)
 
 
-def radial_densities(
-    route: Route, model: SearchModel, home: complex, arena: Arena | None, seed: int
-) -> dict[str, Floats]:
-    """P(r) of the tracks, and of searchers that set out as they did and move for as long.
-
-    Those have no wall, and count only while they are inside the arena. For gamma = 0 that gives
-    the stationary density within a reflecting wall.
-    """
-    from langevin import simulate
-
-    first = np.flatnonzero(np.diff(route.track, prepend=-1))
-    last = np.append(first[1:], route.track.size) - 1
-    elapsed = route.moving_time - np.repeat(route.moving_time[first], last - first + 1)
-    times = np.quantile(elapsed, (np.arange(_RECORDS) + 0.5) / _RECORDS)
-    dt = 0.2 / max(model.kappa, model.noise, 1 / elapsed.max())
-    count = int(np.clip(_WORK * dt / elapsed.max(), 32, 2048))
-    # Long tracks are chosen as often as they weigh in the observed density.
-    chosen = np.searchsorted(last, np.linspace(0, elapsed.size - 1, count))
-    start = route.position[first[chosen]] - home
-    heading = np.angle(route.position[np.minimum(first + 1, last)[chosen]] - home - start)
-    paths = simulate(
-        model, times=times, dt=dt, initial=(start.real, start.imag, heading), seed=seed, threads=1
+def radial_densities(copies: Copies, home: complex) -> dict[str, Floats]:
+    """P(r) of the tracks and of their copies."""
+    edges = np.linspace(
+        0, 1.2 * np.quantile(np.abs(copies.observed - home), 0.999), _DENSITY_BINS + 1
     )
-    weights = (times[:, None] <= elapsed[last[chosen]]) / (last - first + 1)[chosen]
-    if arena:
-        weights *= np.abs(paths.x + 1j * paths.y + home - arena.centre) < arena.radius
-    weights /= weights.sum(axis=1, keepdims=True) + 1e-300
-    r = np.abs(route.position - home)
-    edges = np.linspace(0, 1.2 * np.quantile(r, 0.999), _DENSITY_BINS + 1)
-    predicted = np.histogram(paths.r, edges, weights=weights)[0] / (weights.sum() + 1e-300)
-    return {
-        "distance": (edges[1:] + edges[:-1]) / 2,
-        "distance_density": np.histogram(r, edges)[0] / r.size / edges[1],
-        "distance_density_model": predicted / edges[1],
-    }
+    curves = {"distance": (edges[1:] + edges[:-1]) / 2}
+    for suffix, points in (("", copies.observed), ("_model", copies.simulated)):
+        weight = np.broadcast_to(copies.weight, points.shape)
+        times = np.histogram(np.abs(points - home), edges, weights=weight)[0]
+        curves[f"distance_density{suffix}"] = times / weight.sum() / edges[1]
+    return curves

@@ -9,19 +9,19 @@ from scipy import special
 
 from fpsolver.arrays import Array, Floats
 from fpsolver.fitting.inference.uncertainty import RARE, Influence, Uncertainty
-from fpsolver.fitting.inference.unknowns import Unknown
 
 CLEAR = -special.ndtri(RARE / 2)  # standard errors
 NOTABLE = 0.1  # a smaller relative difference is left unsaid
 
 
-def on_differences(found: Uncertainty) -> Iterator[str]:
+def on_differences(found: Uncertainty, homing: bool) -> Iterator[str]:
     """Between short and long chords, between early and late halves, and between the tracks."""
     unknowns = found.match.unknowns
     pieces, longest = unknowns.statistics.pieces, unknowns.statistics.lags.max()
+    steers = homing and found.estimates["kappa"] > 0
     drifts, changes, spreads = [], [], []
     for name in ("noise", "kappa", "gamma", "v0"):
-        if name in unknowns.fixed or (name == "gamma" and not found.estimates["kappa"]):
+        if name in unknowns.fixed or (name in ("kappa", "gamma") and not steers):
             continue
         unit = found.estimates[name] if name == "kappa" else 1  # so that changes are relative
         gradient, per_speed = found.gradient(name)
@@ -61,7 +61,7 @@ def _change(name: str, change: float) -> str:
 def _drift(found: Uncertainty, gradient: Floats) -> float:
     """The change if only the two longest lags were used, if it is clear, or else 0."""
     unknowns, lags = found.match.unknowns, found.match.unknowns.statistics.lags
-    turning = np.isin(list(Unknown), (Unknown.WIDTH, Unknown.INWARD, Unknown.AROUND))
+    turning = unknowns.among("noise", "kappa", "gamma")
     gain = found.match.only(lags > lags.max() / 4).gain_for(unknowns.free & turning)
     drift = found.influence(gradient, gain=gain)
     total = float(drift.of_pieces.sum())

@@ -14,6 +14,9 @@ from fpsolver.arrays import Array, Floats
 from fpsolver.fitting.measuring.turns import Turns, bounded, correlation, steering_regression
 
 _CELLS = 12  # along each axis, with equal numbers of turns
+_FAR = np.outer(
+    [1.5, 3, 9], np.exp(2j * np.pi * np.arange(16) / 16)
+).ravel()  # of the tracks' radius
 _WALKS, _ENOUGH_BETTER = 999, 12  # stopping once this many walks score higher keeps p exact
 _WALK_TURNS = 3000  # the best score of a free walk hardly depends on its length
 _BEYOND_CHANCE = 8.0  # a score that no free walk reaches, and that leaves the place no rival
@@ -57,7 +60,9 @@ def _scores(turns: Turns) -> tuple[Array, Floats, Floats]:
     def total(values: Array) -> Array:
         return (np.bincount(cell, values.real) + 1j * np.bincount(cell, values.imag))[counts > 0]
 
-    places = (x_edges[:, None] + 1j * y_edges).ravel()
+    centre = turns.vertex.mean()
+    beyond = centre + np.abs(turns.vertex - centre).max() * _FAR
+    places = np.append(x_edges[:, None] + 1j * y_edges, beyond)
     outward = total(turns.vertex[:-1]) / counts[counts > 0] - places[:, None]
     inverse = outward.conj() / (np.abs(outward) + 1e-300)
     waves = inverse @ total(turn * direction)  # the sum of turn exp(i z)
@@ -80,7 +85,7 @@ def _p_value(turns: Turns, score: float, seed: int) -> float:
         flipped = angle * rng.choice([-1, 1], angle.size)
         heading = along_runs(turns.heading, flipped)
         vertex = along_runs(turns.vertex, length * np.exp(1j * (heading + flipped)))
-        better += _scores(Turns(flipped, vertex, heading, length, run))[1].max() >= score
+        better += _scores(Turns(flipped, vertex, heading, length, run, run))[1].max() >= score
         if better == _ENOUGH_BETTER:
             return better / walk
     return float(better + 1) / (_WALKS + 1)

@@ -1,123 +1,159 @@
 """What the user should know about a fit, in words."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 
 import numpy as np
 
-from fpsolver.fitting.differences import CLEAR, NOTABLE
-from fpsolver.fitting.inference.uncertainty import Estimate, Uncertainty
-from fpsolver.fitting.inference.unknowns import LOWEST_ALPHA, Unknown
-from fpsolver.fitting.measuring.route import Route
-from fpsolver.fitting.measuring.turns import Arena
-from fpsolver.results.fit import LEVEL
+from fpsolver.arrays import Array
+from fpsolver.fitting.curves import Copies
+from fpsolver.fitting.differences import NOTABLE
+from fpsolver.fitting.hidden import Sign
+from fpsolver.fitting.homing import is_central
+from fpsolver.fitting.inference.uncertainty import RARE, Uncertainty
+from fpsolver.fitting.parameters import LOWEST_ALPHA
+from fpsolver.fitting.preparing import Prepared
+from fpsolver.results.fit import LEVEL, Fit
 
-_CENTRAL = 1 / 3  # of an arena's radius
-_CONCENTRIC = 0.05  # of an arena's radius
-_ORBITING = 0.3  # noise / kappa, below which orbits give the tracks an edge of their own
-_CROSSINGS = 20  # a shorter path lies along its own outline
+_VISITS = 25  # to an edge: the outline of a path in the open is made by fewer
 _EDGE, _CROWDED = 0.85, 0.08  # this share of the points beyond this share of the tracks' extent
+_DIRECTIONS = 24
 
 
-def on_verdicts(found: Uncertainty, table: Mapping[str, Estimate]) -> Iterator[str]:
-    match = found.match
-    if not match.settled:
+def on_homing(fit: Fit, data: Prepared, steered: Uncertainty, steers: bool) -> Iterator[str]:
+    """`steers` is the verdict before the wall is allowed for."""
+    given, wall = data.request.home is not None, data.request.wall
+    home, points = complex(*fit.home), data.thinned.position
+    if not fit.homing:
+        outcome = " The model has kappa = 0, and the table has it as estimated."
+        outcome = outcome if fit.errors["kappa"] else ""
+        place = "the home" if given else "any one place"
+        yield f"There is no significant steering towards {place}.{outcome}"
+        if steers:
+            yield (
+                "The tracks do turn that way, but this cannot be told from the wall: avoiding or "
+                "following it would have the same effect."
+            )
+        elif given and steered.score("kappa", RARE / 2) < -1:
+            yield "The tracks turn away from the home, which the model cannot describe."
+        elif given and abs(steered.score("gamma", RARE / 2)) > 1:
+            yield "The tracks turn around the home without being drawn in, as if |gamma| >= pi/2."
+    beyond = _beyond(points, np.array([home]), 1).all()
+    if given and (not fit.homing or (beyond and not fit.adequate)):
+        yield (
+            f"The home was taken to be at ({home.real:.4g}, {home.imag:.4g})"
+            f"{', outside the tracks' * bool(beyond)}. If it is elsewhere, give it as home=(x, y), "
+            'or let home="free" find it.'
+        )
+    if not given and fit.homing and beyond:
+        yield (
+            "The home lies beyond the tracks. They steer in its direction, but say little of its "
+            "distance, and an error of gamma could pass for another direction."
+        )
+    if wall and is_central(home, wall) and (fit.homing or not steers):
+        yield (
+            "The home is near the middle of the arena, so it cannot be told from the wall: an "
+            "animal that avoids or follows a wall turns towards the middle without any home. The "
+            "test for homing took the wall not to be felt in the middle third."
+        )
+
+
+def on_verdicts(fit: Fit, found: Uncertainty, missing: list[Sign]) -> Iterator[str]:
+    match, topics = found.match, found.match.unknowns.statistics.topics
+    if not fit.converged:
         yield "The estimates did not settle, and should not be relied on. Try another step."
+    for sign in missing:
+        yield f'{sign.words} Predictions may be far off without terms=["{sign.term}"].'
     if match.p_value < LEVEL:
         misfit = match.residuals.sum(axis=0)[match.used]
         worst = np.argmax(misfit**2 / np.diag(match.covariance)[match.used])
+        advice = (
+            "The estimates are those that best match the ordinary turns, with little weight on "
+            "large ones. Their errors leave out this misfit. It may still predict well: score it "
+            'on other tracks, and try match="curves" if it does not.'
+        )
         yield (
             f"The model does not describe these tracks: they differ from its simulations, most in "
-            f"{match.unknowns.statistics.topics[match.used][worst]}. The estimates are "
-            "those that best match the ordinary turns, with little weight on large ones. Their "
-            "errors leave out this misfit, and predictions may be off by much more."
+            f"{topics[match.used][worst]}. {advice * (fit.match == 'turns')}"
+        ).strip()
+    if fit.match == "curves":
+        yield (
+            "The rates and the speed were tuned to the occupancy, displacement and heading "
+            "correlation. The other estimates, and both tests, are those of the turns."
         )
-    alpha = table["alpha"]
-    if alpha.error and alpha.high < 2:
+    (low, high), fitted = fit.intervals["alpha"], fit.errors["alpha"]
+    if fitted and high < 2:
         yield (
             "The noise differs from Gaussian: large turns are more common (alpha < 2). A mixture "
             "of calm and restless stretches has the same effect."
         )
-    elif alpha.error:
+    elif fitted:
         yield "The noise cannot be told from Gaussian (alpha = 2)."
-    if alpha.error and alpha.value <= LOWEST_ALPHA:
+    if fitted and fit.model.alpha <= LOWEST_ALPHA:
         yield f"alpha is at the lowest value that is tried, {LOWEST_ALPHA}."
-    noise, kappa = table["noise"], table["kappa"]
-    if (
-        noise.high > 2 * noise.low
-        or alpha.high - alpha.low > 0.5
-        or 0 < kappa.value < 4 * kappa.error
-    ):
+    noise = fit.intervals["noise"]
+    if noise[1] > 2 * noise[0] or high - low > 0.5 or 0 < fit.model.kappa < 4 * fit.errors["kappa"]:
         yield "The intervals are wide and only approximate. More tracks would narrow them."
 
 
-def on_no_homing(steered: Uncertainty, free_home: bool, kappa: float) -> Iterator[str]:
-    place = "any one place" if free_home else "the home"
-    outcome = "" if kappa else " The model has kappa = 0."
-    yield f"There is no significant steering towards {place}.{outcome}"
-    if not free_home and steered.score(Unknown.INWARD) < -CLEAR:
-        yield "The tracks turn away from the home, which the model cannot describe."
-    elif not free_home and abs(steered.score(Unknown.AROUND)) > CLEAR:
-        yield "The tracks turn around the home without being drawn in, as if |gamma| >= pi/2."
-
-
-def on_wall(
-    route: Route,
-    table: Mapping[str, Estimate],
-    home: complex,
-    arena: Arena | None,
-    homing: bool,
-    adequate: bool,
-) -> Iterator[str]:
-    if not arena:
-        orbits = table["noise"].value < _ORBITING * table["kappa"].value
-        if (not adequate or (homing and not orbits)) and _crowds_its_edge(route):
+def on_wall(fit: Fit, copies: Copies) -> Iterator[str]:
+    if not fit.arena:
+        if _crowds_its_edge(copies):
             yield (
                 "The tracks crowd against an edge, as at a wall. A home cannot be told from a "
-                "wall, which also turns an animal back. If there is one, pass arena=(x, y, radius)."
+                "wall, which also turns an animal back. If there is one, pass arena=(x, y, radius) "
+                "or its corners."
             )
         return
-    error = max((table[name].error for name in table if name.startswith("home")), default=0)
-    offset = abs(home - arena.centre)
-    if homing and offset - error < _CENTRAL * arena.radius:
+    if "wall" not in fit.terms:
         yield (
-            "The home is near the middle of the arena, so it cannot be told from the wall: an "
-            "animal that avoids or follows a wall turns towards the middle without any home."
+            "Turns within reach of the wall were left out, and predictions take it for a mirror. "
+            'If the animals avoid or follow it, which changes kappa too, add terms=["wall"].'
         )
-    elif homing and not adequate:
-        yield "If the animals sense the wall from afar, part of kappa is due to it."
-    if offset < _CONCENTRIC * arena.radius:
-        advice = f"To add a wall about the home, give the model arena={arena.radius:g}."
-    else:
-        advice = "A model's wall must be centred on the home, and this one is not."
     yield (
-        "Turns within reach of the wall were left out. The model has no wall, so it predicts for "
-        f"an open plane. {advice}"
+        "`model` has no wall, so it predicts for an open plane. `walled_model` has it, as do the "
+        "fit's own predictions."
     )
 
 
-def _crowds_its_edge(route: Route) -> bool:
-    """Whether many points lie near the outline of all, be that round or square."""
-    position = route.position[:: 1 + route.run.size // 20_000]
-    centred = position - position.mean()
-    along = (centred[:, None] * np.exp(-2j * np.pi * np.arange(24) / 24)).real
-    outline = np.quantile(along, 0.998, axis=0)
-    explored = route.run.size * route.spacing > _CROSSINGS * outline.mean()
-    return bool(explored and np.mean((along > _EDGE * outline).any(axis=1)) > _CROWDED)
+def _beyond(points: Array, others: Array, share: float) -> Array:
+    """Which of the others lie beyond this share of the points' outline, round or square."""
+    points = points[:: 1 + points.size // 20_000]
+    centre, turns = points.mean(), np.exp(-2j * np.pi * np.arange(_DIRECTIONS) / _DIRECTIONS)
+    outline = np.quantile(((points - centre)[:, None] * turns).real, 0.998, axis=0)
+    return (((others - centre)[:, None] * turns).real > share * outline).any(axis=1)
 
 
-def on_route(route: Route, step: float, smooth: bool, fixed_v0: float | None) -> Iterator[str]:
-    if smooth:
+def _crowds_its_edge(copies: Copies) -> bool:
+    """Whether the tracks come to their outline again and again, and their copies do not.
+
+    Any path lies along its outline here and there, and an orbit does so all the time.
+    """
+    stride = 1 + copies.observed.size // 5000
+    at_edge = [
+        _beyond(points[::stride], points[::stride], _EDGE)
+        for points in (copies.observed, *copies.simulated[:10])
+    ]
+    visits, *simulated = (np.count_nonzero(each[1:] & ~each[:-1]) for each in at_edge)
+    return bool(at_edge[0].mean() > _CROWDED and visits > max(2 * np.median(simulated), _VISITS))
+
+
+def on_route(data: Prepared) -> Iterator[str]:
+    route, step, fixed_v0 = data.route, data.thinned.spacing, data.request.fixed.get("v0")
+    if data.smooth:
         yield (
             f"The turning is smooth over short distances, so the fit uses chords of {step:.3g} "
             "and longer. The model says nothing about finer detail."
         )
     if not route.steady:
-        stops = f" The {route.stopped_share:.0%} of the time spent standing is left out."
         yield (
             "The speed changes, so the turns were fitted per length of path. v0 is the mean speed "
-            "while moving, and all rates and predicted times refer to moving time."
-            + (stops if route.stopped_share >= 0.01 else "")
+            "while moving."
+        )
+    if route.stopped_share >= 0.01:
+        yield (
+            f"The {route.stopped_share:.0%} of the time spent standing is left out, so the model's "
+            "rates refer to moving time. The fit's own predictions are in clock time."
         )
     if fixed_v0 and abs(math.log(fixed_v0 / route.speed)) > NOTABLE:
         yield (

@@ -1,34 +1,34 @@
 """`fit`: from tracks to a model."""
 
-import secrets
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from fpsolver import checks
 from fpsolver.fitting import curves, notes
-from fpsolver.fitting.arguments import checked_arena, checked_fixed, checked_home, require_inside
+from fpsolver.fitting.arguments import Request
 from fpsolver.fitting.differences import on_differences
-from fpsolver.fitting.estimates import estimate_table
-from fpsolver.fitting.home import Candidate, search_home
-from fpsolver.fitting.inference.matching import match
-from fpsolver.fitting.inference.statistics import Statistics, Topic
+from fpsolver.fitting.estimates import Estimates, estimates_of, moving_share_error
+from fpsolver.fitting.hidden import signs
+from fpsolver.fitting.homing import steers_beyond_the_wall
+from fpsolver.fitting.inference.matching import match as matched
+from fpsolver.fitting.inference.replicas import home_of
+from fpsolver.fitting.inference.statistics import Topic
 from fpsolver.fitting.inference.uncertainty import Uncertainty
-from fpsolver.fitting.inference.unknowns import FASTEST, OF_THE_MODEL, Unknown, Unknowns
-from fpsolver.fitting.measuring.pieces import Pieces
-from fpsolver.fitting.measuring.route import route_of
-from fpsolver.fitting.measuring.turns import FEWEST_TURNS, Arena, Scales
+from fpsolver.fitting.measuring.route import animals_of
+from fpsolver.fitting.parameters import FASTEST, HOME, PARAMETERS, of_the_model
+from fpsolver.fitting.preparing import Prepared, no_heading
+from fpsolver.fitting.tuning import tuned
 from fpsolver.model import SearchModel
 from fpsolver.numerics.isolation import isolated
 from fpsolver.numerics.progress import Progress, reporting, require_progress, stage
+from fpsolver.prediction.copies import checked_seed
 from fpsolver.results.fit import LEVEL, Fit
 from fpsolver.tracks import Tracks, as_tracks
 
-_SIGNIFICANT = 2.326  # standard errors, for a one-sided test at LEVEL
 _NEAR = 0.08  # of the usual distance: if a free home moves further, the fit starts again from it
-_UNRELATED = 1.3  # radians, as a median turn; it is pi / 2 between unrelated directions
+_PLACES = 20  # a free home is the best of about so many independent ones in an arena
 
 
 @isolated
@@ -37,6 +37,8 @@ def fit(
     home: Any = (0.0, 0.0),
     *,
     arena: Any = None,
+    terms: Iterable[str] = (),
+    match: str = "turns",
     step: float | None = None,
     fixed: Mapping[str, float] | None = None,
     seed: int | None = None,
@@ -53,7 +55,12 @@ def fit(
 
     tracks: `Tracks`, a DataFrame, the simulator's `Paths`, a dataset of `movement`, or a file.
     home: its (x, y) in the tracks' coordinates, or "free" to estimate it.
-    arena: (x, y, radius) of a round wall. Turns within reach of it are left out.
+    arena: the wall in the same coordinates, as (x, y, radius) or the corners [(x, y), ...] of a
+        convex polygon. Turns within reach of it are left out, unless its terms are fitted.
+    terms: more to estimate, of "wall" (wall_avoidance, wall_following and wall_range), "trap"
+        and "diffusion". They are those of `SearchModel`.
+    match: "turns", or "curves" to go on and tune the rates and the speed to the tracks' occupancy,
+        displacement and heading correlation. That predicts better where the model is not adequate.
     step: the length of the shortest chords between which turns are measured. By default it is
         the shortest at which neither position errors nor smooth turning prevail.
     fixed: values that are known, by name, such as {"alpha": 2}.
@@ -63,122 +70,136 @@ def fit(
     Returns a `Fit`, whose `model` is in the tracks' units with the home at the origin. Read its
     `notes`. Raises ValueError if the tracks have too few turns, or keep no heading between frames.
     """
-    given, wall, known = checked_home(home), checked_arena(arena), checked_fixed(fixed)
-    step = None if step is None else checks.positive("step", step)
-    seed = secrets.randbits(63) if seed is None else checks.integer("seed", seed, 0, 2**128)
+    request, seed = Request.checked(home, arena, terms, match, step, fixed), checked_seed(seed)
     require_progress(progress)
     with reporting(progress), stage(0, 1):
         dt = tracks.dt if getattr(tracks, "kind", None) == "langevin.paths" else None
-        return _fit(as_tracks(tracks), dt, given, wall, step, known, seed)
+        return _fit(Prepared.of(as_tracks(tracks), request, seed, dt), seed)
 
 
-def _fit(
-    tracks: Tracks,
-    simulated_dt: float | None,
-    given: complex | None,
-    arena: Arena | None,
-    step: float | None,
-    fixed: dict[str, float],
-    seed: int,
-) -> Fit:
-    require_inside(tracks, arena)
-    route = route_of(tracks, simulated_dt)
-    scales = route and Scales.of(route, arena)
-    if not route or not scales:
-        raise _too_few(tracks, arena, None)
-    free_home = given is None
-    coarse = scales.turns[scales.coarse()]
-    candidate = search_home(coarse, seed) if given is None else Candidate(given, 0, 0)
-    spacing, smooth = scales.step(candidate.home) if step is None else (step, False)
-    thinned = route.thinned(route.spacing * max(round(spacing / route.spacing), 1))
-    reach = max(round(scales.steps[scales.clearest] / thinned.spacing / 2), 1)
-    located, home = candidate.p_value <= LEVEL, candidate.home
-    # The steering is always estimated first, to test whether there is any.
-    others = {name: value for name, value in fixed.items() if name != "kappa"}
-    for first, last in ((0.05, 0.6), (0.6, 0.75)):  # the shares of the progress, for two tries
-        pieces = Pieces.of(thinned, home, arena, reach)
-        if not pieces or not (statistics := Statistics(pieces, free_home)).regressions:
-            raise _too_few(tracks, arena, step)
-        _require_turning(statistics, step)
-        unknowns = Unknowns(
-            statistics, others, thinned.spacing, route.speed, home, free_home and located
-        )
-        with stage(first, last):
-            found = steered = Uncertainty(match(unknowns, unknowns.guess(), seed))
-        motion = unknowns.motion(steered.match.estimate)
-        if motion.noise > FASTEST / 2:
-            raise _no_heading(
-                step, [name for name in ("noise", "position_error") if fixed.get(name)]
-            )
-        if abs(motion.home) < _NEAR * statistics.distance:
-            break
-        home += motion.home * thinned.spacing  # z is measured from the presumed home
-    homing = bool(located and steered.score(Unknown.INWARD) > _SIGNIFICANT)
-    if "kappa" in fixed or not homing:
-        unknowns = replace(unknowns, fixed={"kappa": 0.0, **fixed})
-        with stage(0.75, 0.95):
-            final = match(unknowns, steered.match.estimate, seed)
-        if free_home and not homing and not unknowns.fixed["kappa"]:
-            # The place was chosen for its steering, which chance explains, so that is no misfit.
-            final = final.only(~np.isin(statistics.topics, (Topic.STEERING, Topic.HOME, Topic.LAW)))
-        found = Uncertainty(final)
+def default_step(
+    tracks: Tracks, home: Any = (0.0, 0.0), arena: Any = None, terms: Iterable[str] = ()
+) -> float:
+    """The step that `fit` would choose."""
+    request = Request.checked(home, arena, terms, "turns", None, None)
+    return Prepared.of(tracks, request, seed=0).thinned.spacing
 
-    table = estimate_table(found, steered, fixed, candidate if free_home else None, thinned)
-    model = SearchModel(**{name: table[name].value for name in OF_THE_MODEL})  # type: ignore[arg-type]
-    place = complex(table["home_x"].value, table["home_y"].value) if given is None else given
-    p_value = found.match.p_value
+
+class _Turning(NamedTuple):
+    """The match of the turns, and the one in which kappa was free. Mostly they are the same."""
+
+    found: Uncertainty
+    steered: Uncertainty
+    settled: bool
+
+
+def _fit(data: Prepared, seed: int) -> Fit:
+    request, route, tracks = data.request, data.route, data.tracks
+    share = 0.3 if request.match == "curves" else 0.95  # of the progress
+    with stage(0, share):
+        found, steered, settled = _match_turns(data, seed)
+    free_home = data.candidate if request.home is None else None
+    estimates = estimates_of(found, free_home, data.thinned, animals_of(tracks))
+    table = estimates.table
+    home = complex(*(table[name].value for name in HOME)) if request.home is None else request.home
+    steers = data.located and steered.score("kappa", LEVEL) > 1
+    steers &= "kappa" in request.fixed or table["kappa"].low > 0
+    homing = bool(steers and _is_not_the_wall(data, home))
+    missing = [
+        sign
+        for sign in signs(data.thinned, data.frames, home, request.wall)
+        if sign.term not in request.terms
+    ]
+    result = Fit(
+        **_estimated(estimates, homing),
+        home=(home.real, home.imag),
+        arena=request.wall and request.wall.shape,
+        terms=request.terms,
+        match=request.match,
+        homing=homing,
+        p_value=min([found.match.p_value, *(sign.p_value for sign in missing)]),
+        converged=settled,
+        moving_share=1 - route.stopped_share,
+        moving_share_error=moving_share_error(route),
+        step=data.thinned.spacing,
+        tracks=len(tracks),
+        names=tracks.names,
+        points=tracks.t.size,
+        turns=int(found.match.unknowns.statistics.turns.sum()),
+        seed=seed,
+        notes=(),
+        curves={},
+    )
+    if request.match == "curves":
+        with stage(share, 0.95):
+            better, steady = tuned(result, tracks, seed)
+        estimates = estimates.updated(better) if better else estimates
+        result = replace(result, **_estimated(estimates, homing), converged=settled and steady)
+    with stage(0.95, 1):
+        copies = curves.Copies.of(result, tracks, route.speed, seed)
     said = [
-        *([] if homing else notes.on_no_homing(steered, free_home, model.kappa)),
-        *notes.on_verdicts(found, table),
-        *notes.on_wall(thinned, table, place, arena, homing, p_value >= LEVEL),
-        *on_differences(found),
-        *notes.on_route(route, thinned.spacing, smooth, fixed.get("v0")),
+        *notes.on_homing(result, data, steered, bool(steers)),
+        *notes.on_verdicts(result, found, missing),
+        *notes.on_wall(result, copies),
+        *on_differences(found, homing),
+        *notes.on_route(data),
         *tracks.notes,
     ]
-    return Fit(
-        model=model,
-        parameters=tuple(table),
-        rows=np.array(list(table.values()), float),
-        home=(place.real, place.imag),
-        arena=arena and (arena.centre.real, arena.centre.imag, arena.radius),
-        homing=homing,
-        p_value=p_value,
-        converged=found.match.settled,
-        step=thinned.spacing,
-        tracks=len(tracks),
-        points=tracks.t.size,
-        turns=int(statistics.turns.sum()),
-        seed=seed,
-        notes=tuple(said),
-        curves={
-            **curves.shown_tracks(thinned),
-            **curves.turning_curves(found.match, seed),
-            **curves.radial_densities(thinned, model, place, arena, seed),
-        },
-    )
+    drawn = {
+        **curves.shown_tracks(data.thinned),
+        **curves.turning_curves(found.match, result.estimates, seed),
+        **curves.radial_densities(copies, home),
+    }
+    return replace(result, notes=tuple(said), curves=drawn)
 
 
-def _require_turning(statistics: Statistics, step: float | None) -> None:
-    if not statistics.random:
-        raise ValueError("the tracks have no random turns, so there is no noise to estimate")
-    if min(width for _, width in statistics.regressions.values()) > _UNRELATED:
-        raise _no_heading(step, [])
+def _match_turns(data: Prepared, seed: int) -> _Turning:
+    """The steering is always estimated first, to test whether there is any."""
+    request, home = data.request, data.candidate.home
+    others = {name: value for name, value in request.fixed.items() if name != "kappa"}
+    for first, last in ((0.05, 0.6), (0.6, 0.7), (0.7, 0.8)):  # shares of the progress, for 3 tries
+        unknowns = data.unknowns(home, others)
+        with stage(first, last):
+            found = steered = matched(unknowns, unknowns.guess(), seed)
+        motion = unknowns.motion(steered.estimate)
+        if motion["noise"] > FASTEST / 2:
+            raise no_heading(request)
+        near = abs(home_of(motion)) < _NEAR * unknowns.statistics.distance
+        if near or (first > 0.5 and not steered.settled):
+            break
+        home += home_of(motion) * unknowns.step  # z is measured from the presumed home
+    if "kappa" in request.fixed:
+        unknowns = replace(unknowns, fixed={**unknowns.fixed, **request.fixed})
+        with stage(0.8, 1):
+            found = matched(unknowns, steered.estimate, seed)
+    if not data.located and not request.fixed.get("kappa"):
+        # The place was chosen for its steering, which chance explains, so that is no misfit.
+        topics = (Topic.HOME, Topic.LAW, *[Topic.STEERING] * ("kappa" in request.fixed))
+        found = found.only(~np.isin(unknowns.statistics.topics, topics))
+    settled = found.settled and steered.settled and near
+    return _Turning(Uncertainty(found), Uncertainty(steered), settled)
 
 
-def _too_few(tracks: Tracks, arena: Arena | None, step: float | None) -> ValueError:
-    where = " clear of the wall" * bool(arena) + (f" at step={step:g}" if step else "")
-    return ValueError(
-        f"too little data: a fit needs at least {FEWEST_TURNS} turns between points that the "
-        f"animal moved through, and these {tracks.t.size:,} points have fewer{where}. Give more "
-        f"or longer tracks{', or a shorter step' * bool(step)}"
-    )
+def _is_not_the_wall(data: Prepared, home: complex) -> bool:
+    wall, level = data.request.wall, LEVEL / (_PLACES if data.request.home is None else 1)
+    return not wall or steers_beyond_the_wall(data.turns, wall, home, level)
 
 
-def _no_heading(step: float | None, suspects: list[str]) -> ValueError:
-    """`suspects` are fixed values that could have the same effect."""
-    remedy = "a higher frame rate or more precise positions" + ", or a shorter step" * bool(step)
-    other = f". Or the {' or '.join(suspects)} in fixed is too large for these tracks"
-    return ValueError(
-        "the tracks keep no heading from one step to the next, as in Brownian motion, so they say "
-        f"nothing of how the animal turns. It needs {remedy}{other if suspects else ''}"
-    )
+def _estimated(estimates: Estimates, homing: bool) -> dict[str, Any]:
+    """The fields of a `Fit` that follow from its estimates."""
+    steers = homing and estimates.table["kappa"].value
+    table = (estimates if steers else estimates.without_homing()).table
+    values = {name: row.value for name, row in table.items() if PARAMETERS[name].term != "wall"}
+    if not homing and table["kappa"].error:
+        values["kappa"] = 0.0
+    if not values["kappa"] and table["gamma"].error:
+        values["gamma"] = 0.0
+    return {
+        "model": SearchModel(**of_the_model(values)),
+        "parameters": tuple(table),
+        "rows": np.array(list(table.values()), float),
+        "correlation": estimates.correlation,
+        "influences": estimates.influences,
+        "shares": estimates.shares,
+        "logarithmic": estimates.logarithmic,
+    }

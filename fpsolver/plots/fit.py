@@ -4,8 +4,8 @@ from functools import partial
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.patches import Circle
 
+from fpsolver.plots.plane import draw_wall
 from fpsolver.plots.style import DISTANCE, GUIDE, MONTE_CARLO, PDE, THEORY, Panel, legend_above
 from fpsolver.results.fit import Fit
 
@@ -20,8 +20,7 @@ def panels(fit: Fit) -> list[Panel]:
 def draw(fit: Fit, ax: Axes) -> None:
     """The tracks, with the home and its 95% intervals."""
     ax.plot(fit.curves["track_x"], fit.curves["track_y"], color=_TRACKS, linewidth=0.4, alpha=0.5)
-    if fit.arena:
-        ax.add_patch(Circle(fit.arena[:2], fit.arena[2], fill=False, color=GUIDE, label="wall"))
+    draw_wall(ax, fit.arena, color=GUIDE, label="wall")
     if "home_x" not in fit.parameters:
         ax.plot(
             *fit.home, "+", color=THEORY, markersize=12, markeredgewidth=2, label="home, as given"
@@ -41,14 +40,17 @@ def draw(fit: Fit, ax: Axes) -> None:
 
 def draw_against_z(fit: Fit, ax: Axes) -> None:
     z = np.linspace(-np.pi, np.pi, 100)
-    ax.plot(z, fit.model.steering(1, z), "--", color=THEORY, linewidth=1, label="fitted law")
+    law = fit.estimates["kappa"] * np.sin(z + fit.estimates["gamma"])
+    ax.plot(z, law, "--", color=THEORY, linewidth=1, label="fitted law")
     _draw_turning(fit, ax, "z")
     ax.set_xticks(np.pi * np.linspace(-1, 1, 5), ["-π", "-π/2", "0", "π/2", "π"])
     ax.set(xlabel="heading from the outward direction, z", ylabel="mean turning rate")
 
 
 def draw_against_r(fit: Fit, ax: Axes) -> None:
-    ax.axhline(fit.model.kappa, linestyle="--", color=THEORY, linewidth=1, label="fitted law")
+    ax.axhline(
+        fit.estimates["kappa"], linestyle="--", color=THEORY, linewidth=1, label="fitted law"
+    )
     _draw_turning(fit, ax, "r")
     ax.update_datalim([(0, 0)])
     ax.set(xlabel=DISTANCE, ylabel="strength of the steering, kappa")

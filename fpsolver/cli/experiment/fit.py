@@ -1,5 +1,6 @@
 """The command `fit`."""
 
+import re
 from functools import partial
 from typing import Any
 
@@ -7,12 +8,11 @@ import click
 
 import fpsolver
 from fpsolver.cli import values
-from fpsolver.cli.experiment.reader import reader_options
+from fpsolver.cli.experiment.reader import read_files, reader_options
 from fpsolver.cli.parameters import output_options, parsed_option
 from fpsolver.cli.terminal import progress_bar, reporting_failure
 
 _SEED = 1
-_OF_THE_FIT = ("home", "arena", "step", "fixed", "seed")  # the other options are the reader's
 _FIT = """Fit a model to tracking files.
 
 It finds the format and the columns by itself, and says which it used. Any other command takes the
@@ -31,9 +31,22 @@ def fit_options() -> list[click.Parameter]:
         ),
         parsed_option(
             "arena",
-            partial(values.point, "X,Y,R"),
-            "X,Y,R",
-            "The centre and radius of a round wall.",
+            _arena,
+            "X,Y,R|X,Y,X,Y,...",
+            "The centre and radius of a round wall, or the corners of a convex one.",
+        ),
+        parsed_option(
+            "terms",
+            _words,
+            "NAME",
+            "Also fit wall, trap or diffusion. May be repeated.",
+            multiple=True,
+        ),
+        click.Option(
+            ["--match"],
+            type=click.Choice(["turns", "curves"]),
+            help="With curves, tune the model to the occupancy, displacement and heading "
+            "correlation.  [default: turns]",
         ),
         parsed_option(
             "step",
@@ -52,17 +65,37 @@ def fit_options() -> list[click.Parameter]:
     ]
 
 
+def fit_keywords(given: dict[str, Any]) -> dict[str, Any]:
+    """The keywords of `fpsolver.fit`. It takes their options out of `given`."""
+    stated = {str(option.name): given.pop(str(option.name)) for option in fit_options()}
+    stated["fixed"] = {name: value for each in stated["fixed"] for name, value in each.items()}
+    stated["terms"] = [word for each in stated["terms"] for word in each]
+    return {"seed": _SEED} | {name: value for name, value in stated.items() if value is not None}
+
+
+def _words(text: str) -> list[str]:
+    return text.replace("-", "_").replace(",", " ").split()
+
+
+def _arena(text: str) -> Any:
+    numbers = [values.number(each) for each in re.findall(r"[^\s,;:()\[\]]+", text)]
+    if len(numbers) == 3:
+        return numbers
+    if len(numbers) < 6 or len(numbers) % 2:
+        raise ValueError(
+            f"{text!r} is not of the form X,Y,R, nor three or more corners X,Y,X,Y,..."
+        )
+    return list(zip(numbers[::2], numbers[1::2], strict=True))
+
+
 def _run(files: tuple[str, ...], **given: Any) -> int:
     from fpsolver.cli.outputs import Outputs  # loads NumPy, which --help does without
 
     outputs = Outputs.take(given, animated=False)
     outputs.require_apart_from(files)
-    given["fixed"] = {name: value for each in given["fixed"] for name, value in each.items()}
-    given["track"] = list(given["track"]) or None
-    given = {"seed": _SEED} | {name: value for name, value in given.items() if value is not None}
-    fitting = {name: given.pop(name) for name in _OF_THE_FIT if name in given}
+    keywords, tracks = fit_keywords(given), read_files(files, given)
     with progress_bar("fit") as progress:
-        fitted = fpsolver.fit(fpsolver.read_tracks(files, **given), **fitting, progress=progress)
+        fitted = fpsolver.fit(tracks, **keywords, progress=progress)
     return outputs.deliver(fitted) or int(not fitted.converged)
 
 

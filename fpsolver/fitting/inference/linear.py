@@ -9,8 +9,8 @@ from scipy import special
 from scipy.optimize import lsq_linear
 
 from fpsolver.arrays import Array, Floats
-from fpsolver.fitting.inference.statistics import Topic
-from fpsolver.fitting.inference.unknowns import Unknown, Unknowns
+from fpsolver.fitting.inference.unknowns import Unknowns
+from fpsolver.fitting.parameters import PARAMETERS
 
 # A simulation retraces the data only nearly: it starts from a measured heading and, if the speed
 # changes, covers measured distances. That errs about as much as chance does in so many turns.
@@ -19,12 +19,6 @@ _GROSS = 1e-4  # a p-value below which the model is plainly wrong
 # Shares of each variance that are added to it, so that no fine difference between two statistics
 # has much weight: in the end, while the simulations are few and far off, and for a wrong model.
 SLACK, ROUGH_SLACK, _WRONG_SLACK = 1e-4, 0.03, 0.1
-_OWN_STATISTICS = {
-    (Unknown.ALPHA, Unknown.WIDTH, Unknown.VARIANCE): Topic.SPREAD,
-    (Unknown.INWARD, Unknown.AROUND): Topic.STEERING,
-    (Unknown.HOME_X, Unknown.HOME_Y): Topic.HOME,
-    (Unknown.SPEED,): Topic.SPEED,
-}
 
 
 @dataclass(frozen=True)
@@ -35,8 +29,8 @@ class Match:
     covariance: that of the total misfit if the model is right, from `samples` simulated pieces.
     examples: total misfits of simulated data sets, if these are too small to be normal.
     slack: the share of each variance that is added to it when the statistics are weighted.
-    apart: whether the noise, steering, home and speed each heed only their own statistics.
-    limits: the bounds of the estimate, if it has not settled. Beyond them the slopes say nothing.
+    apart: whether each parameter heeds only the statistics of its own topic.
+    settled: whether the estimate is so near the centre that the statistics are linear up to it.
     """
 
     unknowns: Unknowns
@@ -49,11 +43,7 @@ class Match:
     used: Array
     slack: float
     apart: bool = False
-    limits: tuple[Floats, Floats] | None = None
-
-    @property
-    def settled(self) -> bool:
-        return self.limits is None
+    settled: bool = True
 
     def only(self, chosen: Array) -> Self:
         """With fewer statistics."""
@@ -68,10 +58,11 @@ class Match:
         """Maps the statistics to the combinations whose sum of squares is minimised."""
         if not self.apart:
             return self._independent(self.used)
-        rows = []
-        for own, topic in _OWN_STATISTICS.items():
-            block = self._independent(self.used & (self.unknowns.statistics.topics == topic))
-            slopes = self.slopes[:, [unknown for unknown in own if self.unknowns.free[unknown]]]
+        rows, unknowns = [], self.unknowns
+        topics = [PARAMETERS[name].topic for name in unknowns.names]
+        for topic in dict.fromkeys(topics):
+            block = self._independent(self.used & (unknowns.statistics.topics == topic))
+            slopes = self.slopes[:, unknowns.free & (np.array(topics) == topic)]
             rows.append(np.linalg.qr(block @ slopes)[0].T @ block)
         return np.concatenate(rows)
 
@@ -105,9 +96,9 @@ class Match:
 
     @cached_property
     def estimate(self) -> Floats:
-        return self.best_within(*(self.limits or self.unknowns.bounds()))
-
-    def best_within(self, low: Floats, high: Floats) -> Floats:
+        """The best within two spans of the centre. Beyond those the slopes say nothing."""
+        longest, (low, high) = 2 * self.unknowns.spans(self.centre), self.unknowns.bounds()
+        low, high = np.maximum(low, self.centre - longest), np.minimum(high, self.centre + longest)
         free, best = self.unknowns.free, self.centre.copy()
         design, norms = self._design(free)
         bounds = ((low - best)[free] * norms, (high - best)[free] * norms)

@@ -8,7 +8,7 @@ import numpy as np
 from fpsolver.arrays import Floats
 from fpsolver.fitting.inference.linear import ROUGH_SLACK, SLACK, Match
 from fpsolver.fitting.inference.replicas import Replicas
-from fpsolver.fitting.inference.unknowns import Unknown, Unknowns
+from fpsolver.fitting.inference.unknowns import Unknowns
 from fpsolver.numerics.progress import advance, stage
 
 _ROUGH_POINTS, _SLOPE_POINTS, _FINAL_POINTS = 30_000, 100_000, 300_000  # simulated in a round
@@ -38,31 +38,15 @@ def match(unknowns: Unknowns, start: Floats, seed: int) -> Match:
             centre, errors, settled = _moved(found)
             if settled:
                 break
-    return found if settled else replace(found, limits=_limits(found))
-
-
-def _ranges(unknowns: Unknowns, centre: Floats) -> Floats:
-    """For each unknown, a change over which the statistics are still roughly linear."""
-    statistics, kappa = unknowns.statistics, unknowns.motion(centre).kappa
-    turning = statistics.regressions[statistics.main_lag].width / statistics.main_lag
-    variance = statistics.jitter_variance / 2
-    home = statistics.distance * turning / max(kappa, 3 * turning)
-    return np.array([0.4, 0.5, turning, turning, 0.1, variance, home, home])
-
-
-def _limits(found: Match) -> tuple[Floats, Floats]:
-    """The bounds of one step from the centre."""
-    centre, (low, high) = found.centre, found.unknowns.bounds()
-    longest = 2 * _ranges(found.unknowns, centre)
-    return np.maximum(low, centre - longest), np.minimum(high, centre + longest)
+    return replace(found, settled=settled)
 
 
 def _moved(found: Match) -> tuple[Floats, Floats, bool]:
     """The next centre, the standard errors, and whether the move is small."""
     unknowns, centre, errors = found.unknowns, found.centre, found.errors
-    following = unknowns.simulable(found.best_within(*_limits(found)))
-    ranges = _ranges(unknowns, centre)
-    small = np.clip(_SETTLED * errors, ranges / 15, ranges)
+    following, spans = unknowns.simulable(found.estimate), unknowns.spans(centre)
+    # The tracks may leave a parameter open, as the range of a wall at which they do not turn.
+    small = np.clip(_SETTLED * errors, spans / 15, np.maximum(spans, errors))
     return following, errors, bool(np.all(np.abs(following - centre) <= small))
 
 
@@ -77,11 +61,12 @@ def _linearised(
 ) -> Match:
     """Simulate `copies` of the data at the centre, and `for_slopes` on either side of it."""
     statistics, pieces = unknowns.statistics, unknowns.statistics.pieces
-    ranges = _ranges(unknowns, centre)
-    changes = np.diag(np.clip(4 * errors, ranges / 4, ranges / 2))
+    spans, error = unknowns.spans(centre), unknowns.index("position_error")
+    changes = np.diag(np.clip(4 * errors, spans / 4, spans / 2))
     sides = {
         unknown: [unknowns.simulable(centre + sign * changes[unknown]) for sign in (1, -1)]
-        for unknown in sorted(np.flatnonzero(unknowns.free), key=lambda u: u != Unknown.VARIANCE)
+        # The position error comes first, since it needs no paths but those of the centre.
+        for unknown in sorted(np.flatnonzero(unknowns.free), key=lambda each: each != error)
     }
     rows, slopes, done = [], np.zeros((statistics.means.size, centre.size)), 0
     for number, columns in enumerate(statistics.batches(copies)):

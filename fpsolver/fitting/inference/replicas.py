@@ -1,28 +1,21 @@
 """Simulated copies of the pieces, observed as the data were."""
 
 import math
-from typing import NamedTuple
 
 import numpy as np
 
 from fpsolver.arrays import Array
 from fpsolver.fitting.measuring.pieces import Pieces
+from fpsolver.fitting.parameters import Motion, of_the_model
 from fpsolver.model import SearchModel
+from fpsolver.prediction.placing import drawn_inside
 
 _SUBSTEPS = 12  # to a step: the variance of a turn is then right to 0.3%
 _ON_TIME = 0.03  # steps: a point this close to a recorded one needs no interpolation
 
 
-class Motion(NamedTuple):
-    """A model with its observation, in the units of the pieces."""
-
-    alpha: float
-    noise: float
-    kappa: float
-    gamma: float
-    v0: float
-    error_variance: float
-    home: complex
+def home_of(motion: Motion) -> complex:
+    return complex(motion.get("home_x", 0), motion.get("home_y", 0))
 
 
 class Replicas:
@@ -48,8 +41,8 @@ class Replicas:
     def observed(self, motion: Motion) -> Array:
         """The positions from the start of each piece, with their errors and rounding."""
         pixel = self.pieces.pixel
-        true, direction = self._true(motion._replace(error_variance=0))
-        error = math.sqrt(max(motion.error_variance - pixel**2 / 12, 0)) * self.jitter
+        true, direction = self._true({**motion, "position_error": 0})
+        error = math.sqrt(max(motion["position_error"] ** 2 - pixel**2 / 12, 0)) * self.jitter
         if pixel:
             seen = true + error + self.lattice
             error = pixel * np.round(seen / pixel) - self.lattice - true
@@ -61,24 +54,22 @@ class Replicas:
         from langevin import simulate
 
         if self._last is None or self._last[0] != motion:
-            start = self.pieces.position[0, self.columns] - motion.home
+            home, wall = home_of(motion), self.pieces.wall
+            arena = wall and wall.seen_from(home).shape
+            first = self.pieces.position[0, self.columns] - home
+            start = drawn_inside(arena, first)
+            fastest = max(motion["kappa"], motion["noise"], 1)
             paths = simulate(
-                SearchModel(
-                    alpha=motion.alpha,
-                    noise=motion.noise,
-                    kappa=motion.kappa,
-                    gamma=motion.gamma,
-                    v0=motion.v0,
-                ),
+                SearchModel(**of_the_model(motion), arena=arena),
                 times=self.times,
-                dt=max(self.pieces.straight / max(motion.kappa, motion.noise, 1), 1 / _SUBSTEPS),
+                dt=max(self.pieces.straight / fastest, 1 / _SUBSTEPS),
                 initial=(start.real, start.imag, self.pieces.heading[self.columns]),
                 seed=self.seed,
                 threads=1,
             )
             # From each start, single precision is enough however far away the home is.
             moved = np.empty(paths.x.shape, np.complex64)
-            moved.real, moved.imag = paths.x - start.real, paths.y - start.imag
+            moved.real, moved.imag = paths.x - first.real, paths.y - first.imag
             true = direction = moved.take(self.index)
             if self.share is not None:
                 direction = moved.take(self.index + self.columns.size) - true

@@ -7,6 +7,7 @@ simulations are reduced with the very same numbers.
 
 from collections.abc import Iterator
 from enum import StrEnum
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -14,10 +15,11 @@ import numpy as np
 from fpsolver.arrays import Array, Floats
 from fpsolver.fitting.measuring.pieces import Pieces
 from fpsolver.fitting.measuring.precision import QUARTILE
-from fpsolver.fitting.measuring.turns import FEWEST_TURNS, steering_regression
+from fpsolver.fitting.measuring.turns import FEWEST_TURNS, robust_regression, steering_regression
 
 LAGS = (1, 2, 4, 8)  # the lengths of the chords, in steps
 _WIDTHS = (1.0, 3.0, 8.0)  # median residuals, at which the peak, flanks and tails are measured
+_WALL_RANGES = (0.03, 0.1, 0.3)  # of the arena's radius, at which turning near it is measured
 _SAMPLE = 50_000  # points for the plain regression
 _ROUND_OFF = 1e-4  # radians: ten times what single precision leaves in a turn
 _TURN = np.float32(2 * np.pi)
@@ -33,6 +35,9 @@ class Topic(StrEnum):
     LAW = "the form of the steering law, which may change with the distance"
     SIDE = "a preference for turning to one side"
     SPEED = "the lengths of the chords"
+    LENGTHS = "how the lengths of the chords vary"
+    DRIFT = "how the speed depends on the direction of the home"
+    WALL = "how they turn, and how long they stay, near the wall"
 
 
 class Chords(NamedTuple):
@@ -40,6 +45,7 @@ class Chords(NamedTuple):
 
     angle: Array
     z: Array  # of the chord into the vertex
+    heading: Array  # of the same
     vertex: Array
     span: Array  # the distance along the route, as a mean of both chords
     counted: Array
@@ -53,14 +59,17 @@ class Regression(NamedTuple):
 
 
 class Statistics:
-    """The statistics that suit these pieces, with their `data` values for each piece."""
+    """The statistics that suit these pieces, with their `data` values for each piece.
 
-    def __init__(self, pieces: Pieces, free_home: bool) -> None:
-        self.pieces, self._free_home = pieces, free_home
+    `wanted` are the topics of the parameters. Some topics are measured only for these.
+    """
+
+    def __init__(self, pieces: Pieces, wanted: set[Topic]) -> None:
+        self.pieces, self._wanted = pieces, wanted
         self.regressions: dict[int, Regression] = {}
         self.random = False  # whether the turns have any random part
         stride = 1 + pieces.position.size // _SAMPLE
-        columns = np.arange(0, pieces.count, stride)
+        self._sample = columns = np.arange(0, pieces.count, stride)
         for lag, chords in self.chords(pieces.moved(columns), columns, LAGS):
             counted = chords.counted > 0
             if stride * counted.sum() < FEWEST_TURNS * chords.shift:
@@ -84,6 +93,39 @@ class Statistics:
         sums, counts = (np.concatenate([part[i] for part in parts]) for i in (0, 1))
         self.means = sums.sum(axis=0) / counts.sum(axis=0)
         self.data, self.turns = sums - counts * self.means, counts[:, 0]
+
+    @property
+    def regression(self) -> Regression:
+        return self.regressions[self.main_lag]
+
+    @property
+    def turning(self) -> float:
+        """The usual random turn, per step."""
+        return self.regression.width / self.main_lag
+
+    @cached_property
+    def wall_regression(self) -> tuple[float, float, float]:
+        """The wall's two strengths and their range, from a plain regression."""
+        wall, columns = self.pieces.wall, self._sample
+        assert wall
+        _, chords = next(self.chords(self.pieces.moved(columns), columns, (self.main_lag,)))
+        distance, outward, sideways = self._at_the_wall(chords)
+        kept, fits = (chords.counted > 0) & (distance > chords.span), []
+        if kept.sum() < FEWEST_TURNS:  # too few that cannot have bounced
+            return 0.0, 0.0, _WALL_RANGES[0] * wall.radius
+        for reach in wall.radius * np.array(_WALL_RANGES):
+            near = np.exp(-distance / reach) * sideways
+            terms = np.stack([near, 2 * near * outward, np.sin(chords.z), np.cos(chords.z)])
+            rates, left = robust_regression(chords.angle[kept], (terms * chords.span)[:, kept])
+            fits.append((np.abs(left).mean(), *rates[:2].clip(-1, 1).tolist(), float(reach)))
+        return min(fits)[1:]
+
+    def _at_the_wall(self, chords: Chords) -> tuple[Array, Array, Array]:
+        """The distance from it, and the cosine and sine of the heading from its outward normal."""
+        assert self.pieces.wall
+        distance, normal = self.pieces.wall.nearest(chords.vertex)
+        cos, sin, x, y = np.cos(chords.heading), np.sin(chords.heading), normal.real, normal.imag
+        return distance.clip(0), cos * x + sin * y, sin * x - cos * y
 
     @property
     def jitter_variance(self) -> float:
@@ -120,8 +162,8 @@ class Statistics:
         x, y = np.ascontiguousarray(moved.real), np.ascontiguousarray(moved.imag)
         bearing = np.arctan2(position.imag.copy(), position.real.copy())
         distance, present = pieces.distance[:, columns].astype("f"), pieces.present[:, columns]
-        if pieces.arena:
-            depth = pieces.arena.depth(position)
+        if pieces.left_out:
+            depth = pieces.left_out.depth(position)
             clear = np.ones_like(present)
             clear[1:-1] = depth[1:-1] > np.diff(distance[1:], axis=0)
             depth *= np.logical_and.accumulate(clear)
@@ -133,13 +175,14 @@ class Statistics:
             angle = heading[shift:] - heading[:-shift]
             angle -= _TURN * np.rint(angle / _TURN)
             counted = present[rows][2 * shift :]
-            if pieces.arena:
+            if pieces.left_out:
                 counted = counted & (depth[rows][middle] > span[shift:])
             yield (
                 lag,
                 Chords(
                     angle=angle,
                     z=heading[:-shift] - bearing[rows][middle],
+                    heading=heading[:-shift],
                     vertex=position[rows][middle],
                     span=(span[shift:] + span[:-shift]) / 2,
                     counted=counted.astype("f"),
@@ -165,6 +208,8 @@ class Statistics:
             yield Topic.STEERING, turn[shift:], wave[:-shift]
         yield Topic.MEMORY, turn[shift:], turn[:-shift]
         yield Topic.MEMORY, turn[2 * shift :], turn[: -2 * shift]
+        if self._wanted & {Topic.LENGTHS, Topic.DRIFT}:
+            yield from self._of_lengths(lag, chords)
         if lag != self.main_lag:
             return
         yield Topic.SPEED, chords.length - chords.span, counted
@@ -175,8 +220,24 @@ class Statistics:
             yield Topic.LAW, near, wave
         yield Topic.LAW, turn, sin * cos
         yield Topic.LAW, turn, cos * cos - sin * sin
-        if self._free_home:  # how the steering changes as the home moves along x and y
+        if Topic.HOME in self._wanted:  # how the steering changes as the home moves along x and y
             slope = turn * (a * cos - b * sin) / (np.hypot(a, b).item() + 1e-12)
             slope *= self.distance / (r * r + (self.distance / 2) ** 2)
             yield Topic.HOME, slope, chords.vertex.real
             yield Topic.HOME, slope, chords.vertex.imag
+        if wall := self.pieces.wall:
+            distance, outward, sideways = self._at_the_wall(chords)
+            for share in _WALL_RANGES:
+                near = np.exp(distance * (-1 / (share * wall.radius)))
+                yield Topic.WALL, near, counted
+                yield Topic.WALL, turn * near, sideways
+                yield Topic.WALL, turn * near, sideways * outward
+
+    def _of_lengths(self, lag: int, chords: Chords) -> Iterator[tuple[str, Array, Array]]:
+        """Diffusion makes the chords uneven in length, and a trap shortens outward ones."""
+        excess = chords.length / np.maximum(chords.span, 0.1) - 1
+        change = (excess[chords.shift :] - excess[: -chords.shift]) / self.regressions[lag].width
+        yield Topic.LENGTHS, 1 / (1 + change * change), chords.counted[chords.shift :]
+        if lag == self.main_lag:
+            outward = np.abs(chords.vertex) * np.cos(chords.z) / self.distance
+            yield Topic.DRIFT, excess * chords.counted, outward

@@ -3,14 +3,14 @@
 import math
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import numpy as np
 from scipy import special
 
 from fpsolver.arrays import Array, Floats
 from fpsolver.fitting.inference.linear import Match
-from fpsolver.fitting.inference.unknowns import LOWEST_ALPHA, Unknown
+from fpsolver.fitting.parameters import LOGARITHM, PARAMETERS, SQUARE
 
 # Errors that more data do not shrink. The unseen motion between frames affects v0, and it looks
 # like a position error that makes a small share of the turns' variance.
@@ -20,7 +20,6 @@ _MEASURED_LENGTH, _MEASURED_PER_ERROR, _MEASURED_VARIANCE = 0.01, 0.1, 0.2
 RARE = 1e-3  # the chance at which a difference is reported: many are looked for
 _EXCESS = 1.5  # of the variance between groups; less may come from their different starts
 _FEWEST_SPARE = 4  # pieces, beyond one a group, from which a spread is worth estimating
-_LINEARISED = {"noise": np.log, "v0": np.log, "position_error": np.square}
 
 
 class Estimate(NamedTuple):
@@ -30,6 +29,19 @@ class Estimate(NamedTuple):
     error: float
     low: float
     high: float
+
+    @classmethod
+    def of(cls, name: str, value: float, error: float, width: float) -> Self:
+        """From an error on the parameter's own scale, and the number of those to either end."""
+        scale, (least, most) = PARAMETERS[name].scale, PARAMETERS[name].allowed
+        reach, middle = width * error, scale.forward(value)
+        if name == "gamma":  # the angle under which an uncertain vector is seen
+            reach = math.asin(reach) if reach < 1 else math.pi
+        if scale is SQUARE:
+            error = float(scale.back(middle + error)) - value
+        low, high = (float(scale.back(middle + side)) for side in (-reach, reach))
+        error *= value if scale is LOGARITHM else 1
+        return cls(value, error, max(low, least), min(high, most))
 
 
 @dataclass(frozen=True)
@@ -76,13 +88,13 @@ class Influence:
         """Without differences between animals, but with what the data show beyond the model."""
         return max(self.variance, self.variance_between(np.arange(self.shares.size))[0])
 
-    def error(self, tracks: Array) -> tuple[float, float]:
-        """The standard error, and the number of them on either side of a 95% interval."""
-        between, freedom = self.variance_between(tracks)
+    def error(self, animals: Array, level: float = 0.025) -> tuple[float, float]:
+        """The standard error, and the number of them that is exceeded with the chance `level`."""
+        between, freedom = self.variance_between(animals)
         variance = max(self.variance_within, between)
         # Satterthwaite's rule: only the excess over the known variance is uncertain.
         excess = max(1 - self.variance_within / variance, 1e-3) if variance else 1e-3
-        return math.sqrt(variance), float(special.stdtrit(freedom / excess**2, 0.975))
+        return math.sqrt(variance), float(special.stdtrit(freedom / excess**2, 1 - level))
 
 
 @dataclass(frozen=True)
@@ -101,63 +113,80 @@ class Uncertainty:
         weights = gradient @ (match.gain if gain is None else gain)
         lengths, durations = statistics.pieces.distance[-1], statistics.pieces.duration
         faster = lengths / lengths.sum() - durations / durations.sum()
-        # The weights are fitted to the simulations that give the variance, and few turns make
-        # their sums less than normal. Each costs about one sample for each statistic.
-        cost = match.used.sum() * (1 / match.samples + 1 / statistics.turns.sum())
         return Influence(
             of_pieces=match.residuals @ weights + per_speed * faster,
-            variance=float(
-                weights @ match.covariance @ weights * (1 + cost) ** 2 * (1 + match.allowance)
-            ),
+            variance=float(weights @ match.covariance @ weights * self._inflation),
             shares=statistics.turns / statistics.turns.sum(),
         )
 
+    def covariance(self, gradients: Floats) -> Floats:
+        """That of the quantities with these rows of gradients, if all animals are alike."""
+        weights = gradients @ self.match.gain
+        return weights @ self.match.covariance @ weights.T * self._inflation
+
+    @property
+    def _inflation(self) -> float:
+        # The weights are fitted to the simulations that give the variance, and few turns make
+        # their sums less than normal. Each costs about one sample for each statistic.
+        match, turns = self.match, self.match.unknowns.statistics.turns.sum()
+        cost = match.used.sum() * (1 / match.samples + 1 / turns)
+        return float((1 + cost) ** 2 * (1 + match.allowance))
+
     def gradient(self, name: str) -> tuple[Floats, float]:
-        """That of a parameter, or of its logarithm or square, as `influence` takes it."""
+        """That of a parameter on its own scale, as `influence` takes it."""
         unknowns, values, small = self.match.unknowns, self.match.estimate, 1e-7
+        if name in ("kappa", "gamma") and unknowns.free[unknowns.index(name)] and self._outward:
+            return unknowns.among(name) * self._per_unknown(name), 0.0
         moved = [unknowns.physical(values + change) for change in small * np.eye(values.size)]
         moved.append(replace(unknowns, speed=unknowns.speed * (1 + small)).physical(values))
-        linear = _LINEARISED.get(name, np.asarray)
+        linear = PARAMETERS[name].scale.forward
         slopes = (linear([each[name] for each in moved]) - linear(self.estimates[name])) / small
         return slopes[:-1], float(slopes[-1])
+
+    @property
+    def _outward(self) -> bool:
+        """Whether the tracks turn away from the home. Then kappa and gamma rest at their bounds."""
+        unknowns = self.match.unknowns
+        return "kappa" not in unknowns.fixed and self.match.estimate[unknowns.index("kappa")] <= 0
+
+    def _per_unknown(self, name: str) -> float:
+        return self.match.unknowns.unit(name, self.match.estimate)
+
+    def sideways_error(self) -> float:
+        """That of the steering's vector (kappa, gamma) at right angles to itself, as a rate."""
+        unknowns, gamma = self.match.unknowns, self.estimates["gamma"]
+        across = math.cos(gamma) * unknowns.among("gamma") - math.sin(gamma) * unknowns.among(
+            "kappa"
+        )
+        return math.sqrt(self.influence(across * self._per_unknown("kappa")).variance_within)
 
     def estimate(self, name: str) -> Estimate:
         unknowns, value = self.match.unknowns, self.estimates[name]
         if name in unknowns.fixed:
             return Estimate(value, 0.0, value, value)
         gradient, per_speed = self.gradient(name)
-        error, width = self.influence(gradient, per_speed).error(unknowns.statistics.pieces.track)
+        error, width = self.influence(gradient, per_speed).error(unknowns.statistics.pieces.animal)
         error = math.hypot(error, self._systematic(gradient, per_speed))
-        reach = width * error
-        if name in ("noise", "v0"):
-            factor = math.exp(min(reach, 100))
-            return Estimate(value, value * error, value / factor, value * factor)
-        if name == "position_error":
-            low, high = (math.sqrt(max(value**2 + side, 0)) for side in (-reach, reach))
-            return Estimate(value, math.sqrt(value**2 + error) - value, low, high)
-        if name == "gamma":  # the angle under which an uncertain vector is seen
-            reach = math.asin(reach) if reach < 1 else math.pi
-        limits = {
-            "alpha": (LOWEST_ALPHA, 2),
-            "kappa": (0, math.inf),
-            "gamma": (-math.pi / 2, math.pi / 2),
-        }
-        low, high = limits.get(name, (-math.inf, math.inf))
-        return Estimate(value, error, max(value - reach, low), min(value + reach, high))
+        if name == "gamma" and unknowns.fixed.get("kappa") == 0:
+            error = math.pi  # it has no effect
+        return Estimate.of(name, value, error, width)
 
     def _systematic(self, gradient: Floats, per_speed: float) -> float:
-        statistics, variance = self.match.unknowns.statistics, self.match.estimate[Unknown.VARIANCE]
+        unknowns, statistics = self.match.unknowns, self.match.unknowns.statistics
+        variance = self.match.estimate[unknowns.index("position_error")]
         unseen, length = _UNSEEN_VARIANCE * statistics.jitter_variance, 0.0
         if not statistics.pieces.steady:
             unseen += _MEASURED_VARIANCE * variance
             length = _MEASURED_LENGTH + _MEASURED_PER_ERROR * math.sqrt(variance)
         return math.hypot(
-            gradient[Unknown.VARIANCE] * unseen,
-            gradient[Unknown.SPEED] * _UNSEEN_SPEED,
+            gradient @ unknowns.among("position_error", "diffusion") * unseen,
+            gradient[unknowns.index("v0")] * _UNSEEN_SPEED,
             per_speed * length,
         )
 
-    def score(self, unknown: int) -> float:
-        """An unknown in standard errors, to test for 0, in which animals could not differ."""
-        variance = self.influence(np.eye(self.match.centre.size)[unknown]).variance_within
-        return self.match.estimate[unknown] / math.sqrt(variance) if variance else 0.0
+    def score(self, name: str, level: float) -> float:
+        """The unknown of a parameter, over the value that chance exceeds at this level."""
+        unknowns = self.match.unknowns
+        influence = self.influence(unknowns.among(name).astype(float))
+        error, width = influence.error(unknowns.statistics.pieces.animal, level)
+        return self.match.estimate[unknowns.index(name)] / (error * width) if error else 0.0

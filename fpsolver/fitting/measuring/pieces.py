@@ -11,7 +11,7 @@ import numpy as np
 
 from fpsolver.arrays import Array, Floats
 from fpsolver.fitting.measuring.route import Route
-from fpsolver.fitting.measuring.turns import Arena
+from fpsolver.fitting.measuring.wall import Wall
 
 _LONGEST = 170  # steps: few turns are lost at the cuts, and a simulation stays near the data
 _SHORTEST_HALF = 40  # steps: a longer run is cut at least once, to compare its halves
@@ -21,8 +21,8 @@ _SHORTEST_HALF = 40  # steps: a longer run is cut at least once, to compare its 
 class Pieces:
     """`position`, `distance` and `present` have a row for each point and a column for each piece.
 
-    In an arena a piece counts until it first comes near the wall. Its later rows are for the
-    simulated searchers, which may stay clear for longer.
+    A piece counts until it first comes near a wall that is `left_out`. Its later rows are for the
+    simulated searchers, which may stay clear for longer. A `wall` is simulated instead.
     """
 
     position: Array
@@ -31,8 +31,10 @@ class Pieces:
     heading: Floats
     duration: Floats  # spent moving
     track: Array
+    animal: Array
     late: Array  # 1 in the second half of a track, -1 in the first, 0 if it is not divided
-    arena: Arena | None
+    left_out: Wall | None
+    wall: Wall | None
     steady: bool
     pixel: float
     straight: float
@@ -46,12 +48,14 @@ class Pieces:
         return self.position[:, columns] - self.position[0, columns]
 
     @classmethod
-    def of(cls, route: Route, home: complex, arena: Arena | None, reach: int) -> Self | None:
+    def of(
+        cls, route: Route, home: complex, left_out: Wall | None, wall: Wall | None, reach: int
+    ) -> Self | None:
         """`reach` is the number of points on either side from which a heading is read."""
         step, points = route.spacing, np.arange(route.run.size)
         clear = np.append(route.joined, False)
-        if arena:
-            clear[:-1] &= arena.depth(route.position[:-1]) > np.diff(route.distance)
+        if left_out:
+            clear[:-1] &= left_out.depth(route.position[:-1]) > np.diff(route.distance)
         first, last = (np.searchsorted(route.run, route.run, side) for side in ("left", "right"))
         last -= 1
         starts, ends = _cuts(clear, last)
@@ -70,8 +74,10 @@ class Pieces:
             heading=np.angle(route.position[ahead] - route.position[behind]),
             duration=route.moving_time[ends] - route.moving_time[starts],
             track=track,
+            animal=route.animal[starts],
             late=np.sign(2 * np.arange(track.size) + 1 - before - after),
-            arena=arena and Arena((arena.centre - home) / step, arena.radius / step),
+            left_out=left_out and left_out.seen_from(home, step),
+            wall=wall and wall.seen_from(home, step),
             steady=route.steady,
             pixel=route.pixel / step,
             straight=route.straight / step,

@@ -15,25 +15,31 @@ def median_deviation(values: Floats) -> float:
     return float(np.median(np.abs(values))) / QUARTILE
 
 
-def position_scatter(moves: Array) -> float:
+def successive(moves: Array, run: Array) -> Array:
+    """Three rows of moves, each of which follows the one above it in the same run."""
+    rows = np.stack([moves[:-2], moves[1:-1], moves[2:]])
+    return rows[:, run[2:] == run[:-2]]
+
+
+def position_scatter(triples: Array) -> float:
     """A rough upper bound on the position error, from the third differences of the positions.
 
     Turns add to these, but hardly to the changes in length of the moves. Those in turn show only
     half of an error that exceeds the moves themselves.
     """
-    both = median_deviation(np.diff(moves, 2).view(float))
-    along = median_deviation(np.diff(np.abs(moves), 2))
+    both = median_deviation(np.diff(triples, 2, axis=0).ravel().view(float))
+    along = median_deviation(np.diff(np.abs(triples), 2, axis=0))
     return min(both, 2 * along) / math.sqrt(20)
 
 
-def is_polygon(moves: Array) -> bool:
+def is_polygon(triples: Array) -> bool:
     """Whether the path is straight between frames, as from a simulation with one step to a frame.
 
     Turning within the frames would vary their lengths by a tenth of the squared change of the turn.
     """
-    lengths, turns = np.abs(moves), np.angle(moves[1:] * moves[:-1].conj())
+    lengths, turns = np.abs(triples[1]), np.angle(triples[1:] * triples[:-1].conj())
     unevenness = median_deviation(lengths - np.median(lengths))
-    return bool(unevenness < 0.02 * median_deviation(np.diff(turns)) ** 2 * np.median(lengths))
+    return bool(unevenness < 0.02 * median_deviation(turns[1] - turns[0]) ** 2 * np.median(lengths))
 
 
 def pixel_size(moves: Array) -> float:

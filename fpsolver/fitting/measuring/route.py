@@ -16,6 +16,7 @@ from fpsolver.fitting.measuring.precision import (
     median_deviation,
     pixel_size,
     position_scatter,
+    successive,
 )
 from fpsolver.tracks import Tracks
 
@@ -25,6 +26,7 @@ _LONGEST_GAP = 4.5  # usual frames; a longer gap ends a run
 _JUMP = 5.0  # times the speed of the fastest tenth: a fault of the tracker
 _LEAST_MOVING = 0.02  # share of the frames; fewer long moves may all be such faults
 _STOPPED = 0.3  # of the usual speed
+_SURELY_STOPPED = 0.1  # the same, where a trap or diffusion can slow an animal
 _STEADY = 0.03  # a relative change of speed that leaves no trace in the estimates
 _CERTAIN = 4.0  # standard errors
 _BATCH = 2**16
@@ -34,7 +36,8 @@ _BATCH = 2**16
 class Route:
     """Flat arrays of points, in runs that have neither a long gap nor a jump.
 
-    `distance` and `moving_time` only grow, and only their differences within a run have meaning.
+    `distance`, `moving_time` and `standing_time` only grow, and only the differences of the first
+    two within a run have meaning. `track` and `animal` number these from 0.
     `spacing` is the usual distance between points, and `pixel` is 0 unless they lie on a lattice.
     `straight` is 0, or for a simulated path the length of the straight steps of which it is made.
     """
@@ -42,14 +45,16 @@ class Route:
     position: Array
     distance: Floats
     moving_time: Floats
+    standing_time: Floats
     run: Array
     track: Array
+    animal: Array
     spacing: float
     steady: bool
     pixel: float
     jumps: int = 0
     gap_share: float = 0.0  # of the intervals between points
-    stopped_share: float = 0.0
+    scatter: float = 0.0  # a rough upper bound on the position error
     straight: float = 0.0
 
     @property
@@ -63,8 +68,13 @@ class Route:
         length, time = (np.diff(v)[self.joined].sum() for v in (self.distance, self.moving_time))
         return float(length / time)
 
+    @property
+    def stopped_share(self) -> float:
+        standing = self.standing_time[-1] - self.standing_time[0]
+        return float(standing / (standing + np.diff(self.moving_time)[self.joined].sum()))
+
     def take(self, rows: Array | slice) -> Self:
-        names = ("position", "distance", "moving_time", "run", "track")
+        names = ("position", "distance", "moving_time", "standing_time", "run", "track", "animal")
         return replace(self, **{name: getattr(self, name)[rows] for name in names})
 
     def thinned(self, step: float) -> Self:
@@ -80,8 +90,8 @@ class Route:
         return replace(self.take(kept), spacing=step)
 
 
-def route_of(tracks: Tracks, simulated_dt: float | None = None) -> Route | None:
-    """None if nothing moves. `simulated_dt` is the step of the simulation that made the tracks."""
+def frames_of(tracks: Tracks) -> Route | None:
+    """All points, with time as their distance. None if nothing moves."""
     position = tracks.x + 1j * tracks.y
     track = np.repeat(np.arange(len(tracks), dtype=np.int32), np.diff(tracks.offsets))
     joined, durations = np.diff(track) == 0, np.diff(tracks.t)
@@ -92,27 +102,69 @@ def route_of(tracks: Tracks, simulated_dt: float | None = None) -> Route | None:
     joined &= durations < _LONGEST_GAP * frame
     durations = np.where(joined, durations, frame)
     moves = np.diff(position) * joined
+    triples = successive((moves * frame / durations)[joined], np.cumsum(~joined)[joined])
+    if not moves.any() or not triples.size:
+        return None
     pixel = pixel_size(moves[joined])
-    per_frame = moves[joined] * frame / durations[joined]
-    scatter = max(position_scatter(per_frame), pixel / 2)
-    if not moves.any():
-        return None
+    scatter = max(position_scatter(triples), pixel / 2)
     jumps = _jumps(np.abs(moves) * frame / np.maximum(durations, frame), scatter)
-    joined &= ~jumps
-    time, run = (np.cumsum(np.append(0, parts)) for parts in (durations, ~joined))
-    timed = Route(position, time, time, run, track, frame, True, pixel, int(jumps.sum()), gaps)
-    shortest = _SHORTEST_CHORD * _usual(np.abs(moves[joined]), np.abs(moves[joined]))
-    measured = _measured(timed, max(_OPENING * scatter, shortest))
-    if measured is None:
+    time, run = (np.cumsum(np.append(0, parts)) for parts in (durations, ~joined | jumps))
+    return Route(
+        position=position,
+        distance=time,
+        moving_time=time,
+        standing_time=np.zeros(time.size),
+        run=run,
+        track=track,
+        animal=animals_of(tracks)[track],
+        spacing=frame,
+        steady=True,
+        pixel=pixel,
+        jumps=int(jumps.sum()),
+        gap_share=gaps,
+        scatter=scatter,
+        straight=frame * (not pixel and is_polygon(triples)),
+    )
+
+
+def animals_of(tracks: Tracks) -> Array:
+    """A number for each track. Each is an animal of its own, unless labels name several."""
+    labels = tracks.labels.get("animal", {})
+    keys = [
+        f"animal {labels[name]}" if name in labels else f"track {name}" for name in tracks.names
+    ]
+    animals = np.unique(keys, return_inverse=True)[1]
+    return (animals if animals.any() else np.arange(len(tracks))).astype(np.int32)
+
+
+def route_of(
+    tracks: Tracks, simulated_dt: float | None = None, by_time: bool = False
+) -> Route | None:
+    """None if nothing moves. `simulated_dt` is the step of the simulation that made the tracks.
+
+    by_time: whether time is to measure the distance even if the speed changes.
+    """
+    if not (frames := frames_of(tracks)):
         return None
-    speed = measured.speed
-    timed = replace(timed, distance=speed * time, spacing=speed * frame)
-    frames = max(1, round(4 * scatter / timed.spacing))  # over which the motion shows
-    if not _is_steady(timed.thinned(frames * timed.spacing), scatter):
-        return measured
+    lengths = np.abs(np.diff(frames.position)[frames.joined])
+    shortest = _SHORTEST_CHORD * _usual(lengths, lengths)
+    divided = _divided(frames, max(_OPENING * frames.scatter, shortest))
+    if divided.joined.sum() < 10:
+        return None
+    measured = _measured(divided)
+    speed, straight = measured.speed, frames.straight
     if simulated_dt:
-        return replace(timed, straight=timed.spacing / math.ceil(frame / simulated_dt - 1e-6))
-    return replace(timed, straight=timed.spacing * (not pixel and is_polygon(per_frame)))
+        straight = frames.spacing / math.ceil(frames.spacing / simulated_dt - 1e-6)
+    timed = replace(
+        frames,
+        distance=speed * frames.distance,
+        spacing=speed * frames.spacing,
+        straight=speed * straight,
+    )
+    if by_time:
+        return _without_stops(timed, divided)
+    showing = max(1, round(4 * frames.scatter / timed.spacing))  # frames, for the motion to show
+    return timed if _is_steady(timed.thinned(showing * timed.spacing)) else measured
 
 
 def _jumps(lengths: Floats, scatter: float) -> Array:
@@ -134,7 +186,7 @@ def _usual(values: Floats, lengths: Floats) -> float:
     return float(np.quantile(values, 0.5, weights=lengths, method="inverted_cdf"))
 
 
-def _measured(timed: Route, opening: float) -> Route | None:
+def _divided(timed: Route, opening: float) -> Route:
     """Walk a pair of dividers along the points, so that jitter on the spot adds no distance."""
     kept, last, last_run = np.zeros(timed.run.size, bool), 0j, -1
     for start in range(0, kept.size, _BATCH):
@@ -143,24 +195,43 @@ def _measured(timed: Route, opening: float) -> Route | None:
         for row, (point, run) in enumerate(points, start):
             if abs(point - last) >= opening or run != last_run:
                 kept[row], last, last_run = True, point, run
-    route = timed.take(kept)
-    joined = route.joined
-    if joined.sum() < 10:
-        return None
-    lengths, durations = np.abs(np.diff(route.position)) * joined, np.diff(route.moving_time)
-    usual = _usual(lengths / durations, lengths)
+    return timed.take(kept)
+
+
+def _legs(divided: Route) -> tuple[Floats, Floats, float]:
+    """The length and the duration of each step of the dividers, and the usual speed."""
+    lengths = np.abs(np.diff(divided.position)) * divided.joined
+    durations = np.diff(divided.moving_time)
+    return lengths, durations, _usual(lengths / durations, lengths)
+
+
+def _measured(divided: Route) -> Route:
+    lengths, durations, usual = _legs(divided)
     moving = np.where(lengths < _STOPPED * usual * durations, lengths / usual, durations)
     return replace(
-        route,
+        divided,
         distance=np.cumsum(np.append(0, lengths)),
         moving_time=np.cumsum(np.append(0, moving)),
-        spacing=float(lengths[joined].mean()),
+        standing_time=np.cumsum(np.append(0, (durations - moving) * divided.joined)),
+        spacing=float(lengths[divided.joined].mean()),
         steady=False,
-        stopped_share=float(1 - moving.sum() / durations[joined].sum()),
+        straight=0.0,
     )
 
 
-def _is_steady(route: Route, scatter: float) -> bool:
+def _without_stops(timed: Route, divided: Route) -> Route:
+    """Cut wherever the animal stands."""
+    lengths, durations, usual = _legs(divided)
+    stops = np.append(divided.joined & (lengths < _SURELY_STOPPED * usual * durations), False)
+    standing = stops[np.searchsorted(divided.moving_time, timed.moving_time[:-1], "right") - 1]
+    return replace(
+        timed,
+        standing_time=np.cumsum(np.append(0, standing * np.diff(timed.moving_time))),
+        run=timed.run + np.cumsum(np.append(0, standing)),
+    )
+
+
+def _is_steady(route: Route) -> bool:
     """Whether turns and position errors, which are brief, explain all changes of apparent speed."""
     joined = route.joined
     chords = np.diff(route.position)[joined] / np.diff(route.distance)[joined]
@@ -174,6 +245,7 @@ def _is_steady(route: Route, scatter: float) -> bool:
     still, slow = np.histogram(speed, [0, _STOPPED, 2 * _STOPPED])[0]
     if still - slow > 2 * math.sqrt(still + slow):  # turning makes short chords ever rarer
         return False
-    bend = median_deviation(np.angle(chords[1:] * chords[:-1].conj()))
-    explained = _OPENING / 2 * scatter / route.spacing + bend**2 / 2
+    turns = np.angle(chords[1:] * chords[:-1].conj())[np.diff(route.run[1:][joined]) == 0]
+    bend = median_deviation(turns) if turns.size else 0.0
+    explained = _OPENING / 2 * route.scatter / route.spacing + bend**2 / 2
     return bool(np.quantile(speed, 0.95) < 1 + 3 * _STEADY + explained)

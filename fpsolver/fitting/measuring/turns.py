@@ -3,30 +3,21 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import NamedTuple, Self
+from typing import Self
 
 import numpy as np
 
 from fpsolver.arrays import Array, Floats
 from fpsolver.fitting.measuring.route import Route
+from fpsolver.fitting.measuring.wall import Wall
 
 FEWEST_TURNS = 60  # with fewer, the estimates are too far from normal for their intervals to hold
-_WALL_ZONE = 0.05  # of the arena's radius: an animal touches the wall before its centre does
 _STEPS_ACROSS = 8  # the fewest steps to an arena's radius, so that some turns are clear of its wall
 _WHITE = 0.33  # successive chords share noise, which correlates their turns by 0.25 to 0.3
 _LARGEST_TURN = 0.35  # radians, as a median: longer steps would hide how the animal turns
 _LARGEST_JITTER = 0.75  # radians, as a median: a position error of about 0.4 steps
 _FEWEST_PIXELS = 2.5  # to a step: shorter chords have only a few directions
 _SAMPLE = 100_000  # points from which a step is chosen
-
-
-class Arena(NamedTuple):
-    centre: complex
-    radius: float
-
-    def depth(self, position: Array) -> Floats:
-        """How far each position is from where the wall is felt."""
-        return (1 - _WALL_ZONE) * self.radius - np.abs(position - self.centre)
 
 
 @dataclass(frozen=True)
@@ -41,16 +32,18 @@ class Turns:
     heading: Floats
     length: Floats
     run: Array
+    animal: Array
 
     @classmethod
-    def of(cls, route: Route, arena: Arena | None) -> Self:
+    def of(cls, route: Route, arena: Wall | None) -> Self:
         chords, lengths, joined = np.diff(route.position), np.diff(route.distance), route.joined
         vertex, kept = route.position[1:-1], joined[1:] & joined[:-1]
         if arena:
             kept &= arena.depth(vertex) > np.maximum(lengths[1:], lengths[:-1])
         angle, heading = np.angle(chords[1:] * chords[:-1].conj()), np.angle(chords[:-1])
         length = (lengths[1:] + lengths[:-1]) / 2
-        return cls(angle[kept], vertex[kept], heading[kept], length[kept], np.cumsum(~kept)[kept])
+        columns = (angle, vertex, heading, length, np.cumsum(~kept), route.animal[1:-1])
+        return cls(*(column[kept] for column in columns))
 
     @property
     def spread(self) -> float:
@@ -67,7 +60,12 @@ class Turns:
 
 def steering_regression(angle: Floats, z: Floats, length: Floats) -> tuple[Floats, Floats]:
     """The robust fit of angle = (a sin z + b cos z) length: (a, b), and the residuals."""
-    terms, residuals = np.stack([np.sin(z), np.cos(z)]) * length, angle
+    return robust_regression(angle, np.stack([np.sin(z), np.cos(z)]) * length)
+
+
+def robust_regression(angle: Floats, terms: Floats) -> tuple[Floats, Floats]:
+    """The factors of the rows of `terms`, and the residuals."""
+    residuals = angle
     for _ in range(6):
         weighted = terms / (1 + (residuals / _outlying(residuals)) ** 2)
         rates = np.linalg.lstsq(weighted @ terms.T, weighted @ angle)[0]
@@ -92,7 +90,7 @@ def correlation(values: Floats, run: Array, lag: int = 1) -> float:
     return float(np.mean((values[lag:] * values[:-lag])[pairs]) / np.mean(values**2))
 
 
-def _growing_steps(route: Route, arena: Arena | None) -> Iterator[tuple[float, Turns]]:
+def _growing_steps(route: Route, arena: Wall | None) -> Iterator[tuple[float, Turns]]:
     """Steps that grow by about 1.4, with their turns, for as long as there are enough of those."""
     multiple = first = max(round(_FEWEST_PIXELS * route.pixel / route.spacing), 1)
     while True:
@@ -120,7 +118,7 @@ class Scales:
     clearest: int
 
     @classmethod
-    def of(cls, route: Route, arena: Arena | None) -> Self | None:
+    def of(cls, route: Route, arena: Wall | None) -> Self | None:
         """None if there are too few turns."""
         steps, rungs, spreads = [], [], []
         for step, turns in _growing_steps(route, arena):
