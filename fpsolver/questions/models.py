@@ -56,7 +56,9 @@ def model_options(model: object) -> Options:
         )
     if isinstance(model, SwitchingModel):
         states = {name: model_options(state) for name, state in model.states.items()}
-        walls = [{k: own.pop(k) for k in ("arena", "wall") if k in own} for own in states.values()]
+        walls: list[Options] = [
+            {k: own.pop(k) for k in ("arena", "wall") if k in own} for own in states.values()
+        ]
         return {"states": states, "rates": dict(model.rates), **walls[0]}
     options = {name: _plain(value) for name, value in vars(model).items() if name in MODEL}
     return {name: value for name, value in options.items() if not is_absent(name, value)}

@@ -28,7 +28,7 @@ class Option(NamedTuple):
 
 MOST_VALUES = 10**6  # in a list, or points in a sweep
 # A term at this value is as good as absent, and leaves a sweep's settings and seeds as they are.
-_ABSENT_TERMS = {
+_ABSENT_TERMS: dict[str, object] = {
     "diffusion": 0.0,
     "trap": 0.0,
     "tumble_rate": 0.0,

@@ -1,4 +1,7 @@
-"""Any arguments give finite numbers, an honest warning or a clear refusal."""
+"""Absurd arguments give finite numbers, an honest warning or a clear refusal.
+
+Most are refused, so these test the refusals. `test_properties.py` requires answers.
+"""
 
 import contextlib
 import inspect

@@ -57,7 +57,7 @@ def picture(densities: list[fpsolver.Density], checks: list[fpsolver.Comparison]
     figure, (*maps, profiles) = drawing.panels(1, 4, (3.3, 3.3))
     x = np.linspace(-3, 3, 201)
     for style, (density, check) in enumerate(zip(densities, checks, strict=True)):
-        label = f"noise {density.model.noise:g}"
+        label = f"noise {density.model.to_attrs()['noise']:g}"
         maps[style].imshow(density.cartesian(x, x[:, None]), extent=(-3, 3, -3, 3), origin="lower")
         maps[style].set(title=label, xlabel="$x$", ylabel="$y$")
         profiles.plot(x[100:], density.radial(x[100:]), color=drawing.COLOURS[style])

@@ -1,6 +1,9 @@
 """Ask each question of seeded random models, and compare its error estimate with the true error.
 
-An answer must lie within 3 times its estimate of a finer solve, unless it warns or refuses:
+An answer must lie within 3 times its estimate of a reference, unless it warns or refuses. The
+reference is an exact result, a solve of another domain, or a finer solve. The last shares the blind
+spots of the rule for the grid, so the simulator checks every answer too. Survival curves have a
+survey of their own, in `survival.py`.
 
     python -m validation.survey [QUESTION ...] [--models N] [--simulate N] [--seed 1]
 """
@@ -50,12 +53,15 @@ def examine(trial: Trial, request: Request, seed: int | None) -> Outcome:
         return Outcome("refused", *times(), remark=str(refusal))
     taken, excess, p_value, remark = times(), math.nan, math.nan, ""
     try:
-        if seed is not None:
-            p_value = fpsolver.check(result, seed=seed, threads=1).p_value
-        if result.converged or seed is not None:  # a reference for the others takes long
+        if result.converged:  # a reference for the others takes long
             excess = trial.excess(request, result)
     except ValueError as refusal:
         remark = f"no reference: {refusal}"
+    try:
+        if seed is not None and not isinstance(result, fpsolver.OptimalNoise):
+            p_value = fpsolver.check(result, seed=seed, threads=1).p_value
+    except ValueError as refusal:
+        remark += f" no simulation: {refusal}"
     return Outcome("met" if result.converged else "warned", *taken, excess, p_value, remark)
 
 
@@ -102,7 +108,12 @@ def main() -> int:
     parser.add_argument("questions", nargs="*", help=f"of {', '.join(TRIALS)}; by default all")
     parser.add_argument("--models", type=int, help="for each question")
     parser.add_argument("--first", type=int, default=0, help="the number of the first model")
-    parser.add_argument("--simulate", type=int, default=0, help="how many the simulator checks too")
+    parser.add_argument(
+        "--simulate",
+        type=int,
+        default=sys.maxsize,
+        help="how many the simulator checks; by default all",
+    )
     parser.add_argument("--seed", type=int, default=1)
     options = parser.parse_args()
     if unknown := set(options.questions) - TRIALS.keys():

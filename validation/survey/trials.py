@@ -2,18 +2,30 @@
 
 import math
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from inspect import signature
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.random import Generator
+from scipy.special import gammainc
 
 import fpsolver
-from fpsolver import Density, History, SearchModel
-from validation.survey.models import any_model, log_uniform, mixed_model, plain_model, room
+from fpsolver import Density, History, SearchModel, theory
+from fpsolver.model import Model
+from validation.survey.models import (
+    any_model,
+    inner_model,
+    log_uniform,
+    mixed_model,
+    plain_model,
+    room,
+    wide_model,
+)
 
 Request = partial[Any]
+Models = Callable[[Generator], Model]
 
 
 class Trial(NamedTuple):
@@ -100,17 +112,12 @@ def _heading(rng: Generator) -> float | None:
     return rng.uniform(-math.pi, math.pi) if rng.random() < 0.4 else None
 
 
-def _passage(question: Callable[..., Any], rng: Generator, **options: Any) -> Request:
-    model = any_model(rng)
+def _passage(question: Callable[..., Any], rng: Generator, models: Models = any_model) -> Request:
+    model = models(rng)
     far = room(model)
     start, radius = (0.4, 0.8) if question is fpsolver.exit_time else (0.7, 0.25)
     start, radius = (far * length * rng.uniform(0.7, 1.2) for length in (start, radius))
-    return partial(question, model, start=start, radius=radius, heading=_heading(rng), **options)
-
-
-def _distribution(rng: Generator) -> Request:
-    question = fpsolver.exit_time if rng.random() < 0.5 else fpsolver.return_time
-    return _passage(question, rng, distribution=True)
+    return partial(question, model, start=start, radius=radius, heading=_heading(rng))
 
 
 def _escape(rng: Generator) -> Request:
@@ -120,8 +127,8 @@ def _escape(rng: Generator) -> Request:
     return partial(fpsolver.escape_probability, model, heading=_heading(rng), **circles)
 
 
-def _evolution(rng: Generator) -> Request:
-    model = any_model(rng)
+def _evolution(rng: Generator, models: Models = any_model) -> Request:
+    model = models(rng)
     size = room(model)
     start = {"distance": 0.5 * size, "width": 0.1 * size, "heading": rng.uniform(-3, 3)}
     times = np.sort([log_uniform(rng, 0.2, 20) for _ in range(2)])
@@ -148,11 +155,62 @@ def _rates(result: fpsolver.Spectrum) -> list[tuple[Any, Any]]:
     return [(rates, result.errors), (result.relaxation_time, result.relaxation_time_error)]
 
 
-def _survival_excess(request: Request, result: Any) -> float:
-    times = result.quantile(np.linspace(0.02, 0.98, 49))
-    return _against_finer(lambda each: [(each.survival(times), each.survival_error)])(
-        request, result
+def _unbiased(rng: Generator) -> Request:
+    model = replace(wide_model(rng), gamma=0, diffusion=0)
+    return partial(fpsolver.stationary, model)
+
+
+def _exact_density_excess(request: Request, density: Density) -> float:
+    """At gamma = 0, P(r) is proportional to r exp(-kappa r) within any mirror."""
+    model, nodes = request.args[0], density.table()
+    radius = model.arena or math.inf
+    if model.kappa:
+        mass, moment = (gammainc(k, model.kappa * radius) / model.kappa**k for k in (2, 3))
+    else:
+        mass, moment = radius**2 / 2, radius**3 / 6
+    exact = nodes["r"] * np.exp(-model.kappa * nodes["r"]) / mass
+    l1 = np.abs(density.radial(nodes["r"]) - exact) @ nodes["dr"]
+    return max(l1, abs(density.mean_r * mass / (2 * moment) - 1)) / density.error
+
+
+def _far_wall(rng: Generator) -> Request:
+    """An evolution that ends before it meets the wall."""
+    return _evolution(rng, lambda rng: replace(wide_model(rng), arena=log_uniform(rng, 40, 300)))
+
+
+def _far_wall_excess(request: Request, history: History) -> float:
+    """A wall that is just out of reach gives the same answer, on other grids."""
+    model, ring, times = request.args
+    near = replace(
+        model, arena=ring.support[1] + times[-1] + 6 * math.sqrt(model.diffusion * times[-1])
     )
+    other = fpsolver.evolve(near, ring, times, tol=history.tol / 4)
+    return max(_distance(*pair) for pair in zip(history, other, strict=True)) / (
+        history.error + other.error
+    )
+
+
+def _free(rng: Generator) -> Request:
+    model = replace(wide_model(rng, bounded=False), kappa=0)
+    return partial(fpsolver.correlation, model, times=np.sort(10 ** rng.uniform(-2, 2, 3)))
+
+
+def _free_excess(request: Request, memory: fpsolver.Correlation) -> float:
+    exact = theory.free_mean_squared_displacement(request.args[0], memory.times)
+    return float(np.max(np.abs(memory.msd - exact) / (memory.msd_error + 1e-12 * exact)))
+
+
+def _inner(rng: Generator) -> Request:
+    """The stationary density one time in two, and else a passage."""
+    if (kind := rng.random()) < 0.5:
+        return partial(fpsolver.stationary, inner_model(rng))
+    return _passage(fpsolver.return_time if kind < 0.75 else fpsolver.exit_time, rng, inner_model)
+
+
+def _inner_excess(request: Request, result: Any) -> float:
+    if isinstance(result, Density):
+        return _distance(result, _finer(request, result)) / result.error
+    return _named("mean")(request, result)
 
 
 TRIALS = {
@@ -165,8 +223,11 @@ TRIALS = {
     "correlation": Trial(_correlation, _named("msd", "position", "heading")),
     "return_time": Trial(partial(_passage, fpsolver.return_time), _named("mean", "std")),
     "exit_time": Trial(partial(_passage, fpsolver.exit_time), _named("mean", "std")),
-    "distribution": Trial(_distribution, _survival_excess),
     "escape_probability": Trial(_escape, _named("probability")),
     "search_time": Trial(partial(_search, fpsolver.search_time), _named("mean")),
     "optimal_noise": Trial(partial(_search, fpsolver.optimal_noise), _named("noise")),
+    "exact_density": Trial(_unbiased, _exact_density_excess),
+    "far_wall": Trial(_far_wall, _far_wall_excess),
+    "free_displacement": Trial(_free, _free_excess),
+    "inner_states": Trial(_inner, _inner_excess, 200),
 }
