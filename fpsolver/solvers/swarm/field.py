@@ -24,11 +24,12 @@ from fpsolver.solvers.swarm.sensing import disc_means
 
 Part = Callable[[Array], Array]
 
-_SHIFT = 1e-6  # as a share of the slowest decay; each inverse iteration gains this factor
+_SHIFT = 1e-5  # as a share of the slowest decay; each inverse iteration gains this factor
 _INVERSE_ITERATIONS = 4
 _MOST_ROUNDS, _MOST_DIRECTIONS = 25, 40
 _STEP_ACCURACY = 1e-3
 _NOISE_MARGIN = 3  # times the negative density, which shows how large its errors are
+_UNRESOLVED = 0.3  # a grid with so much negative probability is not worth another round
 _LONGEST_STEP = 0.5  # in W, whose size is at most 1
 
 
@@ -39,6 +40,7 @@ class Crowd:
     slow_rate: a low guess of the slowest decay.
     floor: the field fades where the density is below this share of its peak. There it would be the
         ratio of two numerical errors.
+    is_open: whether searchers can pass the end of the grid.
     """
 
     model: Searcher
@@ -46,6 +48,7 @@ class Crowd:
     sensing_radius: float
     slow_rate: float
     floor: float
+    is_open: bool
 
     @cached_property
     def discs(self) -> Floats:
@@ -54,6 +57,12 @@ class Crowd:
     @cached_property
     def headings(self) -> Array:
         return np.exp(1j * self.grid.angles)
+
+    @cached_property
+    def taper(self) -> Floats:
+        """Ends the field with an open grid, lest its last value stand for the whole far tail."""
+        nodes = self.grid.r.nodes
+        return (1 - self.is_open * (nodes / nodes[-1]) ** 16) ** 2
 
     def sensed(self, mass: Floats) -> tuple[Floats, Array]:
         """The density within each node's disc, and the same weighted by exp(i z)."""
@@ -71,7 +80,8 @@ class State:
         self.crowd, self.alignment, self.field, grid = crowd, alignment, field, crowd.grid
         self.member = member_of(crowd.model, alignment, grid.r.nodes, field)
         operator = fokker_planck(self.member, grid)
-        self._solve = factorised(operator, _SHIFT * crowd.slow_rate)
+        self._shift = _SHIFT * crowd.slow_rate
+        self._solve = factorised(operator, self._shift)
         mass = np.full(grid.shape, 1 / math.prod(grid.shape))
         for _ in range(_INVERSE_ITERATIONS):
             previous, mass = mass, mass + self._solve(operator(mass))
@@ -80,9 +90,11 @@ class State:
 
         density, current = crowd.sensed(mass)
         floor = crowd.floor * density.max() + _NOISE_MARGIN * crowd.sensed(np.maximum(-mass, 0))[0]
-        self.per_density = density / (density**2 + floor**2)  # 1 / density, until it fades
+        self.per_density = crowd.taper * density / (density**2 + floor**2)  # 1 / density, faded
         self.made = _within_unit_disc(current * self.per_density)
-        self.by_density = current * (floor**2 - density**2) / (density**2 + floor**2) ** 2
+        self.by_density = (
+            crowd.taper * current * (floor**2 - density**2) / (density**2 + floor**2) ** 2
+        )
         rings = np.abs(mass).sum(axis=1)
         # What a change of the field at each node weighs, in the mass and in <r>.
         self.importance = rings * (1 + grid.r.nodes / (rings @ grid.r.nodes)) / 2
@@ -91,6 +103,8 @@ class State:
         """The change of the masses at which a small change of alignment * W comes to rest."""
         turning = (push[:, None] / self.crowd.headings).imag
         change = self._solve(self.crowd.drift(turning * self.mass))
+        change -= change.sum() * self.mass
+        change += self._shift * self._solve(change)  # takes the shift out, to second order
         return np.asarray(change - change.sum() * self.mass)
 
     def answer(self, push: Array) -> Array:
@@ -124,8 +138,9 @@ def settle(crowd: Crowd, alignment: float, field: Array, goal: float, *, ordered
         step = _newton_step(state, kept)
         # Towards a multiple root, as at the threshold, a step covers a third of what is left.
         moved = np.abs(state.moved_mass(alignment * step)).sum()
-        defect = 3 * float(max(moved, state.importance @ np.abs(step))) + state.defect
-        if not defect > goal:
+        left = np.abs([step, kept(state.made - state.field)]) @ state.importance
+        defect = 3 * float(max(moved, *left)) + state.defect
+        if not defect > goal or -state.mass[state.mass < 0].sum() > _UNRESOLVED:
             break
         size = math.sqrt(state.overlap(step, step))
         field = _within_unit_disc(state.field + step * min(1, _LONGEST_STEP / size))

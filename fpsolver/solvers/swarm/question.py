@@ -3,12 +3,14 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, fields, replace
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from fpsolver.arrays import Array, Floats
 from fpsolver.discretization.grid import Grid
+from fpsolver.geometry.layout import lay_out
 from fpsolver.model import Model, Searcher, checked_model
 from fpsolver.numerics.distance import Masses, density_change, truncation
 from fpsolver.numerics.elimination import elimination_bytes
@@ -26,7 +28,7 @@ from fpsolver.results.swarm import Swarm, member_of
 from fpsolver.solvers.stationary import _prepare as prepare
 from fpsolver.solvers.swarm.field import Crowd, State, settle
 from fpsolver.solvers.swarm.stability import growth_rate
-from fpsolver.solvers.swarm.threshold import Threshold, threshold_change, threshold_on
+from fpsolver.solvers.swarm.threshold import NONE, Threshold, threshold_change, threshold_on
 from langevin import checks
 
 # The terms that act on (r, z) alone, and that a member therefore inherits. All others are refused.
@@ -79,7 +81,7 @@ def swarm(
     count = 0 if modes is None else checks.integer("modes", modes, 0, _MOST_MODES) + 1
     question = _Question(_checked_searcher(model), alignment, radius)
 
-    sense, threshold = question.preferred_sense(settings), Threshold(math.inf, 0.0)
+    sense, threshold = question.preferred_sense(settings), NONE
     if not sense:
         threshold = question.threshold(settings.for_part(0, 0.2))
     solving = settings.for_part(0.2, 0.5 if count else 1)
@@ -156,18 +158,25 @@ class _Question:
             found = min(found, self._threshold(closer), key=lambda each: each.error)
         if not found.error <= settings.tol:
             warn_if_missed(0.0, settings, f"the threshold's relative error is {found.error:.2g}")
-        return found if found.error < 1 else Threshold(math.inf, 0.0)
+        return found if found.error < 1 else NONE
 
     def _threshold(self, settings: Settings) -> Threshold:
         landscape, _ = prepare(self.model, settings.tol)
         highest = _HIGHEST_THRESHOLD * max(landscape.rate, landscape.noise)
 
-        def solve(crowd: Crowd) -> Threshold:
-            return threshold_on(crowd, _ITERATION_SHARE * settings.tol, highest)
+        last = NONE
 
-        best = best_effort(
-            self._problem(self.model, settings.tol, solve, threshold_change), settings
-        )
+        def solve(crowd: Crowd, goal: float = _ITERATION_SHARE * settings.tol) -> Threshold:
+            nonlocal last
+            last = threshold_on(crowd, goal, highest, self.alignment, last)
+            return last
+
+        rough = self._problem(self.model, settings.tol, partial(solve, goal=_ROUGH / 10), max)
+        member = rough.solve(rough.layout.first).member
+        # Each grid then takes several times the work, and this is not the main answer.
+        share = replace(settings, memory=settings.memory / 4) if member else settings
+        problem = self._problem(member or self.model, settings.tol, solve, threshold_change)
+        best = best_effort(problem, share)
         return Threshold(best.fine.value, best.error)
 
     def solve(
@@ -179,22 +188,24 @@ class _Question:
         order = ordered * math.sqrt(min(abs(excess), 1))
         expected = order if excess < math.inf else 0.0
         doubt = math.sqrt(threshold.error) if -threshold.error < excess <= 0 else 0.0
-        length = prepare(self.model, settings.tol)[0].length
+        landscape, layout = prepare(self.model, settings.tol)
+        length, reach = landscape.length, layout.first.r.high
 
         def first_field(r: Floats) -> Array:
-            return 1j * (sense or 1) * order * np.tanh(3 * r / length)
+            return 1j * (sense or 1) * order * np.tanh(3 * r / length) / (1 + (r / reach) ** 8)
 
         last, member = None, self.model
         if self.alignment:
-            radii = length * np.geomspace(1e-3, 1e3, 100)
+            radii = np.geomspace(1e-3 * length, 10 * reach, 100)
             guess = member_of(self.model, self.alignment, radii, first_field(radii))
             last = self._sketch(guess, first_field, settings, ordered)
-            member = self._member(last)
+            member = self._member(last) if last.masses.defect < 1 else guess
 
         def solve(crowd: Crowd) -> _Solution:
             nonlocal last
             # A grid's own threshold may lie above the alignment, and 0 is a start that stays.
-            start = self._member(last).steering.field if last and _keeps(last) else first_field
+            is_good = last and _keeps(last) and last.masses.defect < 1
+            start = self._member(last).steering.field if is_good else first_field
             last = self._settled(crowd, start, _ITERATION_SHARE * settings.tol, ordered)
             return last
 
@@ -253,12 +264,16 @@ class _Question:
     ) -> SuccessiveProblem[Any]:
         """On grids that suit the model `shape`."""
         landscape, layout = prepare(shape, tol)
+        # The tail's estimate neglects the curvature, which a strong field can hold a ring against.
+        if 2 * layout.first.r.high < (high := prepare(self.model, tol)[1].first.r.high):
+            layout = replace(layout, first=lay_out(landscape, high, tol))
 
         def on_grid(grid: Grid) -> Any:
             # The floor sinks as the grids get finer, so their difference includes its effect.
             floor = max(_FLOOR_SHARE * tol * (layout.first.r.size / grid.r.size) ** 6, 1e-14)
+            is_open = grid.r.high < layout.limit
             slow_rate = landscape.slowest_rate(grid.r.high)
-            return solve(Crowd(self.model, grid, self.sensing_radius, slow_rate, floor))
+            return solve(Crowd(self.model, grid, self.sensing_radius, slow_rate, floor, is_open))
 
         return SuccessiveProblem(
             layout,

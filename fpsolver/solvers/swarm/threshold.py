@@ -2,48 +2,70 @@
 
 A small sideways field w makes the field alignment * answer(w). So the threshold is the inverse of
 the largest eigenvalue of `answer`, in the state without order.
+
+No net flux passes a circle about the home. Unless a trap or diffusion carries searchers across it,
+their mean heading is therefore 0, and the state without order is a lone searcher's. Otherwise that
+state depends on the alignment, and the secant method finds the one that is its own threshold.
 """
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from fpsolver.solvers.swarm.field import Crowd, State, ordering_gain, settle
 
-_MOST_ROUNDS = 16
+_MOST_ROUNDS = 12
+_ROUND_OFF = 1e-10  # of the solves
+_FARTHEST = 5  # times a lone searcher's threshold. Aligning outwards can put order off for ever.
 
 
 class Threshold(NamedTuple):
-    """An infinite value stands for none within reach. The error is relative."""
+    """An infinite value stands for none within reach. The error is relative.
+
+    member: a searcher in the state without order, if that is not a lone searcher's.
+    """
 
     value: float
     error: float
+    member: Any = None
 
 
-def threshold_on(crowd: Crowd, goal: float, highest: float) -> Threshold:
-    state = State(crowd, 0.0, np.zeros(crowd.grid.r.size, complex))
-    # No net flux passes a circle about the home. Unless something else carries the searchers across
-    # it, their mean heading is therefore 0, and the state without order is a lone searcher's.
-    is_alone = not (crowd.model.trap or crowd.model.diffusion)
-    last: tuple[float, float] | None = None
-    defect = 0.0
+NONE = Threshold(math.inf, 0.0)
+
+
+def threshold_on(
+    crowd: Crowd, goal: float, highest: float, alignment: float, known: Threshold = NONE
+) -> Threshold:
+    """alignment: one to which the search must reach. known: the answer on another grid."""
+    nodes = crowd.grid.r.nodes
+    state = State(crowd, 0.0, np.zeros(nodes.size, complex))
+    gain, gain_error = ordering_gain(state, goal)
+    if not gain * highest > 1:
+        return NONE
+    if not (crowd.model.trap or crowd.model.diffusion):
+        return Threshold(1 / gain, gain_error / gain + _ROUND_OFF)
+
+    highest, last = max(_FARTHEST / gain, alignment), (0.0, 1 / gain)
+    trial = known.value if known.member else 1 / gain
+    field = known.member.steering.field(nodes) if known.member else state.made
     for _ in range(_MOST_ROUNDS):
+        state, defect = settle(crowd, trial, field, goal, ordered=False)
         gain, gain_error = ordering_gain(state, goal)
-        if not gain * highest > 1:
+        excess = 1 / max(gain, 0.1 / highest) - trial
+        if excess > 0 and trial >= highest:
+            return NONE
+        slope = (last[1] - excess) / (trial - last[0])
+        step = excess / slope if slope > 0 else math.copysign(trial, excess)
+        if abs(step) <= max(goal, defect) * trial:
             break
-        excess, error = 1 / gain - state.alignment, gain_error / gain + defect
-        if is_alone:
-            return Threshold(1 / gain, error)
-        slope = (last[1] - excess) / (state.alignment - last[0]) if last else 1.0
-        step = excess / slope if slope > 0 else excess  # the secant's, while it leads to a root
-        if abs(step) < goal * state.alignment:
-            return Threshold(state.alignment + step, error + abs(step) / state.alignment)
-        last = state.alignment, excess
-        alignment = float(np.clip(state.alignment + step, state.alignment / 2, 2 / gain))
-        state, defect = settle(crowd, alignment, state.made, goal, ordered=False)
-    return Threshold(math.inf, 0.0)
+        last, field = (trial, excess), state.made
+        trial = min(max(trial + step, trial / 2), 2 * trial, highest)
+    error = abs(step) / trial + (gain_error / gain + defect + _ROUND_OFF) / min(abs(slope), 1)
+    return Threshold(trial, error, state.member)
 
 
 def threshold_change(coarse: Threshold, fine: Threshold) -> float:
-    return (coarse.value != fine.value and abs(coarse.value / fine.value - 1)) + fine.error
+    if math.inf in (coarse.value, fine.value):
+        return float(coarse.value != fine.value)
+    return abs(coarse.value / fine.value - 1) + fine.error
