@@ -33,6 +33,10 @@ class ScaledMatrix(NamedTuple):
         product = (values if self.columns is None else values * self.columns) @ self.matrix.T
         return product if self.rows is None else product * self.rows
 
+    @property
+    def dtype(self) -> np.dtype[Any]:
+        return self.matrix.dtype
+
     def at(self, radii: slice) -> Array:
         matrices = self.matrix if self.rows is None else self.matrix * self.rows[radii, :, None]
         return matrices if self.columns is None else matrices * self.columns[radii, None, :]
@@ -119,14 +123,15 @@ class AngularGrid(Axis):
     def _dissipation(self) -> Floats:
         return _DAMPING * self._at_faces(self._flux_weights[1])
 
-    def transport(self, velocity: Floats) -> list[ScaledMatrix]:
+    def transport(self, velocity: Floats, speed: Floats | None = None) -> list[ScaledMatrix]:
         """The terms of -d/dz (velocity P), on cell masses, for each row of `velocity`.
 
         They are the central derivative, and the dissipation that an upwind-biased stencil adds at
         the faces after and before each node.
+        speed: what the dissipation is proportional to, if not abs(velocity).
         """
         near = (np.arange(self.size) + np.arange(1 - _NEAR, 1 + _NEAR)[:, None]) % self.size
-        speed = np.abs(velocity)[:, near].max(axis=1)
+        speed = (np.abs(velocity) if speed is None else speed)[:, near].max(axis=1)
         central = ScaledMatrix(-self.derivative / self.weights, columns=velocity)
         return [central, *through_faces(self._dissipation / self.weights, speed)]
 

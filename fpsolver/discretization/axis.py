@@ -7,6 +7,7 @@ from typing import ClassVar, NamedTuple, Self
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy import sparse
 
 from fpsolver.arrays import Array, Floats, read_only
 from fpsolver.discretization.stencils import interpolation_weights
@@ -94,12 +95,15 @@ class Axis(ABC):
         result = np.einsum("xs,xs...->x...", weights, values[nodes])
         return result.reshape(x.shape + values.shape[1:])
 
+    def interpolation(self, x: Floats) -> sparse.csr_array:
+        """The same as a matrix, with a row for each x."""
+        nodes, weights = self.stencil(x)
+        starts = np.arange(x.size + 1) * nodes.shape[1]
+        return sparse.csr_array((weights.ravel(), nodes.ravel(), starts), (x.size, self.size))
+
     def gather(self, masses: Array, x: Floats) -> Array:
         """The transpose of interpolation: share out masses at x, along the last axis, to nodes."""
-        nodes, weights = self.stencil(x)
-        shares = np.zeros((x.size, self.size))
-        np.put_along_axis(shares, nodes, weights, axis=1)
-        return masses @ shares
+        return masses @ self.interpolation(x).toarray()
 
     @cached_property
     def _cluster_columns(self) -> Floats:

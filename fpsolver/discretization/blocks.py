@@ -16,24 +16,63 @@ _BATCH = 30_000  # entries; batches that fit the cache are several times faster 
 
 
 @dataclass(frozen=True, eq=False)
+class ByState:
+    """A term that acts within each inner state, by the sum of that state's own `terms`.
+
+    It does all that a `ScaledMatrix` does.
+    """
+
+    terms: Sequence[Sequence[ScaledMatrix]]
+
+    def __call__(self, values: Array) -> Array:
+        parts = zip(self.terms, np.split(values, len(self.terms), axis=-1), strict=True)
+        return np.concatenate([sum(term(part) for term in own) for own, part in parts], axis=-1)
+
+    @property
+    def dtype(self) -> np.dtype[Any]:
+        return np.result_type(*{term.dtype for own in self.terms for term in own})
+
+    def at(self, radii: slice) -> Array:
+        blocks = [reduce(np.add, (term.at(radii) for term in own)) for own in self.terms]
+        (*rows, size, _), count = np.broadcast_shapes(*map(np.shape, blocks)), len(blocks)
+        whole = np.zeros((*rows, count, size, count, size), np.result_type(*blocks))
+        for state, block in enumerate(blocks):
+            whole[..., state, :, state, :] = block
+        return whole.reshape(*rows, count * size, count * size)
+
+    def transposed(self) -> "ByState":
+        return ByState([[term.transposed() for term in own] for own in self.terms])
+
+    def between(self, factors: Floats) -> "ByState":
+        parts = zip(self.terms, np.split(factors, len(self.terms), axis=-1), strict=True)
+        return ByState([[term.between(part) for term in own] for own, part in parts])
+
+    def scaled(self, factor: complex, precision: type = np.float64) -> "ByState":
+        return ByState([[term.scaled(factor, precision) for term in own] for own in self.terms])
+
+
+Term = ScaledMatrix | ByState
+
+
+@dataclass(frozen=True, eq=False)
 class BlockOperator:
     """d(mass)/dt, where mass = P * grid.weights.
 
-    terms: their sum is what acts in z, on the cell masses at each radius.
-    bands(reach)[i, reach + k, j] multiplies P[i + k, j] * grid.z.weights[j]. The operator has the
-        grid's own reach; a smaller one gives a rougher likeness of it.
+    terms: their sum is what acts in z and between the states, on the cell masses at each radius.
+    bands(reach)[i, reach + k, j] multiplies P[i + k, j] * grid.inner_weights[j]. The operator has
+        the grid's own reach; a smaller one gives a rougher likeness of it.
     diagonal: a further rate at each node.
     """
 
     grid: Grid
-    terms: tuple[ScaledMatrix, ...]
+    terms: tuple[Term, ...]
     bands: Callable[[int], Floats]
     diagonal: Array | float = 0.0
 
     def plus_diagonal(self, rate: Array | float) -> Self:
         return replace(self, diagonal=self.diagonal + rate)
 
-    def plus(self, *terms: ScaledMatrix) -> Self:
+    def plus(self, *terms: Term) -> Self:
         return replace(self, terms=self.terms + terms)
 
     def between(self, factors: Floats) -> Self:
@@ -48,7 +87,7 @@ class BlockOperator:
 
     @property
     def dtype(self) -> np.dtype[Any]:
-        return np.result_type(self.diagonal, *(term.matrix for term in self.terms))
+        return np.result_type(self.diagonal, *(term.dtype for term in self.terms))
 
     def __call__(self, mass: Array) -> Array:
         """The rate of change of masses in the grid's shape, without forming any matrix."""
@@ -56,8 +95,12 @@ class BlockOperator:
         return sum((term(mass) for term in self.terms), along_r + self.diagonal * mass)
 
     def transposed(self, values: Array) -> Array:
-        """The transpose, on values of the shape (r.size, any, z.size)."""
-        result = values @ self._blocks
+        """The transpose, on values of the shape (r.size, any, width)."""
+        if self.grid.states.size == 1:
+            result = values @ self._blocks
+        else:  # whole blocks would be mostly zeros
+            rows = values.swapaxes(0, 1)
+            result = reduce(np.add, (term(rows) for term in self._transposed)).swapaxes(0, 1)
         result += _banded_product(self._by_column, values)
         return result
 
@@ -69,7 +112,7 @@ class BlockOperator:
         # Every column has the same pattern: cells farther in, its own radius, cells farther out.
         dtype = self.dtype
         data = np.empty((radial, angular, angular + 2 * reach), dtype)
-        write_blocks([term.transposed() for term in self.terms], data[:, :, reach:-reach])
+        write_blocks(self._transposed, data[:, :, reach:-reach])
         data[:, :, :reach], data[:, :, -reach:] = along_r[:, :, :reach], along_r[:, :, -reach:]
         node, shift = np.arange(angular), np.arange(-reach, reach + 1)
         data[:, node, reach + node] += along_r[:, :, reach]
@@ -104,11 +147,15 @@ class BlockOperator:
         return self.columns(self.grid.r.reach)
 
     @cached_property
+    def _transposed(self) -> list[Term]:
+        return [term.transposed() for term in self.terms]
+
+    @cached_property
     def _blocks(self) -> Array:
-        return write_blocks(self.terms, np.empty((*self.grid.shape, self.grid.z.size), self.dtype))
+        return write_blocks(self.terms, np.empty((*self.grid.shape, self.grid.width), self.dtype))
 
 
-def write_blocks(terms: Sequence[ScaledMatrix], out: Array) -> Array:
+def write_blocks(terms: Sequence[Term], out: Array) -> Array:
     """Fill `out` with the sum of the terms, one matrix for each radius."""
     batch = max(_BATCH // out[0].size, 1)
     for first in range(0, len(out), batch):

@@ -1,4 +1,4 @@
-"""The product grid in (r, z)."""
+"""The grid, and so the layout of the unknowns: the radii by the inner states by the headings."""
 
 from dataclasses import dataclass, replace
 from typing import NamedTuple, Self
@@ -9,6 +9,8 @@ from fpsolver.arrays import Array, Floats
 from fpsolver.discretization.angular import AngularGrid
 from fpsolver.discretization.radial import RadialGrid
 from fpsolver.discretization.shear import NO_SHEAR, Shear
+from fpsolver.discretization.states import ONE_STATE, States
+from fpsolver.model.terms import Equation
 
 _CHUNK = 4096
 
@@ -27,31 +29,77 @@ class Resolution(NamedTuple):
 
 @dataclass(frozen=True)
 class Grid:
-    """Cells in r by nodes in z - shear(r). Values on it have the shape (r.size, z.size)."""
+    """Cells in r, by inner states, by nodes in z - shear(r).
+
+    Values on it have the `shape` (r.size, width): each row holds the headings of one state after
+    another. A value is the density given the state, so values times `weights` are probabilities.
+    """
 
     r: RadialGrid
     z: AngularGrid
     shear: Shear = NO_SHEAR
+    states: States = ONE_STATE
+
+    @property
+    def resolution(self) -> Resolution:
+        return Resolution(self.r.size, self.z.size)
+
+    @property
+    def width(self) -> int:
+        """The number of unknowns at each radius."""
+        return self.states.size * self.z.size
 
     @property
     def shape(self) -> Resolution:
-        return Resolution(self.r.size, self.z.size)
+        return Resolution(self.r.size, self.width)
 
     @property
     def angles(self) -> Floats:
         """z at each node."""
-        return self.z.nodes + self.shear(self.r.nodes[:, None])
+        return np.tile(self.z.nodes, self.states.size) + self.shear(self.r.nodes[:, None])
+
+    @property
+    def inner_weights(self) -> Floats:
+        """Along a row: dz, times the stationary share of the state."""
+        return np.outer(self.states.shares, self.z.weights).ravel()
 
     @property
     def weights(self) -> Floats:
-        """The area dr dz of each cell."""
-        return np.outer(self.r.weights, self.z.weights)
+        """The area dr dz of each cell, times the stationary share of its state."""
+        return np.outer(self.r.weights, self.inner_weights)
+
+    def with_states(self, equation: Equation, nodes: int = 2) -> Self:
+        """With the equation's inner states, and so many nodes for each continuous variable."""
+        return replace(self, states=States.of(equation.inner, nodes))
+
+    @property
+    def plane(self) -> Self:
+        """The grid of one state."""
+        return replace(self, states=ONE_STATE)
+
+    @property
+    def named(self) -> Self:
+        """The grid of the named states alone, whose masses are true probabilities."""
+        return replace(self, states=States.of(self.states.variables, 1))
+
+    def by_state(self, values: Array) -> Array:
+        """With the last axis split into states and headings."""
+        return values.reshape(*values.shape[:-1], self.states.size, self.z.size)
+
+    def by_name(self, mass: Array) -> Array:
+        """The masses on the `named` grid."""
+        split = mass.reshape(*mass.shape[:-1], self.named.states.size, -1, self.z.size)
+        return split.sum(axis=-2).reshape(*mass.shape[:-1], -1)
+
+    def density(self, mass: Array) -> Array:
+        """P(r, z) at the nodes of the `plane`, whatever the state."""
+        return self.by_state(mass).sum(axis=-2) / self.plane.weights
 
     def resized(self, resolution: tuple[int, int]) -> Self:
         return replace(self, r=self.r.resized(resolution[0]), z=self.z.resized(resolution[1]))
 
     def interpolate(self, values: Array, r: Floats, z: Floats) -> Array:
-        """The field with these node values at the broadcast points (r, z), inside the walls."""
+        """The field of one state with these node values, at the broadcast points (r, z)."""
         r, z = np.broadcast_arrays(r, z)
         result = np.empty(r.size, values.dtype)
         for start in range(0, r.size, _CHUNK):
@@ -61,17 +109,3 @@ class Grid:
             along_r = values[rows[:, :, None], columns[:, None, :]] @ column_weights[..., None]
             result[part] = (along_r[..., 0] * row_weights).sum(axis=1)
         return result.reshape(r.shape)
-
-    def resample(self, values: Array, resolution: tuple[int, int]) -> tuple[Self, Array]:
-        """The same density on a grid of the same layout and another size."""
-        other = self.resized(resolution)
-        # P / r is smooth at the home, and beyond the last node extrapolation would amplify errors.
-        by_z = self.z.interpolate(values.T / self.r.nodes, other.z.nodes)
-        inside = np.minimum(other.r.nodes, self.r.nodes[-1])
-        return other, self.r.interpolate(by_z.T, inside) * other.r.nodes[:, None]
-
-    def gather(self, weights: Array, other: Self) -> Array:
-        """The transpose of `resample`: weights for values on `other` become weights for ours."""
-        by_z = self.z.gather(weights * other.r.nodes[:, None], other.z.nodes)
-        inside = np.minimum(other.r.nodes, self.r.nodes[-1])
-        return (self.r.gather(by_z.T, inside) / self.r.nodes).T

@@ -8,11 +8,11 @@ from scipy.special import zeta
 
 from fpsolver.arrays import Floats
 from fpsolver.discretization.angular import AngularGrid
-from fpsolver.model.terms import Kicks, StableKicks, Tumbles
+from fpsolver.model.terms import Jumps, Kicks, StableKicks
 
 _REACH = 6
-# Tumbles are summed on a grid this much finer, so that what lands among crowded nodes is smooth.
-_TUMBLE_OVERSAMPLING = 4
+# Jumps are summed on a grid this much finer, so that what lands among crowded nodes is smooth.
+_OVERSAMPLING = 4
 
 
 def kick_matrix(grid: AngularGrid, kicks: Kicks) -> Floats:
@@ -20,11 +20,10 @@ def kick_matrix(grid: AngularGrid, kicks: Kicks) -> Floats:
     if not grid.clusters:
         modes = np.fft.fftfreq(grid.size, 1 / grid.size)
         matrix = circulant(np.fft.ifft(-kicks.damping(modes)).real) * grid.weights
-    elif isinstance(kicks, StableKicks):
-        matrix = _jump_rates(grid.nodes, kicks.alpha) * np.outer(grid.weights, grid.weights)
+    elif isinstance(kicks, Jumps):
+        matrix = _landings(grid, kicks)
     else:
-        assert isinstance(kicks, Tumbles)
-        matrix = _landings(grid, kicks.persistence)
+        matrix = _jump_rates(grid.nodes, kicks.alpha) * np.outer(grid.weights, grid.weights)
     np.fill_diagonal(matrix, 0)
     return matrix - np.diag(matrix.sum(axis=0))
 
@@ -34,18 +33,16 @@ def riesz_matrix(grid: AngularGrid, alpha: float) -> Floats:
     return kick_matrix(grid, StableKicks(1.0, alpha=alpha))
 
 
-def _landings(grid: AngularGrid, c: float) -> Floats:
-    """Where tumbles land, by the wrapped Cauchy density with the mean cosine c.
+def _landings(grid: AngularGrid, jumps: Jumps) -> Floats:
+    """Where single jumps land.
 
-    Near abs(c) = 1 its peak is too narrow for any grid. What the sum then misses, or counts too
+    Their density may have a peak too narrow for any grid. What the sum misses, or counts too
     much, belongs to the peak: no turn at all, or a reversal. Reversals are exact on a grid that
     looks the same from z + pi, and only right on average on any other.
     """
-    fine = grid.resized(_TUMBLE_OVERSAMPLING * grid.size)
+    fine = grid.resized(_OVERSAMPLING * grid.size)
     z, weights, same = fine.nodes, fine.weights, np.eye(fine.size)
-    peak = z + np.pi * (c < 0)
-    width2 = (1 - abs(c)) ** 2 + 4 * abs(c) * np.sin((z[:, None] - peak) / 2) ** 2
-    density = (1 - c**2) / (2 * np.pi * np.maximum(width2, 1e-300))
+    peak, density = z + np.pi * jumps.reverses, jumps.density(z[:, None] - z)
     shares = np.minimum(weights[:, None] * density, 1)  # a node may fall right on a narrow peak
     from_nodes = grid.gather(same, z)
     missed = (1 - shares.sum(axis=0))[:, None] * grid.gather(same, peak)

@@ -1,14 +1,15 @@
 """The Fokker-Planck operator on a grid, from the terms that `fpsolver.model.terms` defines."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 from scipy import sparse
 
 from fpsolver.arrays import Array, Floats
 from fpsolver.discretization.angular import AngularGrid, ScaledMatrix
-from fpsolver.discretization.blocks import BlockOperator, write_blocks
+from fpsolver.discretization.blocks import BlockOperator, ByState, write_blocks
 from fpsolver.discretization.boundaries import mirror_block, outflow
 from fpsolver.discretization.grid import Grid
 from fpsolver.discretization.kicks import kick_matrix
@@ -41,16 +42,63 @@ def fokker_planck(
     m: int = 0,
     absorb_inner: bool = False,
     absorb_outer: bool = False,
-    outward: Floats | None = None,
-    steering: Floats | None = None,
-    rates: Rates | None = None,
+    **own: Any,
 ) -> BlockOperator:
     """The operator of `model` on `grid`, for a density that goes as exp(i m beta).
 
     An end of the grid that does not absorb is closed, or is the model's wall if it lies there.
+    """
+    options = {"m": m, "absorb_inner": absorb_inner, "absorb_outer": absorb_outer, **own}
+    equations = state_equations(model.equation, grid)
+    return coupled([state_operator(each, grid.plane, **options) for each in equations], grid)
+
+
+def state_equations(equation: Equation, grid: Grid) -> list[Equation]:
+    """The equation in each of the grid's states."""
+    if len(equation.inner) != len(grid.states.sizes):
+        names = " and ".join(variable.name for variable in equation.inner)
+        raise ValueError(f"this question of the PDE does not take {names}: use the simulator")
+    return equation.states(grid.states.sizes)
+
+
+def at_nodes(
+    equation: Equation, grid: Grid, coefficient: Callable[[Equation, Floats, Floats], Any]
+) -> Array:
+    """coefficient(equation, r, z) in every state, in the grid's shape."""
+    r, z = grid.r.nodes[:, None], grid.plane.angles
+    parts = (coefficient(each, r, z) for each in state_equations(equation, grid))
+    return np.hstack([np.broadcast_to(part, z.shape) for part in parts])
+
+
+def coupled(parts: Sequence[BlockOperator], grid: Grid) -> BlockOperator:
+    """The operators of the states, each on `grid.plane`, joined by the generator."""
+    if len(parts) == 1:
+        return replace(parts[0], grid=grid)
+    switches = ScaledMatrix(np.kron(grid.states.generator, np.eye(grid.z.size)))
+    return BlockOperator(
+        grid,
+        terms=(ByState([part.terms for part in parts]), switches),
+        bands=lambda reach: np.concatenate([part.bands(reach) for part in parts], axis=-1),
+        diagonal=np.hstack([np.broadcast_to(part.diagonal, grid.resolution) for part in parts]),
+    )
+
+
+def state_operator(
+    equation: Equation,
+    grid: Grid,
+    *,
+    m: int = 0,
+    absorb_inner: bool = False,
+    absorb_outer: bool = False,
+    outward: Floats | None = None,
+    steering: Floats | None = None,
+    rates: Rates | None = None,
+) -> BlockOperator:
+    """As `fokker_planck`, for one state.
+
     outward, steering, rates: values at the nodes, to use instead of the equation's own.
     """
-    equation, r, z = model.equation, grid.r.nodes[:, None], grid.angles
+    r, z = grid.r.nodes[:, None], grid.angles
     diffusion, orbital = equation.diffusion, equation.orbital(r, z)
     at_wall = grid.r.high >= equation.wall.radius and not absorb_outer
     if any(grid.shear.coefficients) and (diffusion or at_wall):
@@ -89,7 +137,9 @@ def angular_terms(
 
     rates: for each of the equation's kicks, a number or an array that broadcasts to `velocity`.
     """
-    constant, terms = np.zeros((grid.size, grid.size)), grid.transport(velocity)
+    # A dissipation with a kink in the spin would spoil the convergence in the number of states.
+    speed = np.abs(velocity - equation.spin.rate) + equation.spin.spread
+    constant, terms = np.zeros((grid.size, grid.size)), grid.transport(velocity, speed)
     for kicks, rate in zip(equation.kicks, rates, strict=True):
         matrix = kick_matrix(grid, kicks) / grid.weights
         if np.ndim(rate):

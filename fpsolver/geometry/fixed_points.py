@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from fpsolver.arrays import Array, Floats
-from fpsolver.model.terms import Equation, Tumbles
+from fpsolver.model.terms import Equation
 
 _STEP = 1e-4  # of the differences that linearise the flow
 # Tumbles leave a peak singular. Its core is taken to hold this share of the probability.
@@ -77,20 +77,22 @@ def _linearised(equation: Equation, r: float, z: float) -> FixedPoint:
     around = r + r * _STEP * np.array([1, -1, 0, 0]), z + _STEP * np.array([0, 0, 1, -1])
     drift = angular_drift(equation, *around)
     by_r, by_z = (drift[::2] - drift[1::2]) / (2 * _STEP)
-    by_z = 0.0 if abs(by_z) < 1e-9 * equation.speed / r else float(by_z)
-    stiffness = float(equation.speed * math.sin(z) * by_r / r) - equation.pull * by_z
+    speed = float(equation.speed_at(r))
+    by_z = 0.0 if abs(by_z) < 1e-9 * speed / r else float(by_z)
+    stiffness = float(speed * math.sin(z) * by_r / r) - equation.pull * by_z
     return FixedPoint(r, z, equation.pull - by_z, stiffness, equation.pull)
 
 
 def peak_widths(equation: Equation, point: FixedPoint) -> tuple[float, float]:
     """The scales in r and in z of the core that weak kicks build at a stable point."""
-    decay, lever = -point.eigenvalues[0].real, equation.speed * abs(math.sin(point.z))
+    decay = -point.eigenvalues[0].real
+    lever = point.r * abs(float(equation.orbital(point.r, point.z)))
     in_r, in_z = math.sqrt(equation.diffusion / decay), 0.0
     for kicks, rate in zip(equation.kicks, equation.rates(point.r, point.z), strict=True):
         g, z = _stable_widths(point, float(rate * kicks.damping(1)), kicks.alpha)
         # Where the heading is outward, r falls only with the square of a turn.
         r = max(lever * g, _EDGE_SHARE * point.pull * point.r * min(z, 1) ** 2 / decay)
-        if isinstance(kicks, Tumbles):  # whoever has not tumbled for a while has closed in
+        if kicks.is_discrete:  # whoever has not tumbled for a while has closed in
             core = _CORE_SHARE ** (decay / max(float(rate), 1e-3 * decay))
             r, z = min(r, core * point.r), min(z, core)
         in_r, in_z = max(in_r, r), max(in_z, z)

@@ -7,6 +7,7 @@ affect the speed only: the refinement loop measures the error of whatever grid t
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
 
 from fpsolver.discretization.angular import AngularGrid, wrapped
 from fpsolver.discretization.axis import Cluster
@@ -14,10 +15,9 @@ from fpsolver.discretization.grid import Grid, Resolution
 from fpsolver.discretization.radial import RadialGrid
 from fpsolver.discretization.shear import NO_SHEAR
 from fpsolver.geometry.fixed_points import FixedPoint, peak_widths, steady_headings
-from fpsolver.geometry.landscape import Landscape
 from fpsolver.geometry.ridge import ridge_shear
+from fpsolver.geometry.scales import Scales
 from fpsolver.geometry.steps import angular_steps, radial_steps
-from fpsolver.model.terms import Tumbles
 
 Clusters = tuple[Cluster, ...]
 
@@ -25,7 +25,7 @@ Clusters = tuple[Cluster, ...]
 _WIDEST_CLUSTER = 0.55
 # Of each cluster about a peak. Near-steps lie away from the peak, and need more of the nodes.
 _PEAK_WEIGHT, _ROUGH_PEAK_WEIGHT = 0.55, 0.3
-_SHARP_REVERSAL = -0.75  # tumbles with a higher mean cosine blur a peak enough for any grid
+_SHARP_REVERSAL = 1.75  # jumps that damp the first mode less blur a peak enough for any grid
 _MODES_FOR_TUMBLES = 1.6  # times the usual number: tumbles damp high modes no more than low ones
 # Against a trap, no grazing heading is mirrored into another. The cell at the wall then adds an
 # error of its width, and must be this much narrower.
@@ -52,66 +52,85 @@ class Layout:
         return replace(grid, r=replace(grid.r, high=min(grid.r.high * growth, self.limit)))
 
 
-def lay_out(
-    landscape: Landscape,
-    high: float,
-    tol: float,
-    *,
-    low: float = 0.0,
-    bulk: float | None = None,
-    radial: Clusters = (),
-    angular: Clusters = (),
-    time: float = math.inf,
-    fourier_width: float = _WIDEST_CLUSTER,
-    repelling: bool = False,
-    absorbing: bool = False,
-) -> Grid:
-    """A grid from `low` to `high`, or to the wall, that follows the peaks as they are at `time`.
+class Domain(NamedTuple):
+    """The radii from `low` to `high`, or to the wall.
 
-    tol: sets the first guess of the size.
     bulk: the radius beyond which the cells grow in proportion to r.
-    radial, angular: the question's own clusters.
-    fourier_width: peaks wider than this in z are left to Fourier modes.
-    repelling: whether to resolve repelling orbits too, where left eigenfunctions peak.
     absorbing: whether the outer end absorbs, so that no wall acts there.
     """
-    equation = landscape.equation
-    high = min(high, equation.wall.radius)
-    orbits = landscape.orbits(low, high, repelling=repelling)
+
+    high: float
+    low: float = 0.0
+    bulk: float | None = None
+    absorbing: bool = False
+
+
+class Features(NamedTuple):
+    """What a question needs resolved.
+
+    radial, angular: its own clusters.
+    time: the peaks are taken as they are after this time.
+    fourier_width: peaks wider than this in z are left to Fourier modes.
+    repelling: whether to resolve repelling orbits too, where left eigenfunctions peak.
+    """
+
+    radial: Clusters = ()
+    angular: Clusters = ()
+    time: float = math.inf
+    fourier_width: float = _WIDEST_CLUSTER
+    repelling: bool = False
+
+
+_OF_THE_MODEL = Features()
+
+
+def lay_out(scales: Scales, high: float, tol: float, **options: Any) -> Grid:
+    domain = {name: options.pop(name) for name in Domain._fields if name in options}
+    return first_grid(scales, Domain(high, **domain), tol, Features(**options))
+
+
+def first_grid(
+    scales: Scales, domain: Domain, tol: float, features: Features = _OF_THE_MODEL
+) -> Grid:
+    """A grid for one state that follows the model's peaks, of a size that may meet `tol`."""
+    equation, low = scales.equation, domain.low
+    high = min(domain.high, equation.radius)
+    orbits = scales.orbits(low, high, repelling=features.repelling)
     # The cell at the home, or at a wall, adds an error of its width squared.
-    end_cell = min(0.02, 0.5 * math.sqrt(tol)) * landscape.length
-    bulk = bulk or max(
-        0.08 * high, min(0.5 * high, landscape.length) * _is_bounded(landscape, high)
+    end_cell = min(0.02, 0.5 * math.sqrt(tol)) * scales.length
+    bulk = domain.bulk or max(
+        0.08 * high, min(0.5 * high, scales.length) * _is_bounded(scales, high)
     )
-    radial += (Cluster(0.0, end_cell, 0.5), Cluster(0.0, bulk, 1.0))
-    at_peaks, widths = _peaks(landscape, orbits, time)
-    radial += at_peaks
-    at_wall = high == equation.wall.radius and not absorbing
+    at_peaks, widths = _peaks(scales, orbits, features.time)
+    radial = (*features.radial, Cluster(0.0, end_cell, 0.5), Cluster(0.0, bulk, 1.0), *at_peaks)
+    at_wall = high == equation.radius and not domain.absorbing
     if at_wall:
-        at_wall_too, wall_widths = _wall_layer(landscape, end_cell)
+        at_wall_too, wall_widths = _wall_layer(scales, end_cell)
         radial, widths = radial + at_wall_too, wall_widths | widths
-    sharp = {center: width for center, width in widths.items() if width < fourier_width}
+    sharp = {center: width for center, width in widths.items() if width < features.fourier_width}
+    angular = features.angular
     # Heavy tails leave near-steps along the flow, which gain nothing from a high order.
     rough = (
         all(kicks.alpha < 1.3 for kicks in equation.kicks) and min(sharp.values(), default=1) < 0.03
     )
     for center, width in sharp.items():
         angular += graded_clusters(center, width, _ROUGH_PEAK_WEIGHT if rough else _PEAK_WEIGHT)
-    for center, width in radial_steps(landscape, low, high, tol):
+    for center, width in radial_steps(scales, low, high, tol):
         radial += (Cluster(center, width, 0.7),)
-    for step in angular_steps(landscape, low, high):
+    for step in angular_steps(scales, low, high):
         angular += graded_clusters(step.place, max(step.width, 0.02), 0.4)
-    angular = with_images(landscape, angular, mirrored=at_wall and equation.wall.mirrors)
+    angular = with_images(scales, angular, mirrored=at_wall and equation.wall.mirrors)
     attractors = [point for point in orbits if point.damping >= 0]
     # A shear would mix r and z in the diffusion, and spoil the pairs of headings at a wall.
-    upright = equation.diffusion or equation.wall.radius < 3 * high
+    # Inner states each have a ridge of their own.
+    upright = equation.diffusion or equation.radius < 3 * high or equation.inner
     follow = len(attractors) == 1 and attractors[0].z in sharp and not upright
     shear = ridge_shear(equation, attractors[0], high) if follow else NO_SHEAR
 
     reach = 3 if rough else 4 if angular and not equation.diffusion else 5
     r = RadialGrid(size=1, low=low, high=high, clusters=radial, reach=reach)
     stretching = 1 + 1.4 * sum(cluster.weight for cluster in angular)
-    if any(isinstance(kicks, Tumbles) for kicks in equation.kicks) and not angular:
+    if any(kicks.is_discrete for kicks in equation.kicks) and not angular:
         stretching = _MODES_FOR_TUMBLES
     fineness = min(max((1e-4 / tol) ** (1 / 12), 0.8), 2.0)
     resolution = Resolution.about(2.4 * fineness * r.span, 17 * fineness * stretching)
@@ -128,19 +147,19 @@ def graded_clusters(center: float, width: float, weight: float = _PEAK_WEIGHT) -
     return tuple(clusters)
 
 
-def _is_bounded(landscape: Landscape, high: float) -> bool:
+def _is_bounded(scales: Scales, high: float) -> bool:
     """Whether the density ends at a wall or a trap's edge, and not in a long tail."""
-    return high >= min(landscape.equation.wall.radius, landscape.equation.farthest)
+    return high >= min(scales.equation.radius, scales.equation.farthest or math.inf)
 
 
 def _peaks(
-    landscape: Landscape, orbits: list[FixedPoint], time: float
+    scales: Scales, orbits: list[FixedPoint], time: float
 ) -> tuple[Clusters, dict[float, float]]:
     """The radial clusters of the orbits, and the narrowest width at each of their headings."""
     radial: Clusters = ()
     widths: dict[float, float] = {}
     for point in orbits:
-        in_r, in_z = _core_widths(landscape, replace(point, damping=abs(point.damping)), time)
+        in_r, in_z = _core_widths(scales, replace(point, damping=abs(point.damping)), time)
         share = 1 / sum(math.isclose(other.r, point.r, rel_tol=1e-6) for other in orbits)
         radial += (Cluster(point.r, in_r, 1.5 * share),)
         radial += (Cluster(point.r, max(in_r, 0.2 * point.r), 0.5 * share),)
@@ -148,35 +167,34 @@ def _peaks(
     return radial, widths
 
 
-def _core_widths(landscape: Landscape, point: FixedPoint, time: float) -> tuple[float, float]:
+def _core_widths(scales: Scales, point: FixedPoint, time: float) -> tuple[float, float]:
     """The smallest features of a peak, in r and in z."""
     if not point.stable:
         return point.r, math.inf
-    in_r, in_z = peak_widths(landscape.equation, point)
+    in_r, in_z = peak_widths(scales.equation, point)
     unsettled = math.exp(-point.damping * time / 2)
     in_r = max(0.7 * in_r, unsettled * point.r, _NARROWEST_CLUSTER * point.r)
     return min(in_r, point.r), max(0.5 * in_z, unsettled)
 
 
-def _wall_layer(landscape: Landscape, end_cell: float) -> tuple[Clusters, dict[float, float]]:
+def _wall_layer(scales: Scales, end_cell: float) -> tuple[Clusters, dict[float, float]]:
     """As `_peaks`, for the layer at the wall."""
-    equation = landscape.equation
-    radius, layer = equation.wall.radius, equation.diffusion / equation.speed
-    if equation.wall.mirrors or not layer:
+    equation = scales.equation
+    radius, layer = equation.radius, equation.diffusion / scales.speed
+    if equation.wall.mirrors or not layer or not equation.speed:
         return (Cluster(radius, end_cell * (_PULLED_CELL if equation.pull else 1), 0.5),), {}
     # Searchers pile up in the layer, at the headings that they keep there, and leave it grazing.
     kept = {z: width for z, width, attracts in steady_headings(equation, radius) if attracts}
     widths = {z: width for z, width in kept.items() if equation.outward(radius, z) > 0}
-    grazing = 2 * (layer * max(landscape.noise, landscape.rate) / equation.speed) ** (1 / 3)
+    grazing = 2 * (layer * max(scales.noise, scales.rate) / scales.speed) ** (1 / 3)
     level = float(equation.level_heading(radius))
     widths |= {side * level: grazing for side in (1, -1)}
     return (Cluster(radius, min(end_cell, 0.1 * layer), 0.8),), widths
 
 
-def with_images(landscape: Landscape, angular: Clusters, *, mirrored: bool) -> Clusters:
+def with_images(scales: Scales, angular: Clusters, *, mirrored: bool) -> Clusters:
     """Reversals copy each peak to z + pi, and a mirror to pi - z."""
-    tumbles = (kicks for kicks in landscape.equation.kicks if isinstance(kicks, Tumbles))
-    if any(kicks.persistence < _SHARP_REVERSAL for kicks in tumbles):
+    if any(kicks.damping(1) > _SHARP_REVERSAL for kicks in scales.equation.kicks):
         angular = _joined(angular, lambda z: z + math.pi)
     return _joined(angular, lambda z: math.pi - z) if mirrored else angular
 

@@ -1,118 +1,224 @@
-"""The lengths of a model: where it turns, and how far its trap and its wall let it go."""
+"""The lengths and rates of a model, and how far its density extends, worked out once."""
 
 import math
+from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
-from fpsolver.arrays import Floats
-from fpsolver.model import Model, SearchModel
-from fpsolver.model.periodicity import is_periodic
+from fpsolver.discretization.states import States
+from fpsolver.geometry.fixed_points import FixedPoint, fixed_points
+from fpsolver.geometry.lengths import (
+    FINEST_DIFFUSIVE,
+    PROBE_ANGLES,
+    kick_rate,
+    natural_length,
+    user_fields,
+)
+from fpsolver.geometry.lengths import in_range as in_range
+from fpsolver.geometry.lengths import turning_length as turning_length
+from fpsolver.geometry.tail import Tail, find_tail
+from fpsolver.model import Model
 from fpsolver.model.terms import Equation
 
-PROBE_ANGLES = np.linspace(-np.pi, np.pi, 24, endpoint=False) + 0.0123  # off any likely jump
-_DECADES = 30
-# Diffusion wipes out what the steering does on lengths far below diffusion / speed.
-FINEST_DIFFUSIVE = 0.01
-_SEAM = (1e-6 - np.pi, np.pi - 1e-6)
-_JUMP = 0.02  # a table that lacks its last row leaves a smaller step at the seam
+# Beyond these the stencils' own dissipation, or round-off, would stand in for the noise.
+NOISE_RANGE = (1e-5, 1e5)
+_DISC_MODE = 15  # the slowest radial mode of a disc decays at about this diffusivity / radius^2
+_SAFETY_DEPTH = 3  # the tail that is cut off holds exp(-3) of the tolerance
 
 
-def natural_length(model: Model) -> float | None:
-    """The shortest length over which the density changes shape. A free particle has none."""
-    equation, length = model.equation, turning_length(model) or math.inf
-    length = max(length, FINEST_DIFFUSIVE * equation.diffusion / equation.speed)
-    length = min(length, _trap_radius(equation), equation.wall.radius)
-    return in_range("the size of the trap or arena", length) if length < math.inf else None
+@dataclass(frozen=True)
+class Scales:
+    """A model with a length scale: its natural length, unless the question sets a shorter one.
 
-
-def turning_length(model: Model) -> float | None:
-    """The smallest distance from the home at which the steering can turn the searcher in a circle.
-
-    That is v0 / kappa for a `SearchModel`. Tumbles that favour some headings count as steering.
-    It is None if there is no such distance.
+    restart_rate: how often the question puts the searcher back to its start.
     """
-    in_range("v0", model.v0)
-    if isinstance(model, SearchModel):
-        return in_range("v0 / kappa", model.v0 / model.kappa) if model.kappa else None
-    equation, radii = model.equation, np.logspace(-_DECADES, _DECADES, 8 * _DECADES + 1)
-    _check_home(equation, radii[0])
-    # A law that goes as 1 / r near the home has no scale there, so it must first outgrow that.
-    speeds = _circling_speed(equation, radii)
-    needed = max(equation.speed, 2 * np.nan_to_num(speeds, nan=np.inf).min())
-    for _ in range(3):
-        holds = _circling_speed(equation, radii) >= needed
-        onsets = np.flatnonzero(holds[1:] & ~holds[:-1])
-        if onsets.size == 0:
-            if np.isnan(speeds).all():
-                user_fields(equation, 1.0, PROBE_ANGLES)  # names the cause
-            return None
-        radii = np.geomspace(radii[onsets[0]], radii[onsets[0] + 1], 65)
-    _check_periodic(equation, radii[-1])
-    return float(radii[-1])
 
+    model: Model
+    length: float
+    restart_rate: float = 0.0
 
-def in_range(name: str, value: float) -> float:
-    """Beyond this range the squares and products of scales would overflow."""
-    if not 10.0**-_DECADES <= value <= 10.0**_DECADES:
-        raise ValueError(f"{name} must be from 1e-{_DECADES} to 1e{_DECADES}, got {value:g}")
-    return value
+    @cached_property
+    def equation(self) -> Equation:
+        return self.model.equation
 
+    @cached_property
+    def speed(self) -> float:
+        """That along the heading or, without any, that of whatever else moves the searcher."""
+        equation, length = self.equation, self.length
+        otherwise = equation.diffusion / length + equation.pull * length
+        return equation.top_speed(0, min(3 * length, equation.radius)) or otherwise
 
-def user_fields(
-    equation: Equation, r: Floats | float, z: Floats, *, finite: bool = True
-) -> list[Floats]:
-    """The steering at the broadcast points, then each rate of kicks that is a function."""
-    varying = (kicks for kicks in equation.kicks if callable(kicks.rate))
-    rates = [np.asarray(kicks.rate_at(r, z, finite=finite)) for kicks in varying]
-    return [equation.turning(r, z, finite=finite), *rates]
+    @property
+    def rate(self) -> float:
+        """How fast the searcher gets across that length."""
+        equation = self.equation
+        diffusing = max(FINEST_DIFFUSIVE / self.length**2, equation.radius**-2)
+        return max(self.speed / self.length, equation.pull, equation.diffusion * diffusing)
 
+    def rate_across(self, width: float, r: float) -> float:
+        """How fast a feature at r moves or spreads by its own width."""
+        equation = self.equation
+        return (self.speed + equation.pull * r + equation.diffusion / width) / width
 
-def kick_rate(equation: Equation, r: float, n: int) -> float:
-    """How fast all the kicks together damp the Fourier mode n at this radius."""
-    rates = equation.rates(r, PROBE_ANGLES, finite=False)
-    return sum(
-        float(np.nan_to_num(rate).mean() * kicks.damping(n))
-        for kicks, rate in zip(equation.kicks, rates, strict=True)
-    )
+    @property
+    def fastest_rate(self) -> float:
+        """How fast the velocity changes, by all causes together."""
+        switching = self.equation.switching
+        return self.rate + self.noise + (switching.rates.sum(axis=0).max() if switching else 0)
 
+    @cached_property
+    def noise(self) -> float:
+        """The rate at which all the kicks together erase the heading, at r = `length`."""
+        return kick_rate(self.equation, self.length, 1) + self.restart_rate
 
-def _check_periodic(equation: Equation, length: float) -> None:
-    """A law that is meant for z from 0 to 2 pi, or for any z, would silently be cut at pi."""
-    r = length * np.geomspace(0.01, 10, 7)
-    laws = [equation.steering, *(kicks.rate for kicks in equation.kicks if callable(kicks.rate))]
-    seams = user_fields(equation, r[:, None], np.append(PROBE_ANGLES, _SEAM), finite=False)
-    for name, law, values in zip(("steering", "tumble_rate"), laws, seams, strict=False):
-        jumps = np.abs(values[:, -1] - values[:, -2]) > _JUMP * np.abs(values).max(axis=1)
-        if jumps.any() and not is_periodic(name, law, r):
+    @cached_property
+    def mixing(self) -> float:
+        """The same, unless reversals keep the axis of the heading for longer."""
+        return min(self.noise, kick_rate(self.equation, self.length, 2) + self.restart_rate)
+
+    def slowest_rate(self, high: float) -> float:
+        """A low guess of the slowest decay on a grid that ends at `high`."""
+        equation = self.equation
+        spreading = (self.speed**2 / self.noise + equation.diffusion) / high**2
+        return min(self.mixing, spreading + equation.pull, self.rate, self._inner_rate)
+
+    @property
+    def confined_rate(self) -> float:
+        """About the slowest decay that a trap or a wall alone would give, and 0 without either."""
+        equation = self.equation
+        diffusivity = self.speed**2 / (2 * self.noise) + equation.diffusion
+        return max(equation.pull, _DISC_MODE * diffusivity / equation.radius**2)
+
+    @cached_property
+    def _inner_rate(self) -> float:
+        """The slowest at which the inner state is forgotten."""
+        generator = States.of(self.equation.inner, 2).generator
+        return float(np.sort(np.abs(np.linalg.eigvals(generator)))[1:].min(initial=math.inf))
+
+    @cached_property
+    def tail(self) -> Tail:
+        return find_tail(self.equation, self.length, self.speed, self.restart_rate)
+
+    @cached_property
+    def limit(self) -> float:
+        """The radius that no grid should pass: the wall, or the end of a table in the steering."""
+        return min(self.equation.wall.radius, self._end_of_law)
+
+    def extent(self, tol: float) -> float | None:
+        """The radius beyond which the stationary density adds far less than `tol` to <r>.
+
+        With restarts, it counts from the edge of the start.
+        """
+        equation, depth = self.equation, _SAFETY_DEPTH - math.log(tol)
+        extent = min(self.tail.extent(depth), equation.wall.radius)
+        extent = min(extent, max(_trap_extent(each, depth) for each in equation.regimes))
+        if self.tail.extent(depth - _SAFETY_DEPTH) <= self._end_of_law:
+            extent = min(extent, self._end_of_law)
+        return extent if extent < math.inf else None
+
+    def orbits(self, low: float, high: float, *, repelling: bool = False) -> list[FixedPoint]:
+        """The circular orbits between two radii: centres, attractors and, if asked, repellers."""
+        points = fixed_points(self.equation, max(low, 1e-3 * self.length), high)
+        return [
+            point for point in points if point.stiffness > 0 and (repelling or point.damping >= 0)
+        ]
+
+    def require_length(self, name: str, value: float, least: float = 0.0) -> None:
+        """Refuse a length that no grid can span together with the model's own."""
+        low, high = least * self.length, 1e4 * self.length
+        if not low <= value <= high:
             raise ValueError(
-                f"{name} must be periodic in z, which runs from -pi to pi: write it with sin and "
-                f"cos, so that {name}(r, z + 2 pi) = {name}(r, z)"
+                f"{name} must be from {low:.3g} to {high:.3g}, as the searcher turns within a "
+                f"length of {self.length:.3g}, got {value:g}"
             )
 
+    def require_noise(self, remedy: str = "") -> None:
+        low, high = (bound * self.rate for bound in NOISE_RANGE)
+        if self.mixing < low <= self.noise:
+            raise ValueError(
+                "noise or diffusion must be larger for the PDE, since reversals alone keep the "
+                f"axis of the heading{remedy}"
+            )
+        if not low <= self.noise <= high:
+            alone = all(kicks.name == "noise" for kicks in self.equation.kicks)
+            name = "noise" if alone else "noise, with what tumbles and diffusion add to it,"
+            raise ValueError(
+                f"{name} must be from {low:.3g} to {high:.3g} to solve this model's PDE, "
+                f"got {self.noise:g}{remedy}"
+            )
 
-def _trap_radius(equation: Equation) -> float:
-    """The root mean square of r that the trap alone would give."""
-    if not equation.pull:
-        return math.inf
-    forgetting = kick_rate(equation, equation.farthest, 1)
-    swimming = equation.speed * equation.farthest / (equation.pull + forgetting)
-    return math.sqrt(swimming + 2 * equation.diffusion / equation.pull)
+    def require_smooth_wall(self, high: float, remedy: str) -> None:
+        """Refuse a grid that ends at a wall on which a finite share of the searchers sits."""
+        equation = self.equation
+        undiffused = (each for each in equation.regimes if not each.diffusion)
+        reached = any(equation.radius < each.farthest for each in undiffused)
+        if reached and equation.radius <= high and not equation.wall.mirrors:
+            raise ValueError(
+                "wall='slide' needs diffusion > 0 in the PDE, since searchers would sit on the "
+                f"wall itself: {remedy}"
+            )
+
+    @cached_property
+    def _end_of_law(self) -> float:
+        if not self.equation.has_functions:
+            return math.inf
+        radii = self.length * np.geomspace(1, 1e4, 33)
+        for _ in range(4):
+            fields = user_fields(self.equation, radii[:, None], PROBE_ANGLES[::6], finite=False)
+            has_speed = np.isfinite(self.equation.speed_at(radii, finite=False))
+            first = int(np.cumprod(np.isfinite(fields).all(axis=(0, 2)) & has_speed).sum())
+            if first in (0, radii.size):
+                return math.inf
+            radii = np.linspace(radii[first - 1], radii[first], 33)
+        return float(radii[0])
 
 
-def _circling_speed(equation: Equation, radii: Floats) -> Floats:
-    """r |b|: the speed at which the steering could hold a circle about the home."""
-    steering, *rates = user_fields(equation, radii[:, None], PROBE_ANGLES, finite=False)
-    with np.errstate(all="ignore"):
-        return radii * (np.abs(steering).max(axis=1) + sum(np.ptp(each, axis=1) for each in rates))
+def _trap_extent(equation: Equation, depth: float) -> float:
+    """Diffusion in a trap adds a Gaussian to what swimming alone reaches."""
+    if not equation.diffusion:
+        return equation.farthest
+    variance = equation.diffusion / equation.pull if equation.pull else math.inf
+    return equation.farthest + math.sqrt(2 * (depth + _SAFETY_DEPTH) * variance)
 
 
-def _check_home(equation: Equation, r: float) -> None:
-    """Close to the home, every heading that the flow keeps must lead outward."""
-    z = np.linspace(-np.pi, np.pi, 360, endpoint=False) + 0.0123
-    rises = np.nan_to_num(equation.turning(r, z, finite=False)) > equation.orbital(r, z)
-    kept = z[rises & ~np.roll(rises, -1)]
-    if kept.size == 0 or (equation.outward(r, kept) < 0).any():
+def free_scales(model: Model, length: float, restart_rate: float = 0.0) -> Scales:
+    """Those of a model that need not be confined, for a question no larger than `length`."""
+    equation, length = model.equation, min(natural_length(model) or math.inf, length)
+    if restart_rate:
+        forgetting = restart_rate + kick_rate(equation, length, 1)
+        diffusivity = equation.top_speed(0, length) ** 2 / forgetting + equation.diffusion
+        length = min(length, math.sqrt(diffusivity / restart_rate) or math.inf)
+    return Scales(model, length, restart_rate)
+
+
+def confined_scales(model: Model, tol: float, remedy: str = "") -> tuple[Scales, float]:
+    """The scales of a model that has a stationary density, and the extent of that density.
+
+    remedy: what to add to the refusal of a noise that only the simulator takes.
+    """
+    equation = model.equation
+    if not equation.kicks:
         raise ValueError(
-            "steering must stay below v0 / r at the home, or turn the searcher outward there: "
-            "otherwise it traps the searcher"
+            "noise must be > 0, or else tumble_rate or diffusion: without any randomness there is "
+            "no stationary density" + remedy * bool(equation.inner)
         )
+    if equation.edge == 0:
+        raise ValueError("v0 or diffusion must be > 0: the trap draws every searcher to the home")
+    length = natural_length(model)
+    if length is None and not (equation.has_functions and equation.speed):
+        raise ValueError(
+            f"{'kappa' if equation.speed else 'v0'} must be > 0, or there must be a trap or an "
+            "arena: a free particle spreads without end, and has no stationary density"
+        )
+    if length is not None:
+        scales = Scales(model, length)
+        scales.require_noise(remedy)
+        if (extent := scales.extent(tol)) is not None:
+            return scales, extent
+    if not equation.has_functions:
+        raise ValueError("gamma is too close to pi/2, or drifts too far, to confine the searcher")
+    raise ValueError(
+        "steering does not confine the searcher, or too weakly: far from the home it must turn it "
+        "back, as k(r) sin(z) does where k(r) stays above about 5 v0 / r"
+    )

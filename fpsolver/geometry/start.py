@@ -10,7 +10,7 @@ import numpy as np
 from fpsolver.arrays import Floats
 from fpsolver.errors import warn
 from fpsolver.geometry.steps import SAMPLES, Step, find_steps
-from fpsolver.model import functions, periodicity
+from langevin.checks import functions, periodicity
 
 Initial = Callable[[Any, Any], Any]
 
@@ -20,7 +20,7 @@ _SCAN = np.geomspace(1e-8, 1e8, 25_601)  # fine enough to meet a ring of the nar
 _OTHER_UNITS = (1, 1e-14, 1e14, 1e-28, 1e28)  # of the scan, which overlap by two decades
 _FINE_ANGLES = (2048, 4096, 8192, 16384)
 _GOLDEN = (math.sqrt(5) - 1) / 2
-_LEFT_OUT = 1e-3  # the mass beyond `Start.reach`, as a share of the tolerance
+_LEFT_OUT = 1e-3  # the mass beyond `Start.extent`, as a share of the tolerance
 _MOST_MISPLACED = 0.01  # the share of the mass that the finest angles may still miss
 _NOTABLE_END = 0.01  # of the peak: a table that ends above this is cut off, not faded out
 
@@ -56,7 +56,7 @@ class Start:
     width: float
     heading: float
     spread: float
-    reach: float
+    extent: float
     edges: list[Step]
     angles: int
 
@@ -103,7 +103,7 @@ def _find(
     for unit in _OTHER_UNITS:
         radii = min(unit * length, wall / _SCAN[-1]) * _SCAN
         angles = staggered(radii.size, 16)
-        function = functions.with_fixed_scale("initial", initial, radii[:, None], angles)
+        function = functions.checked("initial", initial, radii[:, None], angles, any_scale=True)
         values = functions.probe("initial", function, radii[:, None], angles)
         if not np.nan_to_num(values).any():
             continue

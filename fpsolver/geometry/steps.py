@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from fpsolver.arrays import Floats
-from fpsolver.geometry.landscape import Landscape
-from fpsolver.geometry.scales import PROBE_ANGLES, user_fields
+from fpsolver.geometry.lengths import PROBE_ANGLES, user_fields
+from fpsolver.geometry.scales import Scales
 
 SAMPLES = 20_000
 _MOST = 6
@@ -22,34 +22,34 @@ class Step(NamedTuple):
     size: float
 
 
-def radial_steps(
-    landscape: Landscape, low: float, high: float, tol: float
-) -> list[tuple[float, float]]:
+def radial_steps(scales: Scales, low: float, high: float, tol: float) -> list[tuple[float, float]]:
     """The radius of each step in r, and the width to resolve there."""
-    equation, low = landscape.equation, max(low, 0.01 * landscape.length)
-    if equation.is_sine or low >= high:
+    equation, low = scales.equation, max(low, 0.01 * scales.length)
+    if not equation.has_functions or low >= high:
         return []
 
     def fields(r: Floats) -> Floats:
-        return np.hstack(user_fields(equation, r[:, None], PROBE_ANGLES))
+        crossing = equation.speed_at(r[:, None]) / scales.length
+        speeds = [crossing] if callable(equation.speed) else []
+        return np.hstack(user_fields(equation, r[:, None], PROBE_ANGLES) + speeds)
 
-    steps = find_steps(fields, np.geomspace(low, high, SAMPLES), landscape.rate)
+    steps = find_steps(fields, np.geomspace(low, high, SAMPLES), scales.rate)
     # A jump's place within its cell is lost, and the change between two grids may not show that.
     return [
-        (step.place, max(step.width, 0.03 * tol * min(step.place, equation.speed / step.size)))
+        (step.place, max(step.width, 0.03 * tol * min(step.place, scales.speed / step.size)))
         for step in steps
     ]
 
 
-def angular_steps(landscape: Landscape, low: float, high: float) -> list[Step]:
-    if landscape.equation.is_sine:
+def angular_steps(scales: Scales, low: float, high: float) -> list[Step]:
+    if not scales.equation.has_functions:
         return []
-    radii = np.clip(np.geomspace(0.3, 3, 4) * min(landscape.length, high / 3), low, high)
+    radii = np.clip(np.geomspace(0.3, 3, 4) * min(scales.length, high / 3), low, high)
     angles = np.linspace(-np.pi, np.pi, SAMPLES // 2 + 1) + 0.0123
     return find_steps(
-        lambda z: np.hstack(user_fields(landscape.equation, radii, z[:, None])),
+        lambda z: np.hstack(user_fields(scales.equation, radii, z[:, None])),
         angles,
-        landscape.rate,
+        scales.rate,
     )
 
 

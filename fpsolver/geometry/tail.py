@@ -2,20 +2,24 @@
 
 Far from the home the curvature term fades. A density exp(-k r) f(z) then changes at the rate
 Lambda(k), the top eigenvalue of k outward + diffusion k^2 + the drift and the kicks in z, with each
-frozen at its mean around that r. The stationary density falls at the root k of Lambda other than 0.
+frozen at its mean around that r. The stationary density falls at the root k of Lambda other than 0,
+or with restarts where Lambda is their rate. An inner state makes f one function for each state.
 """
 
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
+from typing import Any, NamedTuple
 
 import numpy as np
+from scipy.linalg import block_diag
 
 from fpsolver.arrays import Floats
 from fpsolver.discretization.angular import AngularGrid
 from fpsolver.discretization.kicks import riesz_matrix
 from fpsolver.discretization.operator import angular_blocks
+from fpsolver.discretization.states import States
 from fpsolver.model.terms import Equation
 
 _ANGLES = AngularGrid(size=24)
@@ -23,6 +27,7 @@ _RADII = np.geomspace(1, 1e7, 169)
 _SAMPLES = 128  # between two radii
 _DEEP = 60  # past this depth no tolerance sees the tail, and a plain sine has no well to come
 _FAINT_DIFFUSION = 1e-7  # in speed * length; less would only spoil the roots by round-off
+_LEAST_SPEED = 1e-6  # as a share of the typical one; a state at rest would have infinite roots
 _INSIDE_EDGE = 0.9  # nearer to a trap's edge, too few of the angles lead outward
 
 
@@ -37,7 +42,7 @@ class Tail:
     depth: Floats
     complete: bool
 
-    def reach(self, depth: float) -> float:
+    def extent(self, depth: float) -> float:
         """The radius beyond which the tail stays below exp(-depth): infinite if there is none."""
         last = np.flatnonzero(self.depth < depth)[-1]
         if last == self.radii.size - 1 or (self.complete and self.depth[-1] <= self.depth[-4]):
@@ -45,52 +50,98 @@ class Tail:
         return float(np.interp(depth, self.depth[last : last + 2], self.radii[last : last + 2]))
 
 
-def find_tail(equation: Equation, length: float) -> Tail:
-    radii = length * _RADII
-    radii = radii[
-        : np.searchsorted(radii, min(_INSIDE_EDGE * equation.farthest, equation.wall.radius))
-    ]
-    if radii.size < 2:
+class FarField(NamedTuple):
+    """The equation at one frozen r, on the masses of all states and headings."""
+
+    turns: Floats
+    outward: Floats
+    diffusion: Floats
+
+    @classmethod
+    def of(cls, states: States, blocks: Any, outward: Any, diffusion: Any) -> "FarField":
+        """From each state's own operator in z, velocities and diffusion."""
+        same = np.eye(len(blocks[0]))
+        turns = block_diag(*blocks) + np.kron(states.generator, same)
+        return cls(turns, np.ravel(outward), np.repeat(diffusion, len(same)))
+
+    def growth(self, k: float) -> float:
+        """Lambda(k)."""
+        matrix = self.turns + np.diag(k * self.outward + k**2 * self.diffusion)
+        return float(np.linalg.eigvals(matrix).real.max())
+
+    def decay(self, restart_rate: float) -> float:
+        """The k at which the stationary density falls: negative if the mean drift is outwards."""
+        (turns, outward, diffusion), same = self, np.eye(self.outward.size)
+        if diffusion.any():  # the equation is quadratic in k
+            lower = np.hstack([restart_rate * same - turns, -np.diag(outward)]) / diffusion[:, None]
+            roots = np.linalg.eigvals(np.vstack([np.hstack([0 * same, same]), lower]))
+        else:
+            roots = np.linalg.eigvals((restart_rate * same - turns) / outward[:, None])
+        if restart_rate:
+            return float(roots.real[roots.real > 0].min(initial=np.abs(roots).max()))
+        drift = outward @ np.linalg.solve(np.vstack([turns[:-1], np.ones(outward.size)]), same[-1])
+        roots = roots[np.argsort(np.abs(roots))[1:]]
+        opposed = roots[roots.real * drift < 0]
+        if abs(drift) < 1e-11 * np.abs(outward).max() or not opposed.size:
+            return 0.0
+        return float(np.copysign(np.abs(opposed[0]), -drift))
+
+
+def find_tail(equation: Equation, length: float, speed: float, restart_rate: float) -> Tail:
+    """length, speed: the typical ones."""
+    # The rare values of an inner variable make the tail. Their many states afford fewer radii.
+    states = States.of(equation.inner, 8 if len(equation.inner) == 1 else 4)
+    every = length * _RADII[:: 4 if equation.inner else 1]
+    farthest = max(each.farthest for each in equation.regimes) or math.inf
+    radii = every[: np.searchsorted(every, min(_INSIDE_EDGE * farthest, equation.radius))]
+    if radii.size < 2 or (equation.pull and not equation.speed):
         return Tail(np.array([length]), np.zeros(1), complete=False)
-    blocks, which = _far_blocks(equation, radii)
-    diffusion = equation.diffusion * (
-        equation.diffusion > _FAINT_DIFFUSION * equation.speed * length
+    samples, equations = _SAMPLES if equation.has_functions else 1, equation.states(states.sizes)
+    parts = [_frozen(each, radii, samples, speed) for each in equations]
+    blocks, outward = (np.stack(each, axis=1) for each in zip(*parts, strict=True))
+    diffusion, faint = np.array([e.diffusion for e in equations]), _FAINT_DIFFUSION * speed * length
+    diffusion = np.maximum(diffusion, faint) * (diffusion.max() > faint)
+    changes = np.diff(blocks, axis=0).any(axis=(1, 2, 3)) | np.diff(outward, axis=0).any(
+        axis=(1, 2)
     )
     slopes, potential = np.empty(radii.size - 1), np.zeros(radii.size)
     for i in range(slopes.size):
-        same = i > 0 and which[i] == which[i - 1] and not equation.pull
-        if same or (equation.is_sine and potential[i] > _DEEP):
+        if (i and not changes[i - 1]) or (potential[i] > _DEEP and not equation.has_functions):
             slopes[i] = slopes[i - 1]
         else:
-            outward = equation.outward(radii[i], _ANGLES.nodes)
-            slopes[i] = _decay_rate(blocks[which[i]], outward, diffusion)
+            slopes[i] = FarField.of(states, blocks[i], outward[i], diffusion).decay(restart_rate)
         potential[i + 1] = potential[i] + slopes[i] * (radii[i + 1] - radii[i])
     depth = potential - 3 * np.log(radii)
-    return Tail(radii, depth - depth.min(), complete=radii.size == _RADII.size)
+    return Tail(radii, depth - depth.min(), complete=radii.size == every.size)
 
 
-def _far_blocks(equation: Equation, radii: Floats) -> tuple[Floats, Floats]:
-    """The distinct operators in z, and the number of that for each interval between the radii."""
-    means = partial(_interval_means, radii, 1 if equation.is_sine else _SAMPLES)
-    steering = means(equation.turning)
-    fields = np.array([steering, *(means(kicks.rate_at) for kicks in equation.kicks)])
+def _frozen(equation: Equation, radii: Floats, samples: int, speed: float) -> tuple[Floats, Floats]:
+    """One state's operator in z and its outward velocity, for each interval between the radii."""
+    means = partial(_interval_means, radii, samples)
+    steering, speeds = (
+        means(equation.turning),
+        means(lambda r, z, finite: equation.speed_at(r, finite=finite)),
+    )
+    fields = np.array([speeds, steering, *(means(kicks.rate_at) for kicks in equation.kicks)])
     # Far out a law may overflow, or its table end. If the density gets there, the operator says so.
-    rate = equation.speed / radii[0]
+    rate = speed / radii[0]
     usable = (np.abs(steering) < 1e9 * rate).all(axis=1) & np.isfinite(fields).all(axis=(0, 2))
     if not (tame := int(np.cumprod(usable).sum())):
         at_start = [
+            equation.speed_at(radii[0]),
             equation.turning(radii[0], _ANGLES.nodes),
             *equation.rates(radii[0], _ANGLES.nodes),
         ]
         fields[:, 0], tame = np.broadcast_arrays(*at_start), 1
     fields[:, tame:] = fields[:, [tame - 1]]
-    changes = np.append(True, np.diff(fields, axis=1).any(axis=(0, 2)))
-    steering, *rates = fields[:, changes]
+    changes = np.append(True, np.diff(fields[1:], axis=1).any(axis=(0, 2)))
+    steering, *rates = fields[1:, changes]
     blocks = angular_blocks(equation, _ANGLES, steering, rates)
     # A little more noise lets the coarse grid resolve f, at the price of a slightly longer tail.
     blur = riesz_matrix(_ANGLES, 2) / _ANGLES.weights
     blocks += (0.015 * np.ptp(steering, axis=1) + 1e-9 * rate)[:, None, None] * blur
-    return blocks, np.cumsum(changes) - 1
+    swimming = np.maximum(fields[0], _LEAST_SPEED * speed) * np.cos(_ANGLES.nodes)
+    return blocks[np.cumsum(changes) - 1], swimming - equation.pull * radii[:-1, None]
 
 
 def _interval_means(radii: Floats, count: int, field: Callable[..., Floats | float]) -> Floats:
@@ -101,19 +152,3 @@ def _interval_means(radii: Floats, count: int, field: Callable[..., Floats | flo
         values = field(r, _ANGLES.nodes, finite=False)
         means = np.mean(values, axis=1) if np.ndim(values) else values
     return np.broadcast_to(means, (len(r), _ANGLES.size))
-
-
-def _decay_rate(block: Floats, outward: Floats, diffusion: float) -> float:
-    """The root k of Lambda: positive if the mean drift is inwards."""
-    same = np.eye(outward.size)
-    drift = outward @ np.linalg.solve(np.vstack([block[:-1], np.ones(outward.size)]), same[-1])
-    if abs(drift) < 1e-11 * np.abs(outward).max():
-        return 0.0
-    if diffusion:  # the equation is quadratic in k
-        pencil = np.block([[0 * same, same], [-block / diffusion, -np.diag(outward) / diffusion]])
-    else:
-        pencil = -block / outward[:, None]
-    roots = np.linalg.eigvals(pencil)
-    roots = roots[np.argsort(np.abs(roots))[1:]]
-    opposed = roots[roots.real * drift < 0]
-    return float(np.copysign(np.abs(opposed[0]), -drift)) if opposed.size else 0.0

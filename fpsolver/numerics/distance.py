@@ -6,6 +6,7 @@ import numpy as np
 
 from fpsolver.arrays import Floats
 from fpsolver.discretization.grid import Grid
+from fpsolver.discretization.transfer import along_r
 
 _TAIL_FEEDBACK = 20  # measured, on models whose modes fall slowly
 
@@ -18,14 +19,23 @@ class Masses(NamedTuple):
     defect: float
 
 
+def radial_change(coarse: Masses, fine: Masses) -> float:
+    """The larger of the L1 change of P(r) and the relative one of <r>, in the worst named state."""
+    old, new = (
+        each.grid.by_state(each.mass).sum(axis=-1) / each.grid.states.shares
+        for each in (coarse, fine)
+    )
+    # P itself is interpolated, not P / r, so that the last cell at a wall counts with its width.
+    r, new_r = coarse.grid.r.nodes[:, None], fine.grid.r.nodes[:, None]
+    l1 = np.abs(along_r(coarse.grid.r, fine.grid.r) @ (old * r) / new_r - new).sum(axis=0)
+    mean = (r * old).sum(axis=0) / (new_r * new).sum(axis=0)
+    return float(np.max([l1, abs(mean - 1)]))
+
+
 def density_change(coarse: Masses, fine: Masses) -> float:
-    """The largest of the L1 change of P(r), the relative change of <r> and the negative mass."""
-    old, new = coarse.grid.r, fine.grid.r
-    old_mass, new_mass = coarse.mass.sum(axis=1), fine.mass.sum(axis=1)
-    old_density = old.interpolate(old_mass / old.weights, np.minimum(new.nodes, old.nodes[-1]))
-    l1 = np.abs(old_density * (new.nodes < old.high) * new.weights - new_mass).sum()
-    mean = abs((old_mass @ old.nodes) / (new_mass @ new.nodes) - 1)
-    return float(np.max([l1, mean, -fine.mass[fine.mass < 0].sum()]) + fine.defect)
+    """That or the negative mass, whichever is larger, and what the solve left."""
+    negative = -fine.mass[fine.mass < 0].sum()
+    return float(np.max([radial_change(coarse, fine), negative]) + fine.defect)
 
 
 def truncation(density: Masses) -> float:
@@ -35,5 +45,6 @@ def truncation(density: Masses) -> float:
     """
     if density.grid.z.clusters:
         return 0.0
-    highest = np.fft.rfft(density.mass, axis=1)[:, -3]  # even, as reversals leave only those
+    # An even mode, since reversals leave only those.
+    highest = np.fft.rfft(density.grid.by_state(density.mass))[..., -3]
     return float(_TAIL_FEEDBACK * np.abs(highest).sum() ** 2)

@@ -4,37 +4,29 @@ Groups of as many radii as the stencil reaches meet only their two neighbours, a
 only its own heading. So one inverse for each group is all that needs keeping, a third of the band
 factors. With a first-order stencil and in single precision it is a twentieth: a preconditioner.
 
-The elimination runs from both ends to the middle, so that two cores can share it.
+The elimination runs inward. Searchers soon leave the part beyond any radius, so no inverse but the
+last is near to singular.
 """
 
-import itertools
 from collections.abc import Callable
 from functools import partial
-from typing import NamedTuple
 
 import numpy as np
 from scipy.linalg import get_lapack_funcs
 
 from fpsolver.arrays import Array
-from fpsolver.discretization.angular import ScaledMatrix
-from fpsolver.discretization.blocks import BlockOperator
+from fpsolver.discretization.blocks import BlockOperator, Term
 from fpsolver.discretization.grid import Grid
-from fpsolver.numerics.isolation import run_both
 from fpsolver.numerics.progress import advance
 from fpsolver.numerics.resolvent import FLOOR, Resolvent, typical_rate
 
 _LAPACK_SIZE = 48  # larger blocks are inverted sooner by halves, with matrix products
 _SMALL_GROUP = 130
-# The bytes in a group's inverses from which two threads gain more than the GIL takes from them.
-_SHARED_BUILD, _SHARED_SOLVE = 4e5, 8e5
-# Seconds on a typical core, for each entry of the upwind blocks: to build it, to invert it (for
-# each row of its block), and to use it in one solve.
-_BUILD, _INVERT, _USE = 1e-8, 6e-11, 1.2e-9
 
 
 def elimination_bytes(grid: Grid, itemsize: int = 8) -> float:
     """The memory for the exact factors of `factorised`, and for building them."""
-    reach, size = grid.r.reach, grid.r.reach * grid.z.size
+    reach, size = grid.r.reach, grid.r.reach * grid.width
     band = 3 * grid.r.size * min(size, _SMALL_GROUP) ** 2
     return itemsize * max(band, (grid.r.size + 10 * reach) * size**2) / reach
 
@@ -42,13 +34,12 @@ def elimination_bytes(grid: Grid, itemsize: int = 8) -> float:
 def upwind_bytes(grid: Grid, *, count: float = 1) -> float:
     """The same for the rough ones of `count` real shifts. A complex one counts twice."""
     as_band = count == 1 and _is_small(grid, rough=True)
-    return 4.0 * (grid.r.size * (3 if as_band else count) + 40) * grid.z.size**2
+    return 4.0 * (grid.r.size * (3 if as_band else count) + 40) * grid.width**2
 
 
 def upwind_seconds(grid: Grid, *, solves: float, count: float = 1) -> float:
     """The time to build those, and to solve so many times."""
-    entries = grid.r.size * count * grid.z.size**2
-    return entries * (_BUILD + _INVERT * grid.z.size + _USE * solves)
+    return solves * upwind_bytes(grid, count=count) / 3e9
 
 
 def factorised(
@@ -70,23 +61,11 @@ def factorised(
 
 def _is_small(grid: Grid, rough: bool) -> bool:
     """Whether a loop over the groups would spend its time in Python."""
-    return grid.z.size <= _LAPACK_SIZE if rough else grid.z.size * grid.r.reach <= _SMALL_GROUP
-
-
-class _Chain(NamedTuple):
-    """The groups from one end to the middle one, which is the last.
-
-    onward[g][a, b, j] carries the radius b of the group g to the radius a of the next, at the
-    heading j, and back[g] carries the next group to g.
-    """
-
-    groups: slice
-    onward: Array
-    back: Array
+    return grid.width <= _LAPACK_SIZE if rough else grid.width * grid.r.reach <= _SMALL_GROUP
 
 
 class Elimination:
-    """Called on an array of the shape (r.size, shifts, z.size), it solves for each shift.
+    """Called on an array of the shape (r.size, shifts, width), it solves for each shift.
 
     shifts: broadcasts to that shape, so each shift may vary from node to node. A single shift
         serves any number of sources.
@@ -102,7 +81,7 @@ class Elimination:
         *,
         rough: bool = False,
         transposed: bool = False,
-        extra: tuple[ScaledMatrix, Array] | None = None,
+        extra: tuple[Term, Array] | None = None,
     ) -> None:
         self._reach = reach = 1 if rough else operator.grid.r.reach
         along_r = operator.columns(reach)
@@ -112,20 +91,21 @@ class Elimination:
         self._dtype = np.result_type(real, np.complex64) if is_complex else np.dtype(real)
         self._diagonal = (diagonal / self._unit).astype(self._dtype)
 
-        def scaled(term: ScaledMatrix) -> ScaledMatrix:
+        def scaled(term: Term) -> Term:
             return (term.transposed() if transposed else term).scaled(-1 / self._unit, real)
 
         self._terms = [scaled(term) for term in operator.terms]
         self._extra = extra and (scaled(extra[0]), extra[1].astype(self._dtype)[:, None, None])
-        inward, self._within, outward = _grouped(along_r.real / self._unit, self._dtype, transposed)
-        groups, (_, count, angular) = len(self._within), diagonal.shape
-        self._middle = middle = groups // 2
-        self._chains = (
-            _Chain(slice(middle + 1), outward[:middle], inward[:middle]),
-            _Chain(slice(groups, middle - 1, -1), inward[middle:][::-1], outward[middle:][::-1]),
-        )
-        self._inverses = np.zeros((groups, count, reach * angular, reach * angular), self._dtype)
-        self._factorise()
+        rates = _grouped(along_r.real / self._unit, self._dtype, transposed)
+        self._inward, self._within, self._outward = rates
+        groups, (_, count, width) = len(self._within), diagonal.shape
+        self._inverses = np.zeros((groups, count, reach * width, reach * width), self._dtype)
+        fill: Array | float = 0.0
+        for group in range(groups - 1, 0, -1):
+            inverses = self._inverted(group, fill)
+            fill = _passed_on(inverses, self._inward[group - 1], self._outward[group - 1])
+            advance(1 - group / groups)
+        self._inverted(0, fill)
 
     def __call__(self, source: Array) -> Array:
         (groups, _, size, _), reach = self._inverses.shape, self._reach
@@ -139,49 +119,26 @@ class Elimination:
         if radii.shape[1] == 1:  # plain vectors take half the time of stacks
             product, inverses, flat = np.dot, inverses[:, 0], [x[:, 0, :, 0] for x in flat]
         carry = np.multiply if reach == 1 else partial(np.einsum, "abj,cbj->caj")
-
-        def to_the_middle(chain: _Chain) -> Array:
-            carried = 0 * values[0]
-            rows = (each[chain.groups] for each in (inverses, *flat, values, result))
-            for rate, inverse, known, out, here, solved in zip(chain.onward, *rows, strict=False):
-                here += carried
-                product(inverse, known, out)
-                carried = carry(rate, solved)
-            return carried
-
-        def from_the_middle(chain: _Chain) -> None:
-            last = result[self._middle]
-            rows = (each[chain.groups][-2::-1] for each in (inverses, *flat, values, result))
-            for rate, inverse, known, out, here, solved in zip(
-                chain.back[::-1], *rows, strict=True
-            ):
-                here += carry(rate, last)
-                product(inverse, known, out)
-                last = solved
-
-        shared, middle = self._inverses[0].nbytes > _SHARED_SOLVE, self._middle
-        values[middle] += sum(run_both(to_the_middle, self._chains, shared))
-        product(inverses[middle], flat[0][middle], flat[1][middle])
-        run_both(from_the_middle, self._chains, shared)
+        rows = list(zip(inverses, *flat, values, result, strict=True))
+        carried: Array | float = 0.0
+        for rate, (inverse, known, out, here, solved) in zip(
+            self._inward[::-1], rows[:0:-1], strict=True
+        ):
+            here += carried
+            product(inverse, known, out)
+            carried = carry(rate, solved)
+        inverse, known, out, here, last = rows[0]
+        here += carried
+        product(inverse, known, out)
+        for rate, (inverse, known, out, here, solved) in zip(self._outward, rows[1:], strict=True):
+            here += carry(rate, last)
+            product(inverse, known, out)
+            last = solved
         result /= self._unit
         return result.swapaxes(1, 2).reshape(-1, *source.shape[1:])[: len(source)]
 
-    def _factorise(self) -> None:
-        done = itertools.count(1)
-
-        def eliminate(chain: _Chain) -> Array | float:
-            fill: Array | float = 0.0
-            numbers = range(len(self._inverses))[chain.groups]
-            for group, onward, back in zip(numbers, chain.onward, chain.back, strict=False):
-                fill = _passed_on(self._inverted(group, fill), onward, back)
-                advance(next(done) / len(self._inverses))
-            return fill
-
-        inner, outer = run_both(eliminate, self._chains, self._inverses[0].nbytes > _SHARED_BUILD)
-        self._inverted(self._middle, inner + outer)
-
     def _inverted(self, group: int, fill: Array | float) -> Array:
-        """The inverse for a group, less the `fill` that those before it have left."""
+        """The inverse for a group, less the `fill` that those beyond it have left."""
         blocks, reach = self._inverses[group], self._reach
         radial, count, angular = self._diagonal.shape
         np.subtract(FLOOR * (blocks.real.itemsize == 4), fill, out=blocks)
@@ -202,7 +159,10 @@ class Elimination:
 
 
 def _grouped(columns: Array, dtype: np.dtype, transposed: bool) -> tuple[Array, Array, Array]:
-    """The rates between unlike radii: into the group before, within a group, and into the next."""
+    """The rates between unlike radii: into the group before, within a group, and into the next.
+
+    Entry [g, a, b, j] carries the radius b of one group to the radius a of another, at the node j.
+    """
     radial, width, angular = columns.shape
     reach = width // 2
     padded = np.pad(columns, ((0, -radial % reach), (0, 0), (0, 0)))

@@ -27,7 +27,7 @@ class Numbers:
 
 def richardson(grids: list[Grid], solutions: list[Numbers]) -> Floats:
     """One row of extrapolated values for each two successive grids."""
-    cells = np.array([math.prod(grid.shape) for grid in grids])  # proportional to 1 / h^2
+    cells = np.array([math.prod(grid.resolution) for grid in grids])  # proportional to 1 / h^2
     values = np.array([solution.values for solution in solutions])
     return values[1:] + np.diff(values, axis=0) / (cells[1:] / cells[:-1] - 1)[:, None]
 
@@ -41,6 +41,9 @@ class ExtrapolatedProblem(Problem[Numbers]):
 
     correction_share: float = field(default=0.5, kw_only=True)
     levels: ClassVar[int] = 3
+
+    def distance(self, first: Numbers, second: Numbers) -> float:
+        return float(abs(first.values[0] / second.values[0] - 1))
 
     def estimate(self, grids: list[Grid], solutions: list[Numbers]) -> Refined[Numbers]:
         earlier, extrapolated = richardson(grids, solutions)

@@ -2,7 +2,6 @@
 
 import threading
 from collections.abc import Callable, Iterator
-from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager
 from functools import cache, wraps
 from typing import ParamSpec, TypeVar
@@ -13,10 +12,8 @@ from threadpoolctl import ThreadpoolController
 
 Arguments = ParamSpec("Arguments")
 Answer = TypeVar("Answer")
-Part = TypeVar("Part")
 
 _lock, _limit, _running = threading.Lock(), ExitStack(), 0
-_granted = 1  # the threads that BLAS had before the limit
 
 
 def isolated(question: Callable[Arguments, Answer]) -> Callable[Arguments, Answer]:
@@ -39,10 +36,9 @@ def one_blas_thread() -> Iterator[None]:
 
     The limit holds for the whole process, so of overlapping solves the last to end lifts it.
     """
-    global _running, _granted
+    global _running
     with _lock:
         if not _running:
-            _granted = min((pool.num_threads for pool in _blas().lib_controllers), default=1)
             _limit.enter_context(_blas().limit(limits=1))
         _running += 1
     try:
@@ -52,18 +48,6 @@ def one_blas_thread() -> Iterator[None]:
             _running -= 1
             if not _running:
                 _limit.close()
-
-
-def run_both(job: Callable[[Part], Answer], parts: tuple[Part, Part], large: bool) -> list[Answer]:
-    """Do a job for two parts, and a `large` one on two threads, unless the caller allows BLAS one.
-
-    The thread ends with the job, so that none is missing in a forked process.
-    """
-    if not (large and _running and _granted > 1):
-        return [job(part) for part in parts]
-    with ThreadPoolExecutor(1) as helper:
-        second = helper.submit(job, parts[1])
-        return [job(parts[0]), second.result()]
 
 
 @cache

@@ -6,19 +6,23 @@ from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from typing import Any, ClassVar, Generic, TypeVar
 
-from fpsolver import checks
 from fpsolver.discretization.grid import Grid, Resolution
 from fpsolver.errors import ConvergenceError, ToleranceWarning, warn
 from fpsolver.geometry.layout import Layout
+from fpsolver.numerics.budget import GROWTH, LEAST_GROWTH, Budget, largest_budget, limit_note
 from fpsolver.numerics.isolation import isolated
-from fpsolver.numerics.ladder import LEAST_GROWTH, Ladder, largest_budget, limit_note
 from fpsolver.numerics.progress import Progress as Progress
 from fpsolver.numerics.progress import advance, reporting, require_progress, stage
+from langevin import checks
 
 Solution = TypeVar("Solution")
 
 MEMORY = 1.6e9
 USABLE_ERROR = 1e-2
+_STATE_COUNTS = (4, 6, 8, 10, 13, 16, 20, 25, 32)  # for a continuous inner variable, after 2
+STATE_SHARE = 0.5  # of the tolerance
+_STATE_SAFETY = 1.5  # covers the later changes, if each is up to 0.8 of the one before
+_STATE_FALL = 100  # a change that is smaller still, against the one before, is taken for chance
 _BEST_ORDER = 8  # no error falls faster with the size of the grid
 
 
@@ -63,12 +67,16 @@ def checked_resolution(resolution: Any) -> Resolution:
 
 @dataclass(frozen=True)
 class Refined(Generic[Solution]):
-    """The last two solutions. The error of the fine one is `safety` times their distance."""
+    """The last two solutions. The error of the fine one is `safety` times their distance.
+
+    state_error: what the finite number of inner states adds to that. `error` includes it.
+    """
 
     coarse: Solution
     fine: Solution
     safety: float
     error: float
+    state_error: float = 0.0
 
     def at_least(self, error: float) -> "Refined[Solution]":
         if not 0 < self.error < error < math.inf:
@@ -84,7 +92,7 @@ class Problem(ABC, Generic[Solution]):
     cost: the bytes that a solve needs.
     remedy: what else the user can change when the error stays large.
     usable: the error above which there is no result.
-    work: the seconds that a solve takes (see `Ladder`), where the memory does not bound them.
+    work: its work (see `Budget`), where the memory does not bound that.
     steepest_fall: the largest factor by which the error is believed to fall in one step. It is for
         answers of a few numbers, on which two grids can agree by chance.
     """
@@ -97,6 +105,10 @@ class Problem(ABC, Generic[Solution]):
     work: Callable[[Grid], float] | None = field(default=None, kw_only=True)
     steepest_fall: float = field(default=math.inf, kw_only=True)
     levels: ClassVar[int]
+
+    def distance(self, first: Solution, second: Solution) -> float:
+        """Between solutions that differ in the number of inner states alone."""
+        raise NotImplementedError
 
     @abstractmethod
     def estimate(self, grids: list[Grid], solutions: list[Solution]) -> Refined[Solution]:
@@ -134,14 +146,16 @@ def warn_if_missed(error: float, settings: Settings, note: str = "") -> None:
 @isolated
 def best_effort(problem: Problem[Solution], settings: Settings) -> Refined[Solution]:
     """Refine until the tolerance is met, the budget is spent, or no grid within it could do."""
-    ladder = Ladder(problem.layout, problem.cost, settings.memory, problem.work)
+    problem, state_error = with_enough_states(problem, settings)
+    goal = settings.tol - state_error if state_error < 0.9 * settings.tol else state_error / 2
+    budget = Budget(problem.layout, problem.cost, settings.memory, problem.work)
     remedy = "lower resolution" if settings.resolution else problem.remedy
-    grids, done = ladder.start(problem.levels, settings.resolution, remedy), 0.0
+    grids, done = budget.start(problem.levels, settings.resolution, remedy), 0.0
 
     def solve(grid: Grid) -> Solution:
         nonlocal done
         # Nobody knows which grid will be the last, so each takes a part of what is left.
-        before, done = done, done + (1 - done) * min(math.sqrt(ladder.share(grid)), 0.6)
+        before, done = done, done + (1 - done) * min(math.sqrt(budget.share(grid)), 0.6)
         with stage(before, done):
             return problem.solve(grid)
 
@@ -152,9 +166,9 @@ def best_effort(problem: Problem[Solution], settings: Settings) -> Refined[Solut
         while True:
             found = problem.estimate(grids, solutions)
             best, least = found.at_least(least), found.error / problem.steepest_fall
-            if settings.resolution or best.error <= settings.tol:
+            if settings.resolution or best.error <= goal:
                 break
-            room, useful = ladder.room(grids[-1]), max(problem.usable, settings.tol)
+            room, useful = budget.room(grids[-1]), max(problem.usable, settings.tol)
             if room < LEAST_GROWTH or math.inf > best.error > useful * room**_BEST_ORDER:
                 break
             # Aiming may take a solve, so an aim that came out twice alike serves once more.
@@ -163,7 +177,44 @@ def best_effort(problem: Problem[Solution], settings: Settings) -> Refined[Solut
             else:
                 with stage(done, done):
                     aims = [*aims[-1:], problem.aim(grids, solutions)]
-            grids = [*grids[1:], ladder.next(grids[-1], aims[-1])]
+            grids = [*grids[1:], budget.next(grids[-1], aims[-1])]
             solutions = [*solutions[1:], solve(grids[-1])]
         advance(1.0)
-    return best
+    return replace(best, error=best.error + state_error, state_error=state_error)
+
+
+def with_enough_states(
+    problem: Problem[Solution], settings: Settings
+) -> tuple[Problem[Solution], float]:
+    """The problem with as few inner states as the tolerance allows, and the error that they leave.
+
+    That error hardly depends on the grid, so a coarse one measures it, for one variable at a time.
+    """
+    layout, error = problem.layout, 0.0
+    budget = Budget(layout, problem.cost, settings.memory, problem.work)
+    states, places = layout.first.states, layout.first.states.refinable
+    if not places:
+        return problem, 0.0
+    coarse = budget.start(problem.levels, settings.resolution, problem.remedy)[0]
+    coarse = budget.scaled(coarse, 1 / GROWTH)
+    final = budget.scaled(
+        coarse, GROWTH**problem.levels if settings.resolution else GROWTH ** (problem.levels - 1)
+    )
+    solution = problem.solve(coarse)
+    for place in places:
+        change = math.inf
+        for more in _STATE_COUNTS:
+            grid = replace(coarse, states=states.resized(place, more))
+            if budget.share(grid) > 1:
+                break
+            latest = problem.solve(grid)
+            least = change / _STATE_FALL if change < math.inf else 0
+            change = max(_STATE_SAFETY * problem.distance(solution, latest), least)
+            if change <= STATE_SHARE * settings.tol / len(places):
+                break
+            if budget.share(replace(final, states=grid.states)) > 1:
+                break
+            states, solution = grid.states, latest
+        error += change if change >= 0 else math.inf
+    first = replace(layout.first, states=states)
+    return replace(problem, layout=replace(layout, first=first)), error

@@ -13,12 +13,13 @@ FLOOR = 1e-15
 
 def resolvent_bytes(grid: Grid) -> float:
     """The memory for real factors, and for building them."""
-    return (24 * grid.r.reach + 32) * grid.r.size * grid.z.size**2
+    return (24 * grid.r.reach + 32) * grid.r.size * grid.width**2
 
 
 def typical_rate(rates: Array) -> float:
     """A power of 2 to divide an operator by, since single precision needs entries near 1."""
-    return float(2.0 ** np.frexp(np.median(np.abs(rates)))[1])
+    moving = np.abs(rates[rates != 0])
+    return float(2.0 ** np.frexp(np.median(moving) if moving.size else 1)[1])
 
 
 class Resolvent:

@@ -33,18 +33,12 @@ _SHORTEST_STEP = 1e-9  # as a share of the time gone by; a step this short makes
 _ROUND_OFF = 1e-12  # no step is asked to be more accurate
 _LEAST_GROWTH, _MOST_GROWTH = 2, 10  # a smaller gain does not repay a new factorisation
 _MOST_SHRINKING = 0.2
-_SECONDS_PER_SOLVE, _SECONDS_PER_BYTE = 5e-4, 1.8e-10  # measured; the bytes are the factors'
 
 
 def stepping_bytes(grid: Grid, itemsize: int = 8) -> float:
     """The memory for the factors and the largest Krylov space."""
-    basis = itemsize * DIMENSIONS[-1] * grid.r.size * grid.z.size
+    basis = itemsize * DIMENSIONS[-1] * grid.r.size * grid.width
     return elimination_bytes(grid, itemsize) + basis
-
-
-def stepping_seconds(grid: Grid, itemsize: int = 8) -> float:
-    """The time on a typical core for one of `State.solves`, with its share of the other work."""
-    return _SECONDS_PER_SOLVE * itemsize / 8 + _SECONDS_PER_BYTE * elimination_bytes(grid, itemsize)
 
 
 def l1_norm(vector: Array) -> float:
@@ -164,7 +158,7 @@ def march(
         # Each step may spend a share of what is left, so the sum stays below tol.
         allowed = max((tol - state.error) / (2 + steps / 2), _ROUND_OFF)
         step, goal = Step(stepper, state, norm), min(size, ahead[-1])
-        reached = _reach(step, goal, ahead[ahead <= goal], allowed)
+        reached = _accurate_until(step, goal, ahead[ahead <= goal], allowed)
         due = ahead[ahead <= reached]
         size *= _growth(reached / goal, step.dimension)
         yield from (kept(step.state(time))._replace(next_step=size) for time in due)
@@ -173,7 +167,7 @@ def march(
         advance(now / times[-1])
 
 
-def _reach(step: Step, goal: float, outputs: Floats, allowed: float) -> float:
+def _accurate_until(step: Step, goal: float, outputs: Floats, allowed: float) -> float:
     """Refine the step until it is accurate up to `goal`, and return how far it is accurate."""
     times = np.union1d(goal * _CHECKPOINTS, outputs)
     step.refine(DIMENSIONS[0])

@@ -2,20 +2,27 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import ClassVar
 
 from fpsolver.discretization.grid import Grid, Resolution
-from fpsolver.numerics.ladder import GROWTH
+from fpsolver.numerics.budget import GROWTH
 from fpsolver.numerics.refinement import Problem, Refined, Solution
 
 
 @dataclass(frozen=True)
 class SuccessiveProblem(Problem[Solution]):
-    """change: the distance from a coarse solution to a fine one, in the units of the tolerance."""
+    """change: the distance from a coarse solution to a fine one, in the units of the tolerance.
+
+    plain_change: the same without any floor that the fine one's own faults set, if that differs.
+    """
 
     change: Callable[[Solution, Solution], float]
+    plain_change: Callable[[Solution, Solution], float] | None = field(default=None, kw_only=True)
     levels: ClassVar[int] = 2
+
+    def distance(self, first: Solution, second: Solution) -> float:
+        return (self.plain_change or self.change)(first, second)
 
     def estimate(self, grids: list[Grid], solutions: list[Solution]) -> Refined[Solution]:
         (old, new), (coarse, fine) = grids, solutions

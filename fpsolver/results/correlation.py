@@ -18,11 +18,11 @@ class Correlation(Result):
     """Three curves over the lags `times`, each with its absolute error, such as `msd_error`.
 
     msd: the mean squared displacement <|x(t) - x(0)|^2>.
-    position: <x(t) . x(0)>.
+    position: <x(t) . x(0)>, which is infinite for a free searcher.
     heading: <cos(theta(t) - theta(0))>.
     error: the largest error of msd relative to itself, of position relative to <r^2>, and of
         heading.
-    resolution: the nodes in r and in z.
+    resolution: the nodes in r and in z. A free searcher needs none.
     """
 
     times: Floats
@@ -53,6 +53,8 @@ class Correlation(Result):
 
     def _lines(self) -> list[str]:
         accuracy = accuracy_line(self.error, self.tol, self.resolution)
+        if not self.resolution:
+            accuracy = accuracy.partition(", on")[0]
         return ["Stationary correlations", *table_lines(self.table()), accuracy]
 
     @classmethod

@@ -1,20 +1,21 @@
 """A density P(r, z)."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fpsolver import checks
 from fpsolver.arrays import Array, Floats
 from fpsolver.digits import rounded
 from fpsolver.model import Model
+from fpsolver.model.recording import function_text
 from fpsolver.results import fields
 from fpsolver.results.base import GridResult, Scalar, accuracy_line
 from fpsolver.results.quadrature import expectation
+from langevin import checks
 
 if TYPE_CHECKING:
     from xarray import Dataset
@@ -43,14 +44,46 @@ class Density(GridResult):
     bearing_modes: after a `Spot`, the integral of exp(-i m beta) P(r, beta) over the bearing
         beta = atan2(y, x), for m = 1, 2, ... in rows and at the nodes in r. `error` then covers the
         L1 error of `cartesian` too. None if the density is symmetric about the home.
+    state_values: for a `SwitchingModel`, the part of `values` that each of its states holds.
+    state_name, share: for the density of one such state, its name and its probability.
+    restart_rate, initial: those of a stationary density with restarts, and else None.
     """
 
     values: Floats
     error: float
     time: float | None = None
     bearing_modes: Array | None = None
+    state_values: Floats | None = None
+    state_name: str = ""
+    share: float | None = None
+    restart_rate: float | None = None
+    initial: Any = None
     kind = "fpsolver.density"
     long_table = True
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.initial is not None:  # its source file may be edited before the result is saved
+            self.__dict__.setdefault("_initial_text", function_text(self.initial))
+
+    def state(self, name: str) -> "Density":
+        """The density of those in one state of a `SwitchingModel`, with their `share`.
+
+        It integrates to 1. After a `Spot` it is averaged around the home.
+        """
+        if self.state_values is None:
+            raise ValueError("state needs the whole density of a SwitchingModel")
+        names = fields.state_names(self.model)
+        values = self.state_values[names.index(checks.choice("name", name, names))]
+        share = float((values * self.grid.weights).sum())
+        return replace(
+            self,
+            values=values / share,
+            state_name=name,
+            share=share,
+            state_values=None,
+            bearing_modes=None,
+        )
 
     @cached_property
     def moments(self) -> dict[str, float]:
@@ -146,7 +179,8 @@ class Density(GridResult):
         return values
 
     def summary(self) -> dict[str, Scalar]:
-        return {**self.moments, "error": self.error, "converged": self.converged}
+        share = {} if self.share is None else {"share": self.share}
+        return {**self.moments, **share, "error": self.error, "converged": self.converged}
 
     def table(self) -> dict[str, Array]:
         r = self.grid.r
@@ -154,6 +188,10 @@ class Density(GridResult):
 
     def _lines(self) -> list[str]:
         title = "Stationary density" if self.time is None else f"Density at t = {self.time:g}"
+        if self.restart_rate:
+            title += f" with restarts at the rate {self.restart_rate:g}"
+        if self.share is not None:
+            title += f" in the state {self.state_name!r}, of share {self.share:.6g}"
         shown = map(rounded, self.moments.values(), self.moment_errors.values())
         moments = ", ".join(f"<{a}> = {b}" for a, b in zip(_SYMBOLS, shown, strict=False))
         return [title, moments, accuracy_line(self.error, self.tol, self.resolution)]
@@ -162,14 +200,23 @@ class Density(GridResult):
         variables = fields.field_variables("density", self.grid, self.values)
         variables["radial"] = ("r", self.table()["radial"])
         variables |= mode_variables(self.bearing_modes)
+        variables |= fields.state_variables(self.model, self.state_values)
         attrs = {"grid": fields.grid_text(self.grid), **self._scalars(), **self.summary()}
+        if self.initial is not None:
+            attrs |= fields.start_attrs(self.initial, self.__dict__["_initial_text"])
         return self._dataset(variables, fields.grid_coords(self.grid), **attrs)
 
     @classmethod
     def from_xarray(cls, dataset: "Dataset", model: Model) -> Self:
-        grid, values = fields.read_grid(dataset), dataset["density_at_nodes"].values
-        modes, scalars = read_modes(dataset), cls._read_scalars(dataset)
-        return cls(model=model, grid=grid, values=values, bearing_modes=modes, **scalars)
+        return cls(
+            model=model,
+            grid=fields.read_grid(dataset),
+            values=dataset["density_at_nodes"].values,
+            bearing_modes=read_modes(dataset),
+            state_values=fields.read_states(dataset),
+            initial=fields.read_start(dataset.attrs) if "restart_rate" in dataset.attrs else None,
+            **cls._read_scalars(dataset),
+        )
 
 
 def mode_variables(modes: Array | None, *dims: str) -> dict[str, Any]:

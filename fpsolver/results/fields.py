@@ -1,13 +1,13 @@
 """Values on a grid, as results read and store them."""
 
 import json
+from collections.abc import Mapping
 from dataclasses import asdict
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fpsolver import checks
 from fpsolver.arrays import Array, Floats
 from fpsolver.discretization.angular import AngularGrid, wrapped
 from fpsolver.discretization.axis import Cluster
@@ -15,9 +15,54 @@ from fpsolver.discretization.grid import Grid
 from fpsolver.discretization.radial import RadialGrid
 from fpsolver.discretization.shear import Shear
 from fpsolver.model import Model
+from fpsolver.model.recording import RecordedFunction
+from fpsolver.model.starts import Spot
+from langevin import checks
 
 if TYPE_CHECKING:
     from xarray import Dataset
+
+
+def named_states(grid: Grid, mass: Floats) -> dict[str, Any]:
+    """A density's `grid`, `values` and `state_values`, from masses on a grid of named states."""
+    by_state = np.moveaxis(grid.by_state(mass), -2, -3) / grid.plane.weights
+    has_names = len(grid.states.refinable) < len(grid.states.sizes)
+    return {
+        "grid": grid.plane,
+        "values": grid.density(mass),
+        "state_values": by_state if has_names else None,
+    }
+
+
+def state_variables(model: Model, values: Floats | None, *dims: str) -> dict[str, Any]:
+    if values is None:
+        return {}
+    names = ("state", list(state_names(model)))
+    return {"state_density_at_nodes": ((*dims, "state", "r", "node"), values), "state": names}
+
+
+def read_states(dataset: "Dataset") -> Floats | None:
+    saved = dataset.get("state_density_at_nodes")
+    return None if saved is None else saved.values
+
+
+def state_names(model: Model) -> tuple[str, ...]:
+    return tuple(getattr(model, "states", ()))
+
+
+def start_attrs(initial: Any, text: str) -> dict[str, Any]:
+    """A start's text, and the numbers of a `Spot`."""
+    spot = asdict(initial) if isinstance(initial, Spot) else {}
+    return {"initial": text} | {
+        f"spot_{k}": value for k, value in spot.items() if value is not None
+    }
+
+
+def read_start(attrs: Mapping[str, Any]) -> RecordedFunction | Spot:
+    spot = {key.removeprefix("spot_"): attrs[key] for key in attrs if key.startswith("spot_")}
+    if not spot:
+        return RecordedFunction(attrs["initial"])
+    return Spot(**spot if "spread" in spot else spot | {"theta": 0.0})
 
 
 def grid_coords(grid: Grid) -> dict[str, Any]:
@@ -45,7 +90,7 @@ def field_variables(name: str, grid: Grid, values: Array, *dims: str) -> dict[st
 
 
 def grid_text(grid: Grid) -> str:
-    return json.dumps(asdict(grid))
+    return json.dumps({name: asdict(getattr(grid, name)) for name in ("r", "z", "shear")})
 
 
 def read_grid(dataset: "Dataset") -> Grid:
@@ -60,9 +105,10 @@ def inside(grid: Grid, model: Model, r: ArrayLike) -> tuple[Floats, Floats]:
     """Where to interpolate P / r, which is smooth at the home, and what to multiply it by."""
     radii = checks.array("r", r, low=0)
     # The layer at a sliding wall is steep and smooth. At any other end extrapolation only rings.
-    wall = model.equation.wall
-    has_layer = model.diffusion and not wall.mirrors and checks.reaches(grid.r.high, wall.radius)
-    last = grid.r.high if has_layer else grid.r.nodes[-1]
+    equation, high = model.equation, grid.r.high
+    has_layer = equation.order == 2 and not equation.mirrors_at(np.inf)
+    has_layer = has_layer and checks.reaches(high, equation.radius)
+    last = high if has_layer else grid.r.nodes[-1]
     return np.minimum(radii, last), radii * is_on_grid(grid, radii)
 
 

@@ -1,7 +1,7 @@
 """Densities at a series of times."""
 
-from collections.abc import Callable, Iterator, Mapping
-from dataclasses import asdict, dataclass
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, Self, overload
 
@@ -9,7 +9,7 @@ import numpy as np
 
 from fpsolver.arrays import Array, Floats
 from fpsolver.model import Model
-from fpsolver.model.recording import RecordedFunction, function_text
+from fpsolver.model.recording import function_text
 from fpsolver.model.starts import Spot
 from fpsolver.results import fields
 from fpsolver.results.base import GridResult, Scalar, accuracy_line, table_lines
@@ -24,7 +24,7 @@ if TYPE_CHECKING:
 class History(GridResult):
     """A sequence of `Density`, one for each of `times`.
 
-    values, errors, bearing_modes: those of the densities, stacked. They share one `grid`.
+    values, errors, bearing_modes, state_values: those of the densities on one `grid`, stacked.
     initial: the start. A file gives back a `Spot` itself, and of any other start its text.
     """
 
@@ -33,6 +33,7 @@ class History(GridResult):
     errors: Floats
     initial: Callable[[Any, Any], Any] | Spot
     bearing_modes: Array | None = None
+    state_values: Floats | None = None
     kind = "fpsolver.history"
     animated = True
 
@@ -73,6 +74,7 @@ class History(GridResult):
             tol=self.tol,
             time=float(self.times[index]),
             bearing_modes=None if self.bearing_modes is None else self.bearing_modes[index],
+            state_values=None if self.state_values is None else self.state_values[index],
         )
 
     def expect(self, function: Callable[[Any, Any], Any]) -> Floats:
@@ -108,11 +110,10 @@ class History(GridResult):
         variables["radial"] = (("time", "r"), self.values @ self.grid.z.weights)
         variables |= {name: ("time", column) for name, column in self.table().items()}
         variables |= mode_variables(self.bearing_modes, "time")
+        variables |= fields.state_variables(self.model, self.state_values, "time")
         coords = {"time": variables.pop("time"), **fields.grid_coords(self.grid)}
-        texts = {"grid": fields.grid_text(self.grid), "initial": self.__dict__["_initial_text"]}
-        if isinstance(self.initial, Spot):
-            spot = asdict(self.initial).items()
-            texts |= {f"spot_{name}": value for name, value in spot if value is not None}
+        texts = fields.start_attrs(self.initial, self.__dict__["_initial_text"])
+        texts["grid"] = fields.grid_text(self.grid)
         return self._dataset(variables, coords, **texts, **self._scalars())
 
     @classmethod
@@ -123,14 +124,8 @@ class History(GridResult):
             times=dataset["time"].values,
             values=dataset["density_at_nodes"].values,
             errors=dataset["error"].values,
-            initial=_read_initial(dataset.attrs),
+            initial=fields.read_start(dataset.attrs),
+            state_values=fields.read_states(dataset),
             bearing_modes=read_modes(dataset),
             **cls._read_scalars(dataset),
         )
-
-
-def _read_initial(attrs: Mapping[str, Any]) -> RecordedFunction | Spot:
-    spot = {key.removeprefix("spot_"): attrs[key] for key in attrs if key.startswith("spot_")}
-    if not spot:
-        return RecordedFunction(attrs["initial"])
-    return Spot(**spot if "spread" in spot else spot | {"theta": 0.0})

@@ -4,9 +4,10 @@ import numpy as np
 
 from fpsolver.arrays import Array, Floats
 from fpsolver.discretization.grid import Grid
+from fpsolver.discretization.transfer import Transfer
 from fpsolver.errors import ToleranceWarning, warn
-from fpsolver.model import functions, periodicity
-from fpsolver.model.calling import Function
+from langevin.checks import functions, periodicity
+from langevin.model import Field
 
 _NO_PROBABILITY = 1e-20  # far below the round-off of the solve
 _NEGATIVE_SHARE = 0.1  # a tail with this much negative probability is numerical noise
@@ -18,7 +19,7 @@ _RARE = 1e-6, 1e-4  # the probability that counts as an end of the grid, from fi
 _LARGE_SHARE = 0.1  # of a mean; an end that gives more than this has cut some off
 
 
-def expectation(function: Function, grid: Grid, values: Floats, error: float | Floats) -> Floats:
+def expectation(function: Field, grid: Grid, values: Floats, error: float | Floats) -> Floats:
     """The sum over the nodes, plus the mean of the function's distance from its interpolant.
 
     values: one density, or a stack of them with an `error` each.
@@ -34,14 +35,15 @@ def expectation(function: Function, grid: Grid, values: Floats, error: float | F
     observable.warn_if_cut()
     _warn_if_divergent(grid, values, sampled / grid.r.nodes[:, None] ** 2, error)
     for sizes in ((4 * grid.r.size + 401, max(2 * grid.z.size, 252)), _FINEST):
-        fine, interpolant = grid.resample(sampled, sizes)
-        missed = observable.times_r2(fine)[0] - interpolant
-        missed *= fine.weights / fine.r.nodes[:, None] ** 2
+        fine = grid.resized(sizes)
+        transfer = Transfer(grid, fine)
+        missed = observable.times_r2(fine)[0] - transfer(sampled * grid.weights) / fine.weights
+        missed /= fine.r.nodes[:, None] ** 2
         # The kink where filled rows begin is no roughness of the function's.
         near_kink = is_filled[grid.r.stencil(fine.r.nodes)[0], 0].any(axis=1)
         near_kink[_within(fine, observable.needed)] = False
         missed[near_kink] = 0
-        correction = np.tensordot(values, grid.gather(missed, fine))
+        correction = np.tensordot(values, grid.weights * transfer.transposed(missed))
         smooth = np.abs(correction) < tolerance * size
         if smooth.all():
             break
@@ -87,7 +89,7 @@ def _warn_if_divergent(grid: Grid, values: Floats, function: Floats, error: floa
 class _Observable:
     """A function that is asked only where there is probability, and needed only where it counts."""
 
-    def __init__(self, function: Function, grid: Grid, values: Floats, tolerance: float) -> None:
+    def __init__(self, function: Field, grid: Grid, values: Floats, tolerance: float) -> None:
         self.function, self.grid, self.tolerance = function, grid, tolerance
         self.density = np.abs(values).reshape(-1, *grid.shape).max(axis=0)
         self.asked, self.needed = self._range(_NO_PROBABILITY), self._range(tolerance / 2)

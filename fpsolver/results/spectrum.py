@@ -6,12 +6,12 @@ from typing import TYPE_CHECKING, Any, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fpsolver import checks
 from fpsolver.arrays import Array, Floats
 from fpsolver.digits import rounded, with_error
 from fpsolver.model import Model
 from fpsolver.results import fields
 from fpsolver.results.base import GridResult, Scalar, accuracy_line, table_lines
+from langevin import checks
 
 if TYPE_CHECKING:
     from xarray import Dataset

@@ -14,11 +14,11 @@ import numpy as np
 from fpsolver.arrays import Array, Floats
 from fpsolver.discretization.blocks import BlockOperator
 from fpsolver.discretization.grid import Grid
-from fpsolver.discretization.operator import fokker_planck
-from fpsolver.geometry.landscape import Landscape
-from fpsolver.numerics.null_vector import exact_null_vector
+from fpsolver.discretization.operator import at_nodes, fokker_planck
+from fpsolver.geometry.scales import Scales
 from fpsolver.numerics.progress import stage
 from fpsolver.numerics.stepping import State, march
+from fpsolver.solvers.stationary.null_vector import exact_null_vector
 
 _STEP_SHARE = 0.1  # of the tolerance, for the time steps
 _SMALLEST_MSD = 1e-9  # as a share of <r^2>; below it round-off would show, and a series takes over
@@ -35,26 +35,29 @@ class Curves(NamedTuple):
     defect: float
 
     def changes(self, coarse: "Curves") -> Floats:
+        return self.distances(coarse) + self.defect
+
+    def distances(self, coarse: "Curves") -> Floats:
         """For each curve. None counts as better than a third of the worst."""
         change = np.abs(self.values - coarse.values) / np.maximum(self.scales, 1e-300)
         largest = np.maximum(change.max(axis=1), abs(coarse.scales[1, 0] / self.scales[1, 0] - 1))
-        return np.maximum(largest, largest.max() / 3) + self.defect
+        return np.maximum(largest, largest.max() / 3)
 
 
 @dataclass
 class Correlator:
     """solves: how many the last grid took."""
 
-    landscape: Landscape
+    scales: Scales
     lags: Floats
     tol: float
     solves: int = 0
 
     def solve(self, grid: Grid) -> Curves:
-        landscape, self.solves = self.landscape, 0
-        slowest, settled = landscape.slowest_rate(grid.r.high), min(0.01 * self.tol, 1e-7)
-        _, mass, defect = exact_null_vector(fokker_planck(landscape.model, grid), slowest, settled)
-        operator = fokker_planck(landscape.model, grid, m=-1)
+        scales, self.solves = self.scales, 0
+        slowest, settled = scales.slowest_rate(grid.r.high), min(0.01 * self.tol, 1e-7)
+        _, mass, defect = exact_null_vector(fokker_planck(scales.model, grid), slowest, settled)
+        operator = fokker_planck(scales.model, grid, m=-1)
         mean_r2 = float(mass.sum(axis=1) @ grid.r.nodes**2)
         with stage(0.1, 0.6):
             # On a grid that is far too coarse, even <r^2> can be negative.
@@ -68,10 +71,11 @@ class Correlator:
 
     def _msd(self, operator: BlockOperator, mass: Floats, mean_r2: float) -> tuple[Floats, float]:
         """With its relative error from all but the grid."""
-        equation, grid = self.landscape.equation, operator.grid
-        r, z = np.broadcast_arrays(grid.r.nodes[:, None], grid.angles)
-        speed2 = (mass * (equation.outward(r, z) ** 2 + (r * equation.orbital(r, z)) ** 2)).sum()
-        diffusing = 4 * equation.diffusion
+        equation, grid = self.scales.equation, operator.grid
+        r = np.broadcast_to(grid.r.nodes[:, None], grid.shape)
+        spreading = at_nodes(equation, grid, lambda each, r, z: each.mean_square_step(r, z)[0])
+        squares = at_nodes(equation, grid, lambda each, r, z: each.mean_square_step(r, z)[1])
+        diffusing, speed2 = float((mass * spreading).sum()), (mass * squares).sum()
 
         def series(t: Floats) -> Floats:
             return t * (diffusing + abs(speed2) * t)
@@ -79,16 +83,16 @@ class Correlator:
         least = _SMALLEST_MSD * mean_r2
         shortest = 2 * least / (diffusing + math.sqrt(diffusing**2 + 4 * abs(speed2) * least))
         if not diffusing:  # the series is then good to a share of t * rate
-            shortest = max(shortest, _STEP_SHARE * self.tol / self._fastest)
+            shortest = max(shortest, _STEP_SHARE * self.tol / self.scales.fastest_rate)
         lags, rows = np.unique(self.lags[self.lags > 0].clip(shortest), return_inverse=True)
         sizes = np.minimum(
-            series(lags) / (1 + self.landscape.noise * lags) + diffusing * lags, mean_r2
+            series(lags) / (1 + self.scales.noise * lags) + diffusing * lags, mean_r2
         )
         lost, error = self._loss(operator, mass, r, lags, sizes)
         # The grid's own slight diffusion would outweigh the flight at short lags.
         slope = -2 * (r * operator(r * mass)).sum().real
         # At a wall it misses half a cell, which matters only until diffusion has crossed that.
-        fading = self._fastest + equation.diffusion / np.diff(grid.r.nodes[-2:]) ** 2
+        fading = self.scales.fastest_rate + diffusing / 4 / np.diff(grid.r.nodes[-2:]) ** 2
         msd = 2 * lost - (slope - diffusing) * lags * np.exp(-fading * lags)
         # Below the shortest lag the correction to the series falls as t or, at worst, as its root.
         wanted = self.lags[self.lags > 0]
@@ -105,7 +109,13 @@ class Correlator:
         sizes: at each lag, what the error is relative to. They must not decrease.
         """
         start = (f.conj() * mass).ravel()
-        state, now, error = State(start, next_step=_FIRST_TURNS / self._fastest), 0.0, 0.0
+        # An error where f is small is soon carried to where it is not.
+        weights = np.maximum(np.abs(f), math.sqrt(abs((np.abs(f) ** 2 * mass).sum()))).ravel()
+        state, now, error = (
+            State(start, next_step=_FIRST_TURNS / self.scales.fastest_rate),
+            0.0,
+            0.0,
+        )
         losses: list[float] = []
         while len(losses) < lags.size:
             size = sizes[len(losses)]
@@ -117,7 +127,7 @@ class Correlator:
                 ahead,
                 first_step=step if now else min(step, max(10 * ahead[0], step / 1000)),
                 tol=_STEP_SHARE * self.tol,
-                norm=partial(_weighted_norm, np.abs(f).ravel() / size),
+                norm=partial(_weighted_norm, weights / size),
             )
             for state in states:
                 losses.append(float((f.ravel() @ (start - state.values)).real))
@@ -127,10 +137,6 @@ class Correlator:
                 self.solves + state.solves,
             )
         return np.array(losses), error
-
-    @property
-    def _fastest(self) -> float:
-        return self.landscape.rate + self.landscape.noise
 
 
 def _weighted_norm(weights: Floats, change: Array) -> float:

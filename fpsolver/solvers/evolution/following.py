@@ -5,7 +5,7 @@ It is least where n goes as the (p + 1)th root of g, which the differences thems
 """
 
 from collections.abc import Callable, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import NamedTuple, TypeVar
 
 import numpy as np
@@ -15,7 +15,8 @@ from scipy.optimize import nnls
 from fpsolver.arrays import Array, Floats
 from fpsolver.discretization.axis import Axis, Cluster
 from fpsolver.discretization.grid import Grid, Resolution
-from fpsolver.geometry.layout import Clusters
+from fpsolver.geometry.layout import Clusters, with_images
+from fpsolver.geometry.scales import Scales
 
 AnyAxis = TypeVar("AnyAxis", bound=Axis)
 Images = Callable[[Clusters], Clusters]
@@ -36,15 +37,57 @@ class Roughness(NamedTuple):
     z: Floats
 
     @classmethod
-    def of(cls, mass: Array) -> "Roughness":
+    def of(cls, grid: Grid, mass: Array) -> "Roughness":
         half = _ORDER // 2
         along_r = np.abs(np.diff(mass, _ORDER, axis=0)).sum(axis=1)
-        around = np.pad(mass, ((0, 0), (half, half)), "wrap")
+        around = np.pad(mass.reshape(-1, grid.z.size), ((0, 0), (half, half)), "wrap")
         along_z = np.abs(np.diff(around, _ORDER, axis=1)).sum(axis=0)
         return cls(np.pad(along_r, half, "edge"), along_z)
 
     def joined(self, other: "Roughness | None") -> "Roughness":
         return Roughness(*map(np.maximum, self, other)) if other else self
+
+
+@dataclass
+class Follower:
+    """Finer and finer grids for one density, each shaped by the solution on the one before.
+
+    base: the grid that the model alone calls for.
+    guess: the first one, with clusters for the start too.
+    high: a radius that the density does not pass.
+    """
+
+    scales: Scales
+    base: Grid
+    guess: Grid
+    high: float = np.inf
+    _grid: Grid | None = None
+    _roughness: Roughness | None = None
+
+    def grid(self, sizes: Grid) -> Grid:
+        """One with the numbers of nodes and states of `sizes`, and no wider."""
+        if self._grid and self._grid.r.size == sizes.r.size:
+            # To show the effect of the nodes in z, or of the states, all else must stay.
+            return replace(self._grid, states=sizes.states).resized(sizes.resolution)
+        grid = self.base if self._roughness else self.guess
+        r = replace(grid.r, high=min(self.high, sizes.r.high))
+        grid = replace(grid, r=r, states=sizes.states).resized(sizes.resolution)
+        mirrored = self.scales.equation.mirrors_at(r.high)
+
+        def images(clusters: Clusters) -> Clusters:
+            return with_images(self.scales, clusters, mirrored=mirrored)
+
+        if self._grid and self._roughness:
+            grid = followed(grid, self._grid, self._roughness, images)
+        else:
+            grid = replace(grid, z=replace(grid.z, clusters=images(grid.z.clusters)))
+        self._grid, self._roughness = grid, None
+        return grid
+
+    def learn(self, grid: Grid, mass: Array) -> None:
+        """From one more density that the latest grid had to hold."""
+        if grid == self._grid:
+            self._roughness = Roughness.of(grid, mass).joined(self._roughness)
 
 
 def followed(base: Grid, old: Grid, roughness: Roughness, images: Images) -> Grid:
@@ -66,7 +109,7 @@ def covering(grids: Sequence[Grid], most_growth: float) -> Grid:
     if len(grids) == 1:
         return grids[0]
     widest = max(grids, key=lambda grid: grid.r.high)
-    largest = np.max([grid.shape for grid in grids], axis=0)
+    largest = np.max([grid.resolution for grid in grids], axis=0)
     r = _covering(widest.r, [grid.r for grid in grids])
     z = _covering(widest.z, [grid.z for grid in grids])
     sizes = np.clip([r.size, z.size], largest, most_growth * largest)

@@ -5,15 +5,14 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from fpsolver.arrays import Array, Floats
+from fpsolver.arrays import Floats
 from fpsolver.discretization.grid import Grid
 from fpsolver.discretization.operator import fokker_planck
+from fpsolver.discretization.transfer import Transfer
 from fpsolver.numerics import progress
 from fpsolver.numerics.stepping import State, l1_norm, march
-from fpsolver.solvers.evolution.following import Roughness
 from fpsolver.solvers.evolution.release import Release
 from fpsolver.solvers.evolution.stages import Schedule
-from fpsolver.solvers.evolution.transfer import Transfer
 
 _SAMPLES = 10  # times in each stage at which the roughness is measured
 _LOST = 0.5  # a run with this error is not worth going on with
@@ -24,7 +23,7 @@ class Run:
     """grids: one for each stage. common: the grid of the results.
 
     tol: for the error of the time steps.
-    roughness, solves: what each stage has seen and taken so far.
+    solves: how many each stage has taken so far.
     """
 
     schedule: Schedule
@@ -32,7 +31,6 @@ class Run:
     grids: list[Grid]
     common: Grid
     tol: float
-    roughness: dict[int, Roughness] = field(default_factory=dict)
     solves: dict[int, int] = field(default_factory=dict)
     _transfers: dict[tuple[Grid, Grid], Transfer] = field(default_factory=dict)
 
@@ -55,12 +53,12 @@ class Run:
             # Later stages get what the first did not spend, and at least an even share.
             count = len(stages)
             tol = max((self.tol - first.error) * 2 / (count - index + 1), self.tol / count)
-            self._measure(index, first.values)
+            stage.follower.learn(grid, first.values)
             with progress.stage(index / count, (index + 1) / count):
                 states = self._march(index, first, instants - stage.begin, m, tol)
                 for time, state in zip(instants, states, strict=True):
                     if time in samples:
-                        self._measure(index, state.values)
+                        stage.follower.learn(grid, state.values)
                     if time in outputs:
                         yield self._moved(state, grid, self.common)
 
@@ -73,15 +71,12 @@ class Run:
         if size < tol or not first.error < _LOST:
             yield from (first for _ in times)
             return
-        operator = fokker_planck(self.schedule.landscape.model, grid, m=m)
+        operator = fokker_planck(self.schedule.scales.model, grid, m=m)
         step, start = min(first.next_step, times[-1]), first.values.ravel()
         for state in march(operator, start, times, first_step=step, tol=tol, normalised=not m):
             mass = state.values.reshape(grid.shape)
             yield state._replace(values=mass, error=first.error + state.error)
         self.solves[index] = self.solves.get(index, 0) + state.solves
-
-    def _measure(self, index: int, mass: Array) -> None:
-        self.roughness[index] = Roughness.of(mass).joined(self.roughness.get(index))
 
     def _moved(self, state: State, old: Grid, new: Grid) -> State:
         if old == new:

@@ -35,7 +35,7 @@ def with_modes(
         with progress.stage(*(done / max(expected, done + 1) for done in (m - 1, m))):
             for row, state in zip(rows, run.states(times[rows], m), strict=True):
                 modes[row].append(state.values.sum(axis=1))
-                tails[row], errors[row] = _tail(modes[row]), max(errors[row], state.error)
+                tails[row], errors[row] = left_out(modes[row]), max(errors[row], state.error)
         affordable = m < _WINDOW or sum(run.solves.values()) < most_solves
         rows = rows[(tails[rows] > tol[rows]) & (affordable | (times[rows] == 0))]
         if not rows.size:
@@ -46,7 +46,7 @@ def with_modes(
     ]
 
 
-def _tail(modes: list[Array]) -> float:
+def left_out(modes: list[Array]) -> float:
     """The size in the plane of all later modes, if they go on falling as the last ones did."""
     if len(modes) < _WINDOW:
         return math.inf

@@ -1,12 +1,15 @@
 """An evolution as the refinement loop sees it."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, field
+from functools import partial
 
 from fpsolver.discretization.grid import Grid
 from fpsolver.numerics.refinement import Refined
 from fpsolver.numerics.successive import SuccessiveProblem
 from fpsolver.solvers.evolution.runs import USABLE_ERROR, Evolution, Snapshots
+from fpsolver.solvers.evolution.snapshots import Snapshot
 
 # Where a change is far below the one before, the finer run's error is far below the change too.
 # Half of it is still within a factor of 3 of an error that falls only as h^2.
@@ -36,7 +39,8 @@ class EvolutionProblem(SuccessiveProblem[Snapshots]):
             evolution.solve,
             evolution.cost,
             f"{remedy}, or use langevin.simulate",
-            change=_largest_change,
+            change=partial(_largest, Snapshot.change),
+            plain_change=partial(_largest, Snapshot.distance),
             evolution=evolution,
             usable=USABLE_ERROR,
             work=evolution.work,
@@ -63,5 +67,7 @@ class EvolutionProblem(SuccessiveProblem[Snapshots]):
         return self.aims[-1]
 
 
-def _largest_change(coarse: Snapshots, fine: Snapshots) -> float:
-    return max(fine[row].change(coarse[row]) for row in coarse.keys() & fine.keys())
+def _largest(
+    change: Callable[[Snapshot, Snapshot], float], coarse: Snapshots, fine: Snapshots
+) -> float:
+    return max(change(fine[row], coarse[row]) for row in coarse.keys() & fine.keys())

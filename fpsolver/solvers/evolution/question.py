@@ -1,25 +1,27 @@
 """P(r, z, t) from an initial density."""
 
+from dataclasses import replace
+
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fpsolver import checks
 from fpsolver.arrays import Array
-from fpsolver.geometry.scales import natural_length
+from fpsolver.geometry.lengths import natural_length
 from fpsolver.geometry.start import Initial
 from fpsolver.model import Model, checked_model
 from fpsolver.model.starts import Spot
 from fpsolver.numerics.isolation import isolated
 from fpsolver.numerics.refinement import Progress, Settings, refine, warn_if_missed
+from fpsolver.results.fields import named_states
 from fpsolver.results.history import History
 from fpsolver.solvers.evolution.problem import EvolutionProblem
 from fpsolver.solvers.evolution.release import checked_release
 from fpsolver.solvers.evolution.runs import Evolution
 from fpsolver.solvers.evolution.snapshots import Snapshot
 from fpsolver.solvers.evolution.stages import schedule
+from langevin import checks
 
 MEMORY = 1e9
-_NODES_FOR_TOTAL = 1000
 
 
 @isolated
@@ -39,7 +41,7 @@ def evolve(
 
     plus the model's tumbles and diffusion. b is the steering, and n the Fourier mode in z.
 
-    model: a `SearchModel` or a `SteeredModel`. It need not be confined.
+    model: it need not be confined. Any inner state starts in its stationary law.
     initial: the start, which is cut at an arena's wall and normalised. It is a `Ring`, a function
         of (r, z) with z in (-pi, pi], or a `Spot`. After a `Spot` the density in the plane is no
         longer symmetric about the home, and the moments include mean_x and mean_y.
@@ -55,21 +57,22 @@ def evolve(
     instants = checks.times("times", times)
     distinct, rows = np.unique(instants, return_inverse=True)
     equation, last = checked_model(model).equation, float(distinct[-1])
-    length = natural_length(model) or equation.speed * last or 1.0
-    release = checked_release(initial, length, equation.wall.radius, settings.tol)
+    length = natural_length(model) or equation.top_speed(0, 1) * last or 1.0
+    release = checked_release(initial, length, equation.radius, settings.tol)
     stages = schedule(model, release.start, distinct, settings.tol)
-    fine = stages.grid(0, stages.layout.first, None).r.resized(_NODES_FOR_TOTAL)
+    first = stages.stages[0].follower
+    fine = replace(first.guess.r, high=min(first.high, first.guess.r.high))
     evolution = Evolution(stages, release.normalised(fine), distinct, settings)
-    error = refine(EvolutionProblem.of(evolution), settings).error
+    best = refine(EvolutionProblem.of(evolution), settings)
     snapshots, errors = evolution.on_one_grid()
-    if error <= settings.tol:
+    errors += best.state_error
+    if best.error <= settings.tol:
         warn_if_missed(errors.max(), settings)
     grid = snapshots[0].grid
     return History(
         model=model,
-        grid=grid,
         times=instants,
-        values=np.array([snapshots[row].mass for row in rows]) / grid.weights,
+        **named_states(grid, np.array([snapshots[row].mass for row in rows])),
         bearing_modes=_padded(snapshots)[rows] / grid.r.weights if release.spot else None,
         errors=errors[rows],
         tol=settings.tol,

@@ -5,12 +5,12 @@ from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
-from scipy.special import ive
-from scipy.stats import ncx2
+from scipy.special import chndtr, ive
 
 from fpsolver.arrays import Array, Floats
 from fpsolver.discretization.grid import Grid
 from fpsolver.discretization.radial import RadialGrid
+from fpsolver.discretization.transfer import Transfer
 from fpsolver.errors import warn
 from fpsolver.geometry.start import (
     NARROWEST_SPREAD,
@@ -27,7 +27,7 @@ from fpsolver.model.starts import Ring, Spot
 # The share of a Ring or Spot that an arena's wall may cut off silently, and at all.
 _QUIET_CUT, _MOST_CUT = 0.01, 0.5
 _LARGEST_BESSEL_ARGUMENT = 1e9  # SciPy's limit, which lies far out in a spot's tail
-_ANGLES_FOR_TOTAL = 2048
+_RADII_FOR_TOTAL, _ANGLES_FOR_TOTAL = 1000, 2048
 
 
 @dataclass(frozen=True)
@@ -40,6 +40,7 @@ class Release:
 
     def normalised(self, r: RadialGrid) -> "Release":
         """By other points than those of `masses`, so that what they miss shows."""
+        r = r.resized(_RADII_FOR_TOTAL)
         angles = staggered(r.size, _ANGLES_FOR_TOTAL // (8 if self.spot else 1))
         values = self.start.density(r.nodes[:, None], angles)
         return replace(self, total=2 * math.pi * float(values.mean(axis=1) @ r.weights))
@@ -53,13 +54,14 @@ class Release:
         """The same, gathered from many more angles, which keeps the moments of a jump in z."""
         if self.spot:
             return self.at_nodes(grid, m)
-        fine = grid.resized((grid.r.size, self.start.angles))
-        return grid.z.gather(self.at_nodes(fine), fine.z.nodes)
+        fine = grid.plane.resized((grid.r.size, self.start.angles))
+        mass = grid.z.gather(self.at_nodes(fine), fine.z.nodes)
+        return np.kron(grid.states.shares, mass)
 
     def unresolved(self, grid: Grid, mass: Floats) -> float:
         """The L1 distance between the start and its interpolant on the grid."""
-        finer, values = grid.resample(mass / grid.weights, (2 * grid.r.size, 2 * grid.z.size))
-        return float(np.abs(values * finer.weights - self.at_nodes(finer)).sum())
+        finer = grid.resized((2 * grid.r.size, 2 * grid.z.size))
+        return float(np.abs(Transfer(grid, finer)(mass) - self.at_nodes(finer)).sum())
 
 
 def checked_release(initial: Initial | Spot, length: float, wall: float, tol: float) -> Release:
@@ -98,13 +100,13 @@ def _locate_spot(spot: Spot, wall: float, tol: float) -> Start:
     distance, width = spot.distance, spot.width
     if width < NARROWEST_WIDTH * distance or (spot.spread or 1) < 1.25 * NARROWEST_SPREAD:
         raise narrow_start_error()
-    reach = min(distance + width * math.sqrt(2 * math.log(1e3 / tol)), wall)
+    extent = min(distance + width * math.sqrt(2 * math.log(1e3 / tol)), wall)
     # Its bearings add to the spread of z. At the home its modes in m have that of theta alone.
     spread = math.hypot(spot.spread or math.inf, width / distance if distance else math.inf)
     heading = spot.theta - math.atan2(spot.y, spot.x)
-    density = Confined(partial(spot_mode, spot, 0), max(2 * distance - reach - 9 * width, 0))
-    density = replace(density, high=reach + 3 * width)
-    return Start(density, math.hypot(distance, width), width, heading, spread, reach, [], 0)
+    density = Confined(partial(spot_mode, spot, 0), max(2 * distance - extent - 9 * width, 0))
+    density = replace(density, high=extent + 3 * width)
+    return Start(density, math.hypot(distance, width), width, heading, spread, extent, [], 0)
 
 
 def _require_inside(initial: Ring | Spot, wall: float) -> None:
@@ -112,7 +114,7 @@ def _require_inside(initial: Ring | Spot, wall: float) -> None:
     if wall > distance + 9 * width:
         return
     if isinstance(initial, Spot):
-        outside = float(ncx2.sf((wall / width) ** 2, 2, (distance / width) ** 2))
+        outside = 1 - float(chndtr((wall / width) ** 2, 2, (distance / width) ** 2))
     else:
         radii = np.linspace(*initial.support, 4001)
         density = initial(radii, initial.heading)

@@ -7,17 +7,17 @@ import numpy as np
 
 from fpsolver.arrays import Array, Floats
 from fpsolver.discretization.grid import Grid
+from fpsolver.discretization.transfer import Transfer
 from fpsolver.numerics import progress
-from fpsolver.numerics.ladder import SECONDS_PER_BYTE
-from fpsolver.numerics.refinement import Settings
-from fpsolver.numerics.stepping import stepping_bytes, stepping_seconds
-from fpsolver.solvers.evolution.following import Roughness, covering
+from fpsolver.numerics.budget import PASSES
+from fpsolver.numerics.refinement import STATE_SHARE, Settings
+from fpsolver.numerics.stepping import stepping_bytes
+from fpsolver.solvers.evolution.following import covering
 from fpsolver.solvers.evolution.marching import Run
 from fpsolver.solvers.evolution.plane import with_modes
 from fpsolver.solvers.evolution.release import Release
 from fpsolver.solvers.evolution.snapshots import Snapshot
 from fpsolver.solvers.evolution.stages import Schedule
-from fpsolver.solvers.evolution.transfer import Transfer
 
 Snapshots = dict[int, Snapshot]  # by the row of their time
 
@@ -37,7 +37,7 @@ _USUAL_MODES = 15  # only for the progress
 class Evolution:
     """best, errors: the finest snapshot so far at each time, and its error.
 
-    grids, roughness, solves: of each stage, in the last run that got there.
+    solves: of each stage, in the last run that got there.
     """
 
     schedule: Schedule
@@ -46,8 +46,6 @@ class Evolution:
     settings: Settings
     best: Snapshots = field(default_factory=dict)
     errors: Floats = field(init=False)
-    grids: dict[int, Grid] = field(default_factory=dict)
-    roughness: dict[int, Roughness] = field(default_factory=dict)
     solves: dict[int, int] = field(default_factory=dict)
     modes: int = 0
 
@@ -60,7 +58,8 @@ class Evolution:
         errors = self.errors.copy()
         for row, snapshot in self.best.items():
             errors[row] = max(errors[row], _BETWEEN_NODES * snapshot.negative_mass)
-        return np.flatnonzero(errors >= min(_DONE * self.settings.tol, self.errors.max()))
+        share = _DONE - STATE_SHARE * bool(self.schedule.layout.first.states.refinable)
+        return np.flatnonzero(errors >= min(share * self.settings.tol, self.errors.max()))
 
     def cost(self, sizes: Grid) -> float:
         return stepping_bytes(sizes, 16 if self.release.spot else 8) + self._result_bytes(sizes)
@@ -73,13 +72,8 @@ class Evolution:
     def solve(self, sizes: Grid) -> Snapshots:
         rows, tol = self.rows, self.settings.tol
         times, stages = self.times[rows], self._stages(rows)
-        # A run that only probes the effect of fewer nodes in z must keep all else the same.
-        is_probe = bool(self.grids) and self.grids[0].r.size == sizes.r.size
-        grids = [
-            self.grids[i].resized(sizes.shape) if is_probe else self._next_grid(i, sizes)
-            for i in range(stages[-1] + 1)
-        ]
-        common = self._covering([grids[i] for i in stages], sizes)
+        grids = [stage.follower.grid(sizes) for stage in self.schedule.stages[: stages[-1] + 1]]
+        common = self._covering([grids[i] for i in stages], sizes).named
         worst = min(self.errors.max(), USABLE_ERROR) if self.best else 0
         step_tol = max(_STEP_SHARE * tol, _BELOW_THE_GRID * worst)
         run = Run(self.schedule, self.release, grids, common, step_tol)
@@ -88,15 +82,12 @@ class Evolution:
         with progress.stage(0, share):
             snapshots = self._snapshots(run, times)
         if self.release.spot:
-            budget = SECONDS_PER_BYTE * self.settings.memory * (1 if self.grids else _FIRST_SHARE)
+            budget = PASSES * self.settings.memory * (1 if self.solves else _FIRST_SHARE)
             most = budget / self._work_of_a_solve(sizes)
             with progress.stage(share, 1):
                 snapshots = with_modes(run, times, snapshots, expected, most)
             self.modes = max(len(each.modes) for each in snapshots if each.modes is not None)
-        if not is_probe:
-            self.grids |= enumerate(grids)
-            self.roughness |= run.roughness
-            self.solves |= run.solves
+        self.solves |= run.solves
         return dict(zip(rows.tolist(), snapshots, strict=True))
 
     def on_one_grid(self) -> tuple[list[Snapshot], Floats]:
@@ -123,10 +114,6 @@ class Evolution:
             snapshots.append(Snapshot(run.common, mass / mass.sum(), error + abs(mass.sum() - 1)))
         return snapshots
 
-    def _next_grid(self, index: int, sizes: Grid) -> Grid:
-        last = (self.grids[index], self.roughness[index]) if index in self.roughness else None
-        return self.schedule.grid(index, sizes, last)
-
     def _stages(self, rows: Array) -> list[int]:
         ends = [stage.end for stage in self.schedule.stages]
         return np.unique(np.searchsorted(ends, self.times[rows])).tolist()
@@ -137,9 +124,9 @@ class Evolution:
         return covering(grids, growth)
 
     def _result_bytes(self, sizes: Grid) -> float:
-        return 8 * _COPIES * self.times.size * sizes.r.size * (sizes.z.size + 2 * self.modes)
+        return 8 * _COPIES * self.times.size * sizes.r.size * (sizes.named.width + 2 * self.modes)
 
     def _work_of_a_solve(self, sizes: Grid) -> float:
         if self.release.spot:
-            return stepping_seconds(sizes, itemsize=16) / _SPOT_OVERTIME
-        return stepping_seconds(sizes)
+            return stepping_bytes(sizes, itemsize=16) / _SPOT_OVERTIME
+        return stepping_bytes(sizes)

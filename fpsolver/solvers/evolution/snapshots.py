@@ -7,8 +7,8 @@ import numpy as np
 
 from fpsolver.arrays import Array, Floats
 from fpsolver.discretization.grid import Grid
-from fpsolver.numerics.distance import Masses, density_change
-from fpsolver.solvers.evolution.transfer import Transfer
+from fpsolver.discretization.transfer import Transfer, along_r
+from fpsolver.numerics.distance import Masses, radial_change
 
 _BEARINGS_PER_MODE = 4
 
@@ -30,10 +30,13 @@ class Snapshot(NamedTuple):
         return float(-self.mass[self.mass < 0].sum())
 
     def change(self, coarse: "Snapshot") -> float:
+        return max(self.distance(coarse), self.negative_mass)
+
+    def distance(self, coarse: "Snapshot") -> float:
         """In the units of the tolerance. It is infinite if either run failed."""
         if math.isinf(coarse.defect + self.defect):
             return math.inf
-        changes = [density_change(*(Masses(each.grid, each.mass, 0.0) for each in (coarse, self)))]
+        changes = [radial_change(*(Masses(each.grid, each.mass, 0.0) for each in (coarse, self)))]
         if self.modes is not None:
             changes += self._changes_in_the_plane(coarse)
         return float(np.nan_to_num(np.max(changes), nan=np.inf, posinf=np.inf))
@@ -55,9 +58,7 @@ class Snapshot(NamedTuple):
         old, new, count = coarse.grid.r, self.grid.r, min(len(self.modes), len(coarse.modes))
         before = np.vstack([coarse.mass.sum(axis=1), coarse.modes[:count]]).T
         after = np.vstack([self.mass.sum(axis=1), self.modes[:count]]).T
-        inside = np.minimum(new.nodes, old.nodes[-1])
-        density = old.interpolate(before / old.weights[:, None], inside)
-        change = density * (new.weights * (new.nodes < old.high))[:, None] - after
+        change = along_r(old, new) @ before - after
         l1 = np.abs(np.fft.irfft(change, _BEARINGS_PER_MODE * (count + 1))).sum()
         shift = abs(new.nodes @ after[:, 1] - old.nodes @ before[:, 1])
         return [float(l1), shift / (new.nodes @ after[:, 0]).real]

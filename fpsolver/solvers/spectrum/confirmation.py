@@ -65,7 +65,7 @@ def confirm(
     best: Refined[Modes], continuum: Continuum, window: Window, m: int, tol: float
 ) -> Confirmed:
     first, values = int(m == 0), best.fine.eigenvalues.copy()
-    errors = best.safety * _moves(best.coarse, best.fine)
+    errors = best.safety * _moves(best.coarse, best.fine) + best.state_error * np.abs(values)
     sure = errors < np.minimum(_DOUBTFUL * -values.real, values.real - continuum.edge)
     if m == 0 and values.size:  # probability is conserved, so the first is exactly 0
         errors[0], values[0] = abs(values[0]), 0

@@ -8,12 +8,12 @@ import numpy as np
 from fpsolver.arrays import Array, Floats
 from fpsolver.discretization.blocks import BlockOperator
 from fpsolver.discretization.grid import Grid
+from fpsolver.discretization.weighting import log_weight, weighted_operator
 from fpsolver.model import Model
 from fpsolver.numerics.elimination import factorised
 from fpsolver.numerics.krylov import BalancedResolvent
 from fpsolver.numerics.stepping import l1_norm
 from fpsolver.solvers.spectrum.arnoldi import BLOCK, Eigenpairs, Window, rightmost, slowest_first
-from fpsolver.solvers.spectrum.weighting import log_weight, weighted_operator
 
 
 @dataclass(frozen=True, eq=False)
@@ -81,6 +81,11 @@ def krylov_dimension(count: int) -> int:
 
 def observable(model: Model, grid: Grid, slope: float, m: int, eigenvalue: complex) -> Array:
     """The left eigenfunction u(r, z): the mean of u exp(-i m beta) goes as exp(eigenvalue t)."""
+    if model.equation.inner:
+        raise ValueError(
+            "result must be the spectrum of a model with no inner state, since paths do not show "
+            "that state: check its correlation instead"
+        )
     operator = weighted_operator(model, grid, slope, m)
     resolvent = factorised(operator, complex(eigenvalue) * (1 + 1e-7), transposed=True)
     field = np.random.default_rng(0).standard_normal(grid.shape).astype(complex)

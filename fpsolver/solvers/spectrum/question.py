@@ -11,17 +11,17 @@ from dataclasses import replace
 
 import numpy as np
 
-from fpsolver import checks
 from fpsolver.arrays import Array
 from fpsolver.discretization.grid import Grid, Resolution
+from fpsolver.discretization.weighting import log_weight
 from fpsolver.errors import ConvergenceError
 from fpsolver.geometry.continuum import Continuum, find_continuum
-from fpsolver.geometry.landscape import Landscape, confining_landscape
-from fpsolver.geometry.layout import Layout, lay_out
+from fpsolver.geometry.layout import Domain, Features, Layout, first_grid
+from fpsolver.geometry.scales import Scales, confined_scales
 from fpsolver.model import Model, checked_model
+from fpsolver.numerics.budget import PASSES
 from fpsolver.numerics.elimination import elimination_bytes
 from fpsolver.numerics.isolation import isolated
-from fpsolver.numerics.ladder import SECONDS_PER_BYTE
 from fpsolver.numerics.refinement import (
     Progress,
     Settings,
@@ -30,17 +30,14 @@ from fpsolver.numerics.refinement import (
 )
 from fpsolver.numerics.successive import SuccessiveProblem
 from fpsolver.results.spectrum import Spectrum
+from fpsolver.solvers.spectrum.arnoldi import BLOCK
 from fpsolver.solvers.spectrum.confirmation import confirm, spectrum_change
 from fpsolver.solvers.spectrum.modes import Modes, krylov_dimension, occupied, slowest_modes
-from fpsolver.solvers.spectrum.weighting import log_weight
 from fpsolver.solvers.spectrum.windows import search_windows
+from langevin import checks
 
-# Each Krylov vector reads the factors and the basis. A budget below the usual one bounds the wait.
-MEMORY = 4e8
-_SECONDS_PER_BYTE_READ = 7e-11
+MEMORY = 4e8  # below the usual budget, which bounds the wait
 _PATIENCE = 0.12  # the share of the budget that may go into looking for further modes
-# Modes right of the tumblers' edge have smooth observables, so a singular peak needs few nodes.
-_TRAP_TIMES = 1.5
 
 
 @isolated
@@ -59,7 +56,7 @@ def spectrum(
     The `Spectrum` holds the eigenvalues with their errors, the eigenfunctions and the relaxation
     time. It has fewer than k modes, and a `note`, if no more can be confirmed.
 
-    model: a `SearchModel` or a `SteeredModel` that has a stationary density.
+    model: one that has a stationary density. The eigenfunctions are summed over any inner state.
     k: the number of modes, from 1 to 30.
     m: the angular number about the home. For m = 0 the first mode is the stationary density.
     tol: the error to reach in each eigenvalue, relative to its modulus.
@@ -70,9 +67,9 @@ def spectrum(
     settings = Settings(tol, memory, resolution, progress)
     k, m = checks.integer("k", k, 1, 30), checks.integer("m", m, -20, 20)
     count = max(k, 1 + (m == 0))  # the relaxation time needs one decaying mode
-    landscape, reach = confining_landscape(checked_model(model), 1e-6, ": use langevin.correlation")
-    continuum = find_continuum(landscape, reach)
-    window, *faster = windows = search_windows(landscape, continuum, reach, m)
+    scales, extent = confined_scales(checked_model(model), 1e-6, ": use langevin.correlation")
+    continuum = find_continuum(scales, extent)
+    window, *faster = windows = search_windows(scales, continuum, extent, m)
     itemsize = 16 if m else 8
 
     dimension = 0
@@ -90,15 +87,15 @@ def spectrum(
         return elimination_bytes(grid, itemsize) + basis
 
     def work(grid: Grid) -> float:
-        return _SECONDS_PER_BYTE_READ * cost(grid) * dimension
+        return cost(grid) * dimension / BLOCK
 
     def change(coarse: Modes, fine: Modes) -> float:
-        spent = max(cost(fine.grid), work(fine.grid) / SECONDS_PER_BYTE)
+        spent = max(cost(fine.grid), work(fine.grid) / PASSES)
         patient = spent < _PATIENCE * settings.memory
         return spectrum_change(coarse, fine, window, count, m, tol=settings.tol, patient=patient)
 
     problem = SuccessiveProblem(
-        _layout(landscape, continuum, reach, count + abs(m), settings.tol),
+        _layout(scales, continuum, extent, count + abs(m), settings.tol),
         solve=solve,
         change=change,
         cost=cost,
@@ -115,7 +112,7 @@ def spectrum(
     found, (rate, rate_error) = modes.eigenvalues.size, modes.relaxation_rate
     result = Spectrum(
         model=model,
-        grid=best.fine.grid,
+        grid=best.fine.grid.plane,
         k=k,
         m=m,
         eigenvalues=modes.eigenvalues[:k],
@@ -134,37 +131,39 @@ def spectrum(
     return result
 
 
-def _layout(
-    landscape: Landscape, continuum: Continuum, reach: float, count: int, tol: float
-) -> Layout:
+def _layout(scales: Scales, continuum: Continuum, extent: float, count: int, tol: float) -> Layout:
     # As in the hydrogen atom, the j-th mode below the edge reaches out to about j^2.
-    equation, farthest_mode = landscape.equation, (30 + 6 * count**2) / continuum.slope
-    high = reach + farthest_mode
-    if not continuum.is_far and math.isinf(equation.wall.radius):
-        high = 2 * reach
-    high = min(high, landscape.limit, 2 * max(equation.farthest, reach))
-    landscape.require_smooth_wall(high, "use langevin.correlation")
-    time = _TRAP_TIMES / equation.pull if equation.pull and continuum.edge > -math.inf else math.inf
-    first = lay_out(
-        landscape, high, tol, bulk=0.1 * reach, time=time, repelling=True, fourier_width=0.2
-    )
+    equation, farthest_mode = scales.equation, (30 + 6 * count**2) / continuum.slope
+    high = extent + farthest_mode
+    if not continuum.is_far and math.isinf(equation.radius):
+        high = 2 * extent
+    high = min(high, scales.limit, 2 * max(extent, *(each.farthest for each in equation.regimes)))
+    scales.require_smooth_wall(high, "use langevin.correlation")
+    features = Features(time=continuum.settling_time(equation), fourier_width=0.2, repelling=True)
+    first = first_grid(scales, Domain(high, bulk=0.1 * extent), tol, features).with_states(equation)
     # Far out, small noise makes a peak in z that no grid resolves. Narrower stencils damp it more.
-    if math.isinf(continuum.edge) or landscape.noise < 0.15**landscape.model.alpha * landscape.rate:
+    if math.isinf(continuum.edge) or scales.noise < 0.15 ** equation.kicks[0].alpha * scales.rate:
         first = replace(first, z=replace(first.z, reach=6))
     more = 1 + count / 20
     radial, angular = Resolution.about(more * first.r.size, 1.2 * more * first.z.size)
     # Grids that misplace the edge could agree that a mode near it does not exist.
-    while angular < 64 and continuum.is_far:
+    while angular < 64 and continuum.is_far and not equation.inner:
         if abs(continuum.edge_on(equation, first.z.resized(angular)) / continuum.edge - 1) < 1e-3:
             break
         angular += 4
-    return Layout(first.resized((radial, angular)), landscape.limit)
+    return Layout(first.resized((radial, angular)), scales.limit)
 
 
 def _eigenfunctions(model: Model, modes: Modes, slope: float) -> Array:
-    """P itself, with the integral of |P| equal to 1 and its largest value real and positive."""
-    values = modes.values.astype(complex) * np.exp(-log_weight(model, modes.grid, slope))
-    for field in values:
-        field /= field.flat[np.abs(field).argmax()]
-        field /= (np.abs(field) * modes.grid.weights).sum()
+    """P itself, with the integral of |P| equal to 1 and its largest value real and positive.
+
+    A mode that only shifts probability between inner states has a sum of 0, which stays 0.
+    """
+    grid = modes.grid
+    masses = modes.values * grid.weights * np.exp(-log_weight(model, grid, slope))
+    values = grid.density(masses.astype(complex))
+    for field, mass in zip(values, masses, strict=True):
+        size = (np.abs(field) * grid.plane.weights).sum()
+        phase = np.exp(-1j * np.angle(field.flat[np.abs(field).argmax()]))
+        field *= phase / size if size > 1e-6 * np.abs(mass).sum() else 0
     return values

@@ -8,58 +8,46 @@ import math
 import numpy as np
 
 from fpsolver.geometry.continuum import Continuum
-from fpsolver.geometry.landscape import Landscape
-from fpsolver.geometry.scales import PROBE_ANGLES
+from fpsolver.geometry.lengths import PROBE_ANGLES
+from fpsolver.geometry.scales import Scales
 from fpsolver.solvers.spectrum.arnoldi import Window
 
-_DISC_MODE = 15  # the slowest radial mode of a disc decays at about this diffusivity / radius^2
 
-
-def search_windows(
-    landscape: Landscape, continuum: Continuum, reach: float, m: int
-) -> list[Window]:
+def search_windows(scales: Scales, continuum: Continuum, extent: float, m: int) -> list[Window]:
     """The window of the usual modes, then any in which a faster oscillation might hide from it."""
-    noise, edge = landscape.noise, continuum.edge + continuum.error
+    noise, edge = scales.noise, continuum.edge + continuum.error
     if noise <= -2 * edge:
-        frequency = _frequency(landscape, reach, m)
-        decay = min(2 * _decay(landscape, continuum, edge), landscape.rate)
+        frequency = _frequency(scales, extent, m)
+        decay = max(continuum.decay, scales.confined_rate) if scales.confined_rate else -edge
+        decay = min(2 * decay, scales.rate)
         frequency = max(frequency / (1 + 4 * noise / frequency), decay)
         return [Window(edge, shift=frequency, frequency=frequency)]
     # Oscillation needs modes in z, which this noise damps beyond the edge. What is left is a series
     # as in the hydrogen atom, which starts the nearer to the edge the larger m is.
     series = Window(edge, shift=edge * (1 - 6 / (2 * abs(m) + 3) ** 2), frequency=-edge)
-    if not _outruns_noise(landscape, reach):
+    if not _outruns_noise(scales, extent):
         return [series]
-    fastest = 2 * max(_frequency(landscape, reach, m), landscape.rate)
+    fastest = 2 * max(_frequency(scales, extent, m), scales.rate)
     lows = -2 * edge * 4.0 ** np.arange(max(math.log(fastest / (-2 * edge), 4), 1))
     faster = [Window(edge, 2 * low, 2 * low, band=(low, 4 * low)) for low in lows]
     return [series._replace(band=(0, lows[0])), *faster]
 
 
-def _decay(landscape: Landscape, continuum: Continuum, edge: float) -> float:
-    """The scale of the slow modes' decay rates."""
-    equation = landscape.equation
-    if not equation.pull and math.isinf(equation.wall.radius):
-        return -edge
-    diffusivity = equation.speed**2 / (2 * landscape.noise) + equation.diffusion
-    return max(continuum.decay, equation.pull, _DISC_MODE * diffusivity / equation.wall.radius**2)
-
-
-def _frequency(landscape: Landscape, reach: float, m: int) -> float:
+def _frequency(scales: Scales, extent: float, m: int) -> float:
     """The fastest beat of an orbit's own oscillation, or a wall's echo, with the way round."""
-    equation = landscape.equation
+    equation = scales.equation
     rates = [
         math.sqrt(orbit.stiffness) + abs(m * float(equation.orbital(orbit.r, orbit.z)))
-        for orbit in landscape.orbits(0, reach, repelling=True)
+        for orbit in scales.orbits(0, extent, repelling=True)
     ]
-    echo = (math.pi + abs(m)) * equation.speed / equation.wall.radius
-    return max(echo, max(rates, default=landscape.rate * (1 + abs(m))))
+    echo = (math.pi + abs(m)) * scales.speed / equation.radius
+    return max(echo, max(rates, default=scales.rate * (1 + abs(m))))
 
 
-def _outruns_noise(landscape: Landscape, reach: float) -> bool:
+def _outruns_noise(scales: Scales, extent: float) -> bool:
     """Whether a law may keep an oscillation alive near the home, though not far from it."""
-    if landscape.equation.is_sine:
+    if not scales.equation.has_functions:
         return False
-    radii = np.geomspace(0.1 * landscape.length, reach, 400)
-    strongest = np.abs(landscape.equation.turning(radii[:, None], PROBE_ANGLES)).max()
-    return bool(strongest > landscape.noise)
+    radii = np.geomspace(0.1 * scales.length, extent, 400)
+    strongest = np.abs(scales.equation.turning(radii[:, None], PROBE_ANGLES)).max()
+    return bool(strongest > scales.noise)

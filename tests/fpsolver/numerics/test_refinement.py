@@ -5,7 +5,7 @@ from threadpoolctl import threadpool_info, threadpool_limits
 import fpsolver
 from fpsolver import SearchModel, ToleranceWarning
 from fpsolver.geometry.layout import Layout
-from fpsolver.numerics import ladder
+from fpsolver.numerics import budget
 from fpsolver.numerics.isolation import one_blas_thread
 from fpsolver.numerics.refinement import Settings, best_effort
 from fpsolver.numerics.successive import SuccessiveProblem
@@ -14,14 +14,14 @@ from tests.fpsolver.support import MODEL
 
 def test_work_ends_the_refinement_where_memory_would_not():
     def work(grid):
-        return grid.r.size * grid.z.size / 1e4
+        return grid.r.size * grid.z.size * 6e5
 
     layout = Layout(fpsolver.discretize(MODEL, (20, 16)).grid, np.inf)
     problem = SuccessiveProblem(
         layout, lambda grid: grid, lambda grid: 1.0, "", change=lambda *_: 1e-3, work=work
     )
     last = best_effort(problem, Settings(1e-6, memory=1e8)).fine
-    assert 0.7 < work(last) / (1e8 * ladder.SECONDS_PER_BYTE) <= 1
+    assert 0.7 < work(last) / (1e8 * budget.PASSES) <= 1
 
 
 def test_two_grids_that_agree_by_chance_do_not_end_the_refinement():
@@ -39,7 +39,7 @@ def test_two_grids_that_agree_by_chance_do_not_end_the_refinement():
 
 
 def test_a_container_lowers_the_budget_and_is_named(monkeypatch):
-    monkeypatch.setattr(ladder, "usable_memory", lambda: 2e7)
+    monkeypatch.setattr(budget, "usable_memory", lambda: 2e7)
     with pytest.warns(ToleranceWarning, match=r"from 0\.014 GB .*gives this process only 0\.02 GB"):
         fpsolver.stationary(MODEL, tol=1e-10)
 

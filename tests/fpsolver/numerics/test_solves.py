@@ -1,19 +1,17 @@
 from dataclasses import replace
-from threading import get_ident
 
 import numpy as np
 import pytest
-from threadpoolctl import threadpool_limits
 
 import fpsolver
 from fpsolver import SearchModel, SteeredModel
 from fpsolver.discretization.angular import ScaledMatrix
 from fpsolver.discretization.operator import fokker_planck
-from fpsolver.numerics import elimination, resolvent
+from fpsolver.numerics import resolvent
 from fpsolver.numerics.elimination import Elimination, factorised
 from fpsolver.numerics.gmres import gmres
-from fpsolver.numerics.null_vector import NullVectors, exact_null_vector
 from fpsolver.numerics.resolvent import Resolvent
+from fpsolver.solvers.stationary.null_vector import NullVectors, exact_null_vector
 from tests.fpsolver.support import MODEL
 
 EVERY_TERM = SteeredModel(
@@ -58,20 +56,6 @@ def test_lean_factors_solve_for_several_sources(shape, m, shift, transposed):
         for source, solved in zip(sources.swapaxes(0, 1), both.swapaxes(0, 1), strict=True):
             defect = shift * solved.ravel() - matrix @ solved.ravel() - source.ravel()
             assert np.abs(defect).sum() < 1e-14 * (abs(matrix) @ np.abs(solved.ravel())).sum()
-
-
-def test_a_second_thread_changes_no_bit_and_obeys_the_limit_on_blas(monkeypatch):
-    monkeypatch.setattr(elimination, "_SHARED_BUILD", 0)
-    monkeypatch.setattr(elimination, "_SHARED_SOLVE", 0)
-    invert, threads = elimination._invert, set()
-    monkeypatch.setattr(elimination, "_invert", lambda x: (threads.add(get_ident()), invert(x)))
-    with threadpool_limits(1):
-        alone = fpsolver.stationary(MODEL, resolution=(60, 72))
-    assert len(threads) == 1
-    with threadpool_limits(2):
-        shared = fpsolver.stationary(MODEL, resolution=(60, 72))
-    assert len(threads) > 1
-    assert np.array_equal(alone.values, shared.values)
 
 
 def test_scaling_an_operator_from_both_sides():

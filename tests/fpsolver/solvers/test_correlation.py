@@ -98,7 +98,8 @@ def test_the_sign_of_gamma_only_mirrors_the_paths(memory):
 @pytest.mark.parametrize(
     ("terms", "times", "words"),
     [
-        ({"kappa": 0}, [1], "no stationary density"),
+        ({"v0": 0, "trap": 1}, [1], "draws every searcher to the home"),
+        ({}, np.arange(1e6), "times must hold at most 100000 lags"),
         ({"arena": 2, "wall": "slide"}, [1], "langevin.correlation"),
         ({}, [-1], "times must be"),
         ({}, [2, 1], "times must be"),

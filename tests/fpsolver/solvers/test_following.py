@@ -5,8 +5,8 @@ from fpsolver.discretization.angular import AngularGrid
 from fpsolver.discretization.axis import Cluster
 from fpsolver.discretization.grid import Grid
 from fpsolver.discretization.radial import RadialGrid
+from fpsolver.discretization.transfer import Transfer
 from fpsolver.solvers.evolution.following import Roughness, covering, followed
-from fpsolver.solvers.evolution.transfer import Transfer
 from tests.fpsolver.support import order
 
 PLAIN = Grid(
@@ -23,7 +23,9 @@ def bump(grid, center=3.0, width=0.15):
 def following(center):
     grid = PLAIN
     for _ in range(3):
-        grid = followed(PLAIN, grid, Roughness.of(bump(grid, center)), lambda clusters: clusters)
+        grid = followed(
+            PLAIN, grid, Roughness.of(grid, bump(grid, center)), lambda clusters: clusters
+        )
     return grid
 
 

@@ -6,10 +6,10 @@ from scipy.sparse.linalg import eigs
 
 import fpsolver
 from fpsolver import SearchModel, SteeredModel, theory
+from fpsolver.discretization.weighting import weighted_operator
 from fpsolver.geometry.continuum import find_continuum
-from fpsolver.geometry.landscape import confining_landscape
+from fpsolver.geometry.scales import confined_scales
 from fpsolver.solvers.spectrum.arnoldi import Window, rightmost
-from fpsolver.solvers.spectrum.weighting import weighted_operator
 from tests.fpsolver.support import MODEL, coupled, label
 from validation.reference import cases, model_of
 
@@ -29,7 +29,7 @@ def test_reference_values_in_order(case):
 
 @pytest.mark.parametrize("case", cases("continuum_edge"), ids=label)
 def test_continuum_edge(case):
-    continuum = find_continuum(*confining_landscape(model_of(case), 1e-6))
+    continuum = find_continuum(*confined_scales(model_of(case), 1e-6))
     assert continuum.edge == pytest.approx(case["edge"], abs=1e-6)
     assert continuum.slope == pytest.approx(0.5, abs=1e-4)
 

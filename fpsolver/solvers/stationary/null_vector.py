@@ -3,27 +3,31 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Self
 
 import numpy as np
 
 from fpsolver.arrays import Array, Floats
 from fpsolver.discretization.blocks import BlockOperator
 from fpsolver.discretization.grid import Grid
+from fpsolver.discretization.transfer import Transfer
 from fpsolver.numerics.distance import Masses
-from fpsolver.numerics.elimination import factorised, upwind_bytes, upwind_seconds
-from fpsolver.numerics.gmres import LARGEST_GAIN, gmres
+from fpsolver.numerics.elimination import factorised, upwind_bytes
+from fpsolver.numerics.gmres import LARGEST_GAIN, STEPS, gmres, gmres_bytes
 from fpsolver.numerics.progress import stage
+from fpsolver.numerics.refinement import Settings
 from fpsolver.numerics.resolvent import Resolvent, resolvent_bytes
 
 # Shifts, as shares of the slowest decay: far below it, but above the round-off of each precision.
 _UPWIND_SHIFT, _SINGLE_SHIFT, _DOUBLE_SHIFT = 0.1, 1e-4, 1e-7
 _INVERSE_ITERATIONS = 8
 _SMALL = 1e6  # r nodes times z nodes cubed, below which exact factors are the quicker
-_RESTARTS, _STEPS = 4, 40
+_SOLVE_SHARE = 0.04  # of the tolerance, for the linear solves
+_ROUNDS = 4  # of GMRES
 # The start from the last grid must improve this much, or its change would not measure the error.
 _LEAST_GAIN = 100
 # Sharp peaks need many grids and the solves that aim them, which take this many times the last.
-_CLIMB = 4
+_CLIMB = 8
 _ROUND_OFF = 1e-12  # an L1 error that exact factors would not lower
 
 
@@ -48,62 +52,76 @@ class NullVectors:
     _exact: bool = False
     _error_per_residual: float = 2.0  # raised to the inverse of any smaller singular value seen
 
+    @classmethod
+    def within(cls, settings: Settings, *, wells: bool) -> Self:
+        """A fixed grid may be far more accurate than `tol`, and then so is its solve."""
+        settled = min(_SOLVE_SHARE * settings.tol, 1e-10 if settings.resolution else 1e-6)
+        return cls(settled, settings.memory, wells)
+
     def cost(self, grid: Grid) -> float:
-        if self._exact:
-            return resolvent_bytes(grid)
-        return upwind_bytes(grid) + (12 * _STEPS + 400) * math.prod(grid.shape)
+        return resolvent_bytes(grid) if self._exact else gmres_bytes(grid)
 
     def work(self, grid: Grid) -> float:
         """Exact factors are bounded by their memory instead."""
-        return _CLIMB * upwind_seconds(grid, solves=_STEPS * (1 + self.wells))
+        return _CLIMB * STEPS * (1 + self.wells) * upwind_bytes(grid)
 
-    def __call__(self, operator: BlockOperator, slow_rate: float) -> Masses:
-        """slow_rate: a low guess of the slowest decay."""
+    def __call__(
+        self, operator: BlockOperator, slow_rate: float, source: Floats | float = 0.0
+    ) -> Masses:
+        """slow_rate: a low guess of the slowest decay.
+
+        source: where the operator's losses come back, for a total mass of 1.
+        """
         (radial, angular), fits = operator.grid.shape, resolvent_bytes(operator.grid) <= self.memory
         if fits and radial * angular**3 < _SMALL * (1 + 3 * self.wells):
-            return exact_null_vector(operator, slow_rate, self.settled)
-        found = None if self._exact else self._by_gmres(operator, slow_rate)
+            return exact_null_vector(operator, slow_rate, self.settled, source)
+        found = None if self._exact else self._by_gmres(operator, slow_rate, source)
         if found is None or not found.defect <= max(2 * self.settled, _ROUND_OFF):
             self._exact = True
             if found is None or fits:
-                found = exact_null_vector(operator, slow_rate, self.settled)
+                found = exact_null_vector(operator, slow_rate, self.settled, source)
         self._last = found
         return found
 
-    def _by_gmres(self, operator: BlockOperator, slow_rate: float) -> Masses:
+    def _by_gmres(
+        self, operator: BlockOperator, slow_rate: float, source: Floats | float
+    ) -> Masses:
         grid = operator.grid
         with stage(0, 0.3):
             upwind = factorised(operator, _UPWIND_SHIFT * slow_rate, rough=True)
+
+        def correction(mass: Array) -> Array:
+            return upwind(operator(mass) + source * mass.sum())
+
         if self._last is None:
             start = upwind(upwind(_unlike_starts(grid)[0]) * slow_rate).astype(float)
         else:
-            start = _transferred(self._last, grid)
+            start = Transfer(self._last.grid, grid)(self._last.mass)
         with stage(0.3, 0.6 if self.wells else 1):
-            mass, defect = self._converge(operator, upwind, start / start.sum(), self.settled)
+            mass, defect = self._converge(grid, correction, start / start.sum())
         if self.wells and defect <= self.settled:
             with stage(0.6, 1):
                 outer = _unlike_starts(grid)[1]
-                other, _ = self._converge(operator, upwind, outer, self.settled, like=mass)
+                other, _ = self._converge(grid, correction, outer, like=mass)
             defect += float(np.abs(mass - other).sum())
         return Masses(grid, mass, defect)
 
     def _converge(
-        self,
-        operator: BlockOperator,
-        upwind: Callable[[Array], Array],
-        start: Floats,
-        goal: float,
-        like: Floats | None = None,
+        self, grid: Grid, rough: Callable[[Array], Array], start: Floats, like: Floats | None = None
     ) -> tuple[Floats, float]:
-        """The masses and their L1 error. like: a better guess of them than `start`."""
+        """The masses and their L1 error.
+
+        rough: from masses, about the change that would make them stationary.
+        like: a better guess of them than `start`.
+        """
         mass, shape = start, start if like is None else like
 
         # The tail counts as much as it does in <r^2>, besides its mass.
-        squares = operator.grid.r.nodes[:, None] ** 2
+        squares = grid.r.nodes[:, None] ** 2
         weights = 1 + squares / (squares * np.abs(shape)).sum()
 
         def correction(values: Array) -> Array:
-            change = upwind(operator(values))
+            change = rough(values)
             return np.asarray(weights * (change - change.sum() * shape))  # a net mass is round-off
 
         def step(vector: Array) -> tuple[Array, Array]:
@@ -111,38 +129,42 @@ class NullVectors:
             return change, -correction(change)
 
         # Beyond about so many steps, exact factors are sooner done.
-        steps, first = max(_STEPS, operator.grid.z.size), math.nan
-        for restart in range(_RESTARTS + 1):
+        steps, first = max(STEPS, grid.width), math.nan
+        for done in range(_ROUNDS + 1):
             residual = correction(mass)
             size = float(np.abs(residual).sum())
-            first = first if restart else size
-            needed = max(min(goal / self._error_per_residual, first / _LEAST_GAIN), 1e-15)
-            if not size > needed or restart == _RESTARTS or steps <= 0:
+            first = first if done else size
+            needed = max(min(self.settled / self._error_per_residual, first / _LEAST_GAIN), 1e-15)
+            if not size > needed or done == _ROUNDS or steps <= 0:
                 break
             reduction = max(0.5 * needed / size, 1 / LARGEST_GAIN)
-            change, hessenberg = gmres(step, residual, reduction, _STEPS)
+            change, hessenberg = gmres(step, residual, reduction, STEPS)
             least = np.linalg.svd(hessenberg, compute_uv=False)[-1]
             self._error_per_residual = max(self._error_per_residual, 1 / max(least, 1e-12))
             mass, steps = (mass + change) / (mass + change).sum(), steps - hessenberg.shape[1]
         return mass, size * self._error_per_residual
 
 
-def exact_null_vector(operator: BlockOperator, slow_rate: float, settled: float) -> Masses:
+def exact_null_vector(
+    operator: BlockOperator, slow_rate: float, settled: float, source: Floats | float = 0.0
+) -> Masses:
     """By inverse iteration. Single precision halves the time, where it converges."""
     for shift, precision in ((_SINGLE_SHIFT, np.float32), (_DOUBLE_SHIFT, np.float64)):
         resolvent = Resolvent(operator, shift * slow_rate, precision)
-        found = _inverse_iteration(operator, resolvent, settled)
+        found = _inverse_iteration(operator, resolvent, settled, source)
         if found.defect < settled:
             break
         del resolvent  # frees the factors before the next are made
     return found
 
 
-def _inverse_iteration(operator: BlockOperator, resolvent: Resolvent, settled: float) -> Masses:
+def _inverse_iteration(
+    operator: BlockOperator, resolvent: Resolvent, settled: float, source: Floats | float
+) -> Masses:
     """Driven by the residual, so that it also corrects the factorisation's round-off."""
     mass = np.stack(_unlike_starts(operator.grid))
     for _ in range(_INVERSE_ITERATIONS):
-        residuals = np.stack([operator(each).ravel() for each in mass], axis=1)
+        residuals = np.stack([(operator(each) + source).ravel() for each in mass], axis=1)
         previous, mass = mass, mass + resolvent(residuals).T.reshape(mass.shape)
         mass /= mass.sum(axis=(1, 2), keepdims=True)
         defect = np.abs(mass - previous).sum() + np.abs(mass[0] - mass[1]).sum()
@@ -151,16 +173,9 @@ def _inverse_iteration(operator: BlockOperator, resolvent: Resolvent, settled: f
     return Masses(operator.grid, mass[0], float(defect))
 
 
-def _transferred(known: Masses, grid: Grid) -> Floats:
-    """The masses of the same density on another grid of the same layout."""
-    old, r = known.grid, grid.r.nodes[:, None]
-    by_z = old.z.interpolate((known.mass / old.weights).T / old.r.nodes, grid.z.nodes)
-    values = old.r.interpolate(by_z.T, np.minimum(grid.r.nodes, old.r.nodes[-1]))
-    return values * r * grid.weights * (r < old.r.high)
-
-
 def _unlike_starts(grid: Grid) -> tuple[Floats, Floats]:
     """Masses that lie farther in and circle one way, and farther out and circle the other."""
     far, circling = np.linspace(0, 1, grid.r.size)[:, None] ** 2, np.sin(grid.angles)
-    inner, outer = (1 - far) * (1 + circling), far * (1 - circling)
+    shares = grid.states.shares.repeat(grid.z.size)
+    inner, outer = (1 - far) * (1 + circling) * shares, far * (1 - circling) * shares
     return inner / inner.sum(), outer / outer.sum()

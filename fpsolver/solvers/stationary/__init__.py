@@ -1,0 +1,6 @@
+"""The stationary density, with restarts or without."""
+
+from fpsolver.solvers.stationary.question import discretize, prepare, stationary
+
+_prepare = prepare
+__all__ = ["discretize", "prepare", "stationary"]
