@@ -29,12 +29,21 @@ class Points(NamedTuple):
         return cls.around_home(r, uniform_angles(r.size, rng), rng)
 
     @classmethod
+    def at_places(cls, places: Any, rng: np.random.Generator) -> "Points":
+        """The given x + iy, each with a uniform heading."""
+        return cls(places.real, places.imag, uniform_angles(places.size, rng))
+
+    @classmethod
     def from_frames(cls, frames: Floats) -> "Points":
-        x, y, cos, sin = frames
+        x, y, cos, sin = frames[:4]
         return cls(x, y, np.arctan2(sin, cos))
 
     def take(self, which: slice | np.ndarray) -> "Points":
         return Points(self.x[which], self.y[which], self.theta[which])
+
+    @property
+    def places(self) -> Any:
+        return self.x + 1j * self.y
 
     @property
     def r(self) -> Floats:
@@ -65,10 +74,11 @@ def uniform_angles(n: int, rng: np.random.Generator) -> Floats:
 
 def observables(frames: Floats) -> Floats:
     """r, r^2, cos z and sin z, whose means are the MOMENTS, from x, y, cos(theta), sin(theta)."""
-    x, y, cos, sin = frames
+    x, y, cos, sin = frames[:4]
     r2 = x * x + y * y
     r = np.sqrt(r2)
-    return np.stack([r, r2, (x * cos + y * sin) / r, (x * sin - y * cos) / r])
+    per_r = 1 / np.maximum(r, 1e-300)  # a searcher may rest at the home, or in a corner there
+    return np.stack([r, r2, (x * cos + y * sin) * per_r, (x * sin - y * cos) * per_r])
 
 
 @np.errstate(under="ignore")

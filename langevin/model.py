@@ -10,37 +10,14 @@ Floats = NDArray[np.float64]
 Field = Callable[[Any, Any], Any]  # a function of arrays (r, z)
 
 
-@runtime_checkable
 class Model(Protocol):
-    """Speed v0, and d(theta) = steering(r, z) dt + noise^(1/alpha) dL.
+    """An object with `alpha`, `noise`, `v0` and `steering(r, z)`, like fpsolver.SearchModel.
 
-    It may also have `diffusion`, `trap`, `tumble_rate`, `tumble_persistence`, `arena` and `wall`.
+    It may have any other attribute of that class too. Or else it has `states` and `rates`, like
+    fpsolver.SwitchingModel.
     """
 
-    @property
-    def alpha(self) -> float: ...
-
-    @property
-    def noise(self) -> float: ...
-
-    @property
-    def v0(self) -> float: ...
-
-    @property
-    def steering(self) -> Field: ...
-
     def to_attrs(self) -> dict[str, Any]: ...
-
-
-@runtime_checkable
-class SineModel(Model, Protocol):
-    """A model whose steering is kappa sin(z + gamma), for which the turn has a closed form."""
-
-    @property
-    def gamma(self) -> float: ...
-
-    @property
-    def kappa(self) -> float: ...
 
 
 @runtime_checkable

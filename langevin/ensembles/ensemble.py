@@ -7,7 +7,6 @@ from typing import Any
 
 import numpy as np
 
-from langevin.ensembles.block import load_kernel
 from langevin.ensembles.streams import Purpose, checked_seed, generator
 from langevin.ensembles.workers import Chunk, Progress, Workers, spans
 from langevin.inputs.dynamics import Dynamics
@@ -51,11 +50,14 @@ class Ensemble:
         n: int,
         steps: int,
         collect: Callable[[slice, Any], None],
+        size: int | None = None,
     ) -> None:
-        """Run the picklable task of each span of the n particles, and collect results in order."""
-        load_kernel(self.dynamics)
+        """Run the picklable task of each span of the n particles, and collect results in order.
+
+        Call `load_kernel` first.
+        """
         chunks = (
             Chunk(span, partial(task_for(span), generator(self.seed, Purpose.MOTION, number)))
-            for number, span in spans(n, self.dynamics.chunk_size(n))
+            for number, span in spans(n, size or self.dynamics.chunk_size(n))
         )
         self.workers.run(chunks, n, steps, collect, self.dynamics.laws)

@@ -5,7 +5,7 @@ from enum import IntEnum
 
 import numpy as np
 
-from langevin.inputs import checks
+from langevin import checks
 
 
 class Purpose(IntEnum):
@@ -15,7 +15,7 @@ class Purpose(IntEnum):
 
 
 def checked_seed(seed: int | None) -> int:
-    return secrets.randbits(63) if seed is None else checks.whole("seed", seed, 0, 2**256)
+    return secrets.randbits(63) if seed is None else checks.integer("seed", seed, 0, 2**256)
 
 
 def generator(seed: int, purpose: Purpose, chunk: int = 0) -> np.random.Generator:

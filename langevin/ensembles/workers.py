@@ -15,9 +15,9 @@ from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
-from langevin.inputs import checks
+from langevin import checks
+from langevin.checks.machine import usable_threads
 from langevin.inputs.laws import OwnLaw
-from langevin.inputs.machine import usable_cores
 from langevin.kernels.layout import ARRIVED, STATUS_SIZE, STEPS_DONE, STOP, Integers
 from langevin.version import __version__
 
@@ -29,6 +29,7 @@ _REMOTE_BACKLOG, _REMOTE_BYTES = 1024, 2**28  # the chunks in flight, and the ta
 # In the units of Dynamics.work: about an hour on one core. An executor may stand for a cluster.
 _MOST_LOCAL_WORK = 1e12
 _MOST_REMOTE_WORK = 1e14
+_SILENT_WORK = 1e11  # more is announced, unless the user watches its progress
 
 
 class Chunk(NamedTuple):
@@ -63,7 +64,7 @@ class Workers:
 
     def __post_init__(self) -> None:
         if self.threads is not None:
-            object.__setattr__(self, "threads", checks.whole("threads", self.threads, 1, 4096))
+            object.__setattr__(self, "threads", checks.integer("threads", self.threads, 1, 4096))
         if self.executor is not None and not isinstance(self.executor, Executor):
             raise ValueError(
                 "executor must be a concurrent.futures.Executor (from Dask, client.get_executor())"
@@ -72,13 +73,16 @@ class Workers:
             raise ValueError("progress must be a function of the fraction done, or None")
 
     def afford(self, work: float, remedy: str, limit: float | None = None) -> None:
-        """Refuse a run that would take absurdly long."""
+        """Refuse a run that would take absurdly long, and announce one that takes long."""
         limit = limit or (_MOST_REMOTE_WORK if self.executor else _MOST_LOCAL_WORK)
         if not work <= limit:
             raise ValueError(
                 f"this would take too long ({work:.2g} particle-steps or their like, with a limit "
                 f"of {limit:.2g}): {remedy}"
             )
+        if work > _SILENT_WORK and not (self.progress or self.executor):
+            minutes = 60 * work / _MOST_LOCAL_WORK
+            checks.warn(f"this takes some {minutes:.0f} minutes of one core: {remedy}")
 
     def run(
         self,
@@ -92,9 +96,9 @@ class Workers:
 
         An executor's workers first prove that they have this version and these laws.
         """
-        threads = self.threads or usable_cores()
+        threads = self.threads or usable_threads()
         pool = self.executor or ThreadPoolExecutor(threads)
-        tables = sum(law.table.cells.nbytes for law in laws)
+        tables = sum(law.cells.nbytes for law in laws)
         remote_backlog = min(_REMOTE_BACKLOG, _REMOTE_BYTES // (tables + 1))
         backlog = remote_backlog if self.executor else 8 * threads
         jobs: deque[_Job] = deque()

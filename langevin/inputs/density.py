@@ -11,10 +11,11 @@ from functools import partial
 
 import numpy as np
 
+from langevin import checks
+from langevin.checks.functions import UserFunction
+from langevin.checks.periodicity import warn_if_cut
 from langevin.geometry import GOLDEN, Points
-from langevin.inputs import checks
 from langevin.inputs.density_grid import ROUGHNESS, TOO_ROUGH, Grid, checked_density
-from langevin.inputs.functions import UserFunction
 from langevin.model import Field, Floats
 
 _NEGLIGIBLE = 1e-9
@@ -27,23 +28,21 @@ def density_sampler(function: Field, arena: float) -> Callable[[int, np.random.G
     """A function with no `support` of its own is asked only inside the arena."""
     support = getattr(function, "support", None)
     if support is not None:
-        support = checks.reals("initial.support", support, 0)
+        support = checks.array("initial.support", support, 0, checks.LARGEST)
         if support.shape != (2,) or not support[0] < support[1]:
             raise ValueError("initial.support must be (r_low, r_high), with r_low < r_high")
     density = UserFunction("initial", function, *((0, arena) if support is None else support))
     try:
-        pointwise, scan = density.pointwise, _scan(density, support is not None)
+        scan = _scan(density, support is not None)
     except ValueError:  # np.vectorize may have rounded all its values to 0
-        pointwise = density.pointwise
-        density.check_each_point(_USUAL_RADII if support is None else np.linspace(*support))
-        if density.pointwise == pointwise:
+        if not density.check_each_point(_USUAL_RADII if support is None else np.linspace(*support)):
             raise
-        pointwise, scan = True, _scan(density, support is not None)
-    density.check_each_point(scan[1][0], any_scale=True)
-    if density.pointwise != pointwise:
+        scan = _scan(density, support is not None)
+    if density.check_each_point(scan[1][0], any_scale=True):
         scan = _scan(density, support is not None)
     grid = _complete_grid(density, *scan)
-    _warn_if_cut_at_pi(density, scan[1][0])
+    radii = scan[1][0][:: max(scan[1][0].size // 64, 1)]
+    warn_if_cut("initial", density, radii, np.gradient(radii)[:, None], tol=_BEYOND_PI)
     return partial(_sample, grid)
 
 
@@ -53,26 +52,6 @@ def _sample(grid: Grid, n: int, rng: np.random.Generator) -> Points:
         size = min(_BATCH, n - first)
         r[first : first + size], z[first : first + size] = grid.sample(size, rng)
     return Points.around_home(r, z, rng)
-
-
-def _warn_if_cut_at_pi(density: UserFunction, radii: Floats) -> None:
-    """Warn of mass beyond z = pi that has no twin in (-pi, pi], as in a Gaussian about z = pi.
-
-    Values that only grow or stay level out there are those of a table or a polynomial.
-    """
-    radii = radii[:: max(radii.size // 64, 1)]
-    z, widths = _angles(64)[1:] - math.pi / 64, np.gradient(radii)
-    inside, lost = np.nan_to_num(density.probe(radii[:, None], z), posinf=0, neginf=0), 0.0
-    for side in (1, -1):
-        beyond = density.probe(radii[:, None], z + side * math.tau, wrap=False)
-        beyond = np.maximum(np.nan_to_num(beyond, posinf=0), 0)
-        falls = (side * np.diff(beyond) < -1e-6 * beyond.max()).any(axis=1)
-        lost += widths[falls] @ np.maximum(beyond - np.maximum(inside, 0), 0)[falls].sum(axis=1)
-    if lost > _BEYOND_PI * (widths @ np.abs(inside).sum(axis=1)):
-        checks.warn(
-            "initial is not periodic in z, and its mass outside -pi < z <= pi is left out: write "
-            "it with cos and sin, as in exp(cos(z - heading) / spread**2)"
-        )
 
 
 def _complete_grid(density: UserFunction, radii: Floats, nodes: tuple[Floats, Floats]) -> Grid:

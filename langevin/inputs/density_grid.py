@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from langevin.inputs.functions import UserFunction
+from langevin.checks.functions import UserFunction
 from langevin.model import Floats
 
 ROUGHNESS = 1e-4  # the share of the mass that a row or column of cells may misplace

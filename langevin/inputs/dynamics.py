@@ -1,90 +1,76 @@
-"""A model and a method, checked and reduced to what a worker needs."""
+"""A model and a method, checked and reduced to what a worker needs, with the scales of it all."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
 
-from langevin.inputs import checks, steering
-from langevin.inputs.functions import UserFunction
+from langevin import checks
+from langevin.inputs.arena import Arena, arena_of
 from langevin.inputs.laws import OwnLaw
-from langevin.kernels.layout import Terms
-from langevin.model import Field, Model, SineModel
+from langevin.inputs.motion import Motion, check_attrs
+from langevin.model import Floats, Model
 
 METHODS = ("splitting", "euler")
 WALLS = ("reflect", "slide")
-_INSIDE = 1 - 2.0**-49  # the kernel's wall is this much smaller, so round-off never crosses it
+_MANY_SWITCHES = 30
 _DIFFUSION_REACH = 10  # in standard deviations
 
 
-def checked_alpha(alpha: float) -> float:
-    return checks.within("alpha", alpha, 0.1, 2)
-
-
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Dynamics:
-    alpha: float
-    noise: float
-    v0: float
+    """states: one, unless the model switches between several, at `rates` from each to each.
+
+    wall: one of WALLS, or None if no searcher meets one.
+    """
+
+    states: tuple[Motion, ...]
+    rates: Floats
+    arena: Arena
+    wall: str | None
     method: str
-    kappa: float = 0.0
-    gamma: float = 0.0
-    terms: Terms = Terms()  # noqa: RUF009 (a tuple)
-    arena: float = math.inf
-    # The user's own steering and tumble rate: as given, and as `for_range` has made them ready.
-    functions: tuple[Field | None, Field | None] = (None, None)
-    steering: OwnLaw | None = None
-    tumbling: OwnLaw | None = None
-    typical_tumble_rate: float = 0.0
-    two_goals: bool = False
 
     @classmethod
     def of(cls, model: Model, method: str) -> Self:
-        if not isinstance(model, Model):
-            needs = "alpha, noise, v0, steering and to_attrs, like fpsolver.SearchModel"
-            raise ValueError(f"model must have {needs}, got a {type(model).__name__}")
-        shared = (
-            checked_alpha(model.alpha),
-            checks.within("noise", model.noise, 0),
-            checks.within("v0", model.v0),
-            checks.choice("method", method, METHODS),
-        )
-        given: Any = getattr(model, "arena", None)
-        arena = math.inf if given is None else checks.within("arena", given)
-        terms = _terms_of(model, arena)
-        tumbling = getattr(model, "tumble_rate", None) if terms.own_tumble_rate else None
-        if not isinstance(model, SineModel):
-            return cls(*shared, 0.0, 0.0, terms, arena, (model.steering, tumbling))
-        kappa = checks.within("kappa", model.kappa, 0)
-        gamma = checks.within("gamma", model.gamma, -math.pi / 2, math.pi / 2)
-        return cls(*shared, kappa, gamma, terms, arena, (None, tumbling))
+        named: Any = getattr(model, "states", None)
+        if isinstance(named, Mapping):
+            check_attrs(model)
+            states, rates = _shared_memories(named), _switching_rates(model, list(named))
+        else:
+            states, rates = (Motion.of(model),), np.zeros((1, 1))
+        if not any(state.has("v0") or state.diffusion or state.trap for state in states):
+            raise ValueError("v0 must be > 0, unless diffusion, a trap or another state moves it")
+        arena = arena_of(getattr(model, "arena", None))
+        wall = checks.choice("wall", getattr(model, "wall", "reflect"), WALLS)
+        if arena.radius == math.inf and any(state.wall_strength for state in states):
+            raise ValueError("wall_avoidance and wall_following must be 0 without an arena")
+        method = checks.choice("method", method, METHODS)
+        return cls(states, rates, arena, wall if arena.radius < math.inf else None, method)
 
     def for_range(self, low: float, high: float, farthest: float) -> Self:
         """With the user's functions ready for low <= r <= high, and for starts up to `farthest`."""
-        if not any(function is not None for function in self.functions):
+        if not any(state.functions for state in self.states):
             return self
-        high = max(high, 1.000001 * low, checks.SMALLEST)
-        length = self.length if self.length < math.inf else farthest or self.v0
-        own_steering = tumbling = None
-        if (function := self.functions[1]) is not None:
-            tumbling = OwnLaw(
-                UserFunction("tumble_rate", function, low, high), self.v0, length, farthest
-            )
-            length = tumbling.length
-        if (function := self.functions[0]) is not None:
-            own_steering = OwnLaw(
-                UserFunction("steering", function, low, high), self.v0, length, farthest
-            )
-        ready = replace(self, steering=own_steering, tumbling=tumbling)
-        if tumbling is None:
-            return ready
-        rates = tumbling.function.probe(*steering.around(tumbling.turning_length or length))
-        typical = np.clip(np.nan_to_num(rates), 0, checks.LARGEST).mean()
-        return replace(ready, typical_tumble_rate=float(typical))
+        low = max(low, (1 - 1e-9) * self.arena.nearest)
+        limits = low, max(high, 1.000001 * low, checks.SMALLEST), farthest
+        known = replace(self, states=tuple(state.with_speed(*limits) for state in self.states))
+        length = known.length if known.length < math.inf else farthest or known.v0
+        states = tuple(state.for_range(*limits, known.v0, length) for state in known.states)
+        return replace(self, states=states)
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {name: value for name, value in vars(self).items() if name != "compiled"}
+
+    @cached_property
+    def compiled(self) -> dict[Any, Any]:
+        """Where `load_kernel` keeps its work, which holds in this process alone."""
+        return {}
 
     def by_splitting(self) -> Self:
-        return replace(self, method="splitting")
+        return replace(self, method="splitting") if self.euler else self
 
     @property
     def euler(self) -> bool:
@@ -92,39 +78,94 @@ class Dynamics:
 
     @property
     def laws(self) -> list[OwnLaw]:
-        return [law for law in (self.steering, self.tumbling) if law is not None]
+        return [law for state in self.states for law in state.laws.values()]
+
+    def laws_of(self, *names: str) -> list[OwnLaw]:
+        return [law for law in self.laws if law.function.name in names]
+
+    def most(self, name: str) -> float:
+        """The largest size of an attribute of the states."""
+        return max(abs(getattr(state, name)) for state in self.states)
 
     @property
-    def with_terms(self) -> bool:
-        """Whether it takes the kernel's general flight, which alone can watch two goals."""
-        return self.two_goals or self.terms != Terms()
+    def switching_rate(self) -> float:
+        """That at which the most fleeting state is left."""
+        return float(self.rates.sum(axis=1).max())
+
+    @cached_property
+    def shares(self) -> Floats:
+        """The stationary shares of the states, by Grassmann, Taksar and Heyman's elimination."""
+        rates, shares = self.rates.copy(), np.ones(len(self.states))
+        for k in range(len(rates) - 1, 0, -1):
+            rates[:k, k] /= rates[k, :k].sum()
+            rates[:k, :k] += np.outer(rates[:k, k], rates[k, :k])
+        for k in range(1, len(rates)):
+            shares[k] = shares[:k] @ rates[:k, k]
+        return shares / shares.sum()
+
+    @property
+    def flies_straight(self) -> bool:
+        """Whether nothing but the turn and the kick ever changes a searcher's velocity."""
+        return len(self.states) == 1 and self.states[0].flies_straight and not self.wall
+
+    @property
+    def is_plain(self) -> bool:
+        """Whether it is the paper's model, with no further term."""
+        state = self.states[0]
+        return self.flies_straight and not (
+            state.functions or state.gamma_spread or state.turning_memory or state.wall_strength
+        )
+
+    @cached_property
+    def v0(self) -> float:
+        """A typical speed. Without one of its own, that of diffusion while the heading lasts."""
+        rate = self.most("kappa") + self.heading_noise + self.most("trap") or 1.0
+        return self.most("v0") or math.sqrt(self.most("diffusion") * rate) or rate
 
     @property
     def heading_noise(self) -> float:
-        """The rate at which kicks and tumbles make a searcher forget its heading."""
-        tumble_rate = self.terms.tumble_rate + self.typical_tumble_rate
-        return self.noise + tumble_rate * (1 - self.terms.persistence)
+        return self.most("heading_noise")
+
+    @property
+    def jump_rate(self) -> float:
+        """`heading_noise`, or more if there are so many switches that a step must limit them."""
+        return max(self.heading_noise, self.switching_rate / _MANY_SWITCHES)
 
     def randomness(self, rate: float) -> float:
-        """`heading_noise`, plus the rate at which diffusion covers the length v0 / rate."""
-        return self.heading_noise + self.terms.diffusion * min(rate / self.v0, 1e100) ** 2
+        """`heading_noise`, plus the like rates of all else that is random.
+
+        Diffusion must cover the length v0 / rate. A drift or a switch turns the heading at about
+        `rate`, for as long as it lasts or until the steering has answered it.
+        """
+        spread, memory = min(self.most("gamma_spread"), 1), self.most("gamma_memory")
+        inner = rate * spread**2 * min(rate * memory, 1)
+        if switching := self.switching_rate:
+            inner += min(switching, rate * rate / switching)
+        return self.heading_noise + inner + self.most("diffusion") * min(rate / self.v0, 1e100) ** 2
 
     @property
     def length(self) -> float:
         """That of the steering, or else the persistence length, which may be infinite."""
-        own = [law.turning_length for law in self.laws if law.turning_length]
-        rate = self.kappa or self.heading_noise + self.terms.trap
-        return own[0] if own else self.v0 / rate if rate else math.inf
+        own = self.laws_of("steering") + self.laws_of("tumble_rate", "noise")
+        lengths = [law.turning_length for law in own if law.turning_length]
+        rate = self.most("kappa") or self.heading_noise + self.most("trap")
+        return lengths[0] if lengths else self.v0 / rate if rate else math.inf
+
+    @property
+    def trap_radius(self) -> float:
+        """The distance beyond which traps let no searcher swim. A wall may keep it farther out."""
+        if self.arena.nearest:
+            return math.inf
+        moving = [state for state in self.states if state.top_speed]
+        return max((s.top_speed / s.trap if s.trap else math.inf for s in moving), default=0.0)
 
     def reach(self, start: float, duration: float = math.inf) -> float:
         """The largest distance from the home that a searcher from r <= start can reach."""
-        diffusion, trap = self.terms.diffusion, self.terms.trap
-        flight = start + self.v0 * duration
-        if trap:
-            flight = min(flight, max(start, self.v0 / trap))
+        speed, diffusion = self.most("top_speed"), self.most("diffusion")
+        flight = min(start + (speed and speed * duration), max(start, self.trap_radius))
         if diffusion:
             flight += _DIFFUSION_REACH * math.sqrt(2 * diffusion * duration)
-        return min(flight, self.arena)
+        return self.arena.farthest if self.arena.nearest else min(flight, self.arena.farthest)
 
     @property
     def calls_python(self) -> bool:
@@ -141,31 +182,38 @@ class Dynamics:
 
     def work(self, n: int, steps: float) -> float:
         """Roughly what a run costs, in units of the fastest particle-step (a few nanoseconds)."""
-        per_particle: float = 1 + 25 * self.euler + 15 * self.calls_python + len(self.laws)
-        if self.with_terms:  # the smaller the tumbles, the more of them fall into a step
-            per_particle += 1 + 1 / (1 - self.terms.persistence)
-        per_step = 8000 if self.calls_python else 25
+        per_particle: float = 1 + 25 * self.euler + 15 * self.calls_python
+        per_particle += max(
+            len(s.laws) + bool(s.gamma_spread) + bool(s.turning_memory) + bool(s.wall_strength)
+            for s in self.states
+        )
+        if not self.flies_straight:  # the smaller the tumbles, the more of them fall into a step
+            tumbling = [s.tumble_persistence for s in self.states if s.has("tumble_rate")]
+            per_particle += 1 + 1 / (1 - max(tumbling, default=0)) + self.arena.side_count // 8
+        per_step = (8000 if self.calls_python else 25) * len(self.states)
         return steps * (n * per_particle + per_step * math.ceil(n / self.chunk_size(n)))
 
 
-def _terms_of(model: Model, arena: float) -> Terms:
-    """A model need not have the attributes of the terms that it does without."""
-    diffusion = checks.within("diffusion", getattr(model, "diffusion", 0), 0)
-    trap = checks.within("trap", getattr(model, "trap", 0), 0)
-    given: Any = getattr(model, "tumble_rate", 0)
-    rate = 0.0 if callable(given) else checks.within("tumble_rate", given, 0)
-    persistence = getattr(model, "tumble_persistence", 0)
-    persistence = checks.within("tumble_persistence", persistence, -1, 1)
-    if persistence == 1:
-        raise ValueError("tumble_persistence must be below 1")
-    slides = checks.choice("wall", getattr(model, "wall", "reflect"), WALLS) == "slide"
-    wall = _INSIDE * arena if arena < math.inf else 0.0
-    return Terms(
-        diffusion,
-        trap,
-        tumble_rate=rate,
-        own_tumble_rate=callable(given),
-        persistence=persistence if rate or callable(given) else 0.0,
-        mirror_radius=0.0 if slides else wall,
-        slide_radius=wall if slides else 0.0,
-    )
+def _shared_memories(named: Mapping[str, Model]) -> tuple[Motion, ...]:
+    """The states, which must agree on the laws of g and w, since a switch keeps those."""
+    states = tuple(map(Motion.of, named.values()))
+    drifts = {
+        (state.gamma_spread, state.gamma_memory * bool(state.gamma_spread)) for state in states
+    }
+    if len(drifts) > 1 or len({state.turning_memory for state in states}) > 1:
+        raise ValueError(
+            "states must all have the same gamma_spread, gamma_memory and turning_memory, since a "
+            "switch keeps the drift of gamma and the turning rate"
+        )
+    return states
+
+
+def _switching_rates(model: Any, names: list[str]) -> Floats:
+    rates = np.zeros((len(names), len(names)))
+    for pair, rate in model.rates.items():
+        if len(set(pair) & set(names)) != 2:
+            raise ValueError(f"rates must be given for pairs of the states {names}, got {pair!r}")
+        rates[tuple(map(names.index, pair))] = rate and checks.within(f"rates[{pair}]", rate)
+    if not np.linalg.matrix_power(np.eye(len(names)) + (rates > 0), len(names)).all():
+        raise ValueError("rates must let every state lead to every other")
+    return rates

@@ -1,12 +1,14 @@
-"""The user's own steering or tumble rate, made ready for one question."""
+"""The user's own steering, rate or speed, made ready for one question."""
 
 import math
 
 import numpy as np
 
+from langevin import checks
+from langevin.checks.functions import SINGLE_PRECISION, UserFunction
+from langevin.checks.periodicity import require_periodic
 from langevin.geometry import GOLDEN
-from langevin.inputs import checks, steering
-from langevin.inputs.functions import SINGLE_PRECISION, UserFunction
+from langevin.inputs import steering
 from langevin.inputs.tables import Tabulation
 from langevin.kernels.layout import UNKNOWN
 from langevin.model import Floats
@@ -25,19 +27,19 @@ class OwnLaw:
     """
 
     def __init__(self, function: UserFunction, v0: float, fallback: float, farthest: float) -> None:
-        self.function, self._v0, pointwise = function, v0, function.pointwise
+        self.function, self._v0 = function, v0
         radii = self._measure(fallback)
-        function.check_each_point(radii)
-        if function.pointwise != pointwise:
+        if function.check_each_point(radii):
             radii = self._measure(fallback)
-        steering.check_periodic(function, radii)
+        require_periodic(function, radii)
         if function.name == "steering":
             steering.check_pull(function, v0, self.length)
 
-        self._least = _LEAST_RATE * v0 / self.length
+        self._least = _LEAST_RATE * (v0 if function.name == "v0" else v0 / self.length)
         tabulation = Tabulation(function, self.length, self._least, farthest)
-        self.table, self.complete = tabulation.table, tabulation.complete
-        unknown = np.mean(self.table.cells[..., 0, 0] == UNKNOWN)
+        self.table, self.cells = tabulation.table, tabulation.cells
+        self.complete = tabulation.complete
+        unknown = np.mean(self.cells[..., 0, 0] == UNKNOWN)
         if function.pointwise and not self.complete and unknown > _SLOW_SHARE:
             checks.warn(
                 f"{function.name} takes one point at a time and fits no table, which is slow: "
@@ -49,10 +51,12 @@ class OwnLaw:
     def rates(self, r: Floats, z: Floats, ahead: float) -> Floats:
         """f(r, z + ahead f(r, z)), which for ahead = dt / 2 is the midpoint rule."""
         rates = self.function(r, z)
-        if self.function.name == "tumble_rate" and rates.min() < -SINGLE_PRECISION * self._least:
+        if (
+            name := self.function.name
+        ) != "steering" and rates.min() < -SINGLE_PRECISION * self._least:
             worst = rates.argmin()
             place = f"r = {r[worst]:.4g}, z = {z[worst]:.4g}"
-            raise ValueError(f"tumble_rate must be >= 0, but is {rates[worst]:.3g} at {place}")
+            raise ValueError(f"{name} must be >= 0, but is {rates[worst]:.3g} at {place}")
         return self.function(r, z + ahead * rates) if ahead else rates
 
     def prove(self) -> None:
@@ -70,7 +74,8 @@ class OwnLaw:
     def _measure(self, fallback: float) -> Floats:
         """Find the lengths, and return the radii around them at which the law is checked."""
         low, high = self.function.low, self.function.high
-        self.turning_length = steering.turning_length(self.function, self._v0)
+        is_rate = self.function.name != "v0"
+        self.turning_length = steering.turning_length(self.function, self._v0) if is_rate else None
         self.length = min(self.turning_length or fallback, high)
         return np.unique(np.clip(self.length * np.geomspace(1e-3, 30, 200), low, high))
 

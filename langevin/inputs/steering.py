@@ -1,14 +1,14 @@
-"""The checks and the scales of the user's own steering or tumble rate."""
+"""The checks and the scales of the user's own functions."""
 
 import math
 
 import numpy as np
 
-from langevin.inputs.functions import SINGLE_PRECISION, UserFunction
+from langevin import checks
+from langevin.checks.functions import UserFunction
 from langevin.model import Floats
 
 ANGLES = np.linspace(-math.pi, math.pi, 64, endpoint=False) + 0.0371  # off any likely jump
-_PLAINLY_DIFFERENT = 10 * SINGLE_PRECISION  # as a share of the largest value at a radius
 # From c = 1 on, b = c v0 sin(z) / r bends paths into the home itself, which no step resolves.
 _STRONGEST_PULL = 0.8
 
@@ -17,7 +17,7 @@ def turning_length(law: UserFunction, v0: float) -> float | None:
     """The distance at which the steering becomes able to hold a circle about the home, r |b| = v0.
 
     A law that goes as 1 / r near the home has no scale there, so it must first outgrow that.
-    For a tumble rate, this is the length of a run.
+    For a tumble rate or a noise, this is the length of a run.
     """
     r = v0 * np.geomspace(1e-15, 1e15, 1201)
     asked, row = np.unique(np.clip(r, law.low, law.high), return_inverse=True)
@@ -29,26 +29,24 @@ def turning_length(law: UserFunction, v0: float) -> float | None:
     return float(r[onsets[0] + 1]) if onsets.size else None
 
 
-def check_periodic(law: UserFunction, r: Floats) -> None:
-    """Refuse a law that was written for another range of z, or has a value at none of these radii.
+def typical_speed(own: dict[str, UserFunction], rate: float, noise: float, start: float) -> float:
+    """The largest of the user's own v0 about the distance at which it first can be turned round.
 
-    Such a law jumps at z = pi or is flat for z < 0. Only then is it asked beyond pi, where it must
-    repeat itself or, like a table that ends there, be flat or undefined.
+    own: all the user's functions. rate, noise: the numbers that pull it home, and that turn it.
     """
-    r, negative = r[:, None], ANGLES < 0
-    values, ends = law.probe(r, ANGLES), law.probe(r, np.array([-math.pi, math.pi]))
-    if np.isnan(values).any(axis=1).all():
-        law(*np.broadcast_arrays(r[len(r) // 2], ANGLES))
+    r = np.geomspace(1e-15, 1e15, 301)[:, None]
     with np.errstate(all="ignore"):
-        slack = _PLAINLY_DIFFERENT * np.abs(values).max(axis=1)
-        suspect = (np.ptp(ends, axis=1) > slack) | (np.ptp(values[:, negative], axis=1) <= slack)
-        beyond = law.probe(r[suspect], ANGLES[negative] + math.tau, wrap=False)
-        differs = np.abs(beyond - values[suspect][:, negative]).max(axis=1)
-        if np.any(np.minimum(differs, np.ptp(beyond, axis=1)) > slack[suspect]):
-            raise ValueError(
-                f"{law.name} must be periodic in z, with f(r, z + 2 pi) = f(r, z); it is asked for "
-                "z in (-pi, pi]"
-            )
+        sizes = {
+            name: np.abs(np.nan_to_num(law.probe(r, ANGLES[::8]))).max(axis=1)
+            for name, law in own.items()
+        }
+        speeds, rates = sizes.pop("v0"), sizes.pop("steering", 0) + np.full(r.size, rate)
+        rates = rates if rates.any() else sum(sizes.values(), rates + noise)
+        turned = np.flatnonzero((r[:, 0] * rates >= speeds) & (speeds > 0))
+    length = r[turned[0], 0] if turned.size and turned[0] else 0  # v0 = r has no such distance
+    near = np.append((length or start or 1) * np.geomspace(0.03, 3, 24), start)
+    usual = np.nan_to_num(own["v0"].probe(near, 0.0), posinf=0).max()
+    return float(np.clip(usual if usual > 0 else speeds.max(), 0, checks.LARGEST))
 
 
 def check_pull(steering: UserFunction, v0: float, length: float) -> None:
@@ -72,7 +70,11 @@ def typical_rate(law: UserFunction, v0: float, r: Floats, z: Floats) -> float:
         rates = law.probe(r, z)
         by_z = (law.probe(r, z + 0.05) - law.probe(r, z - 0.05)) / 0.1
         by_r = (law.probe(1.02 * r, z) - rates) / (0.02 * np.where(r > 0, r, 1))
-        local = np.minimum(np.sqrt(rates**2 + by_z**2 + v0 * np.abs(by_r)), 1e90)
+        squared = rates**2 + by_z**2 + v0 * np.abs(by_r)
+        if law.name == "v0":  # a speed acts by its slope, and changes by its curvature
+            behind = (rates - law.probe(r / 1.02, z)) / (0.02 / 1.02 * np.where(r > 0, r, 1))
+            squared = by_r**2 + rates * np.abs(by_r - behind) / (0.02 * np.where(r > 0, r, 1))
+        local = np.minimum(np.sqrt(squared), 1e90)
         r, local = r[np.isfinite(local)], local[np.isfinite(local)]
     if not r.size:
         return 0.0

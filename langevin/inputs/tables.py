@@ -1,4 +1,4 @@
-"""A user's steering or tumble rate as a table of bicubics, which the kernel can read.
+"""A user's function as a table of bicubics, which the kernel can read.
 
 It is sampled afresh for every question, so it follows the function's globals. Each cell is checked
 between its nodes. One that fails, at a jump or a kink, holds UNKNOWN, and the kernel then asks the
@@ -10,13 +10,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from langevin.checks.functions import UserFunction
 from langevin.geometry import GOLDEN
-from langevin.inputs.functions import SINGLE_PRECISION, UserFunction
 from langevin.kernels.layout import UNKNOWN, Table, aligned_zeros
 from langevin.model import Floats
 
 # Of the largest value at a radius, and far below the error of any step.
-_TOLERANCE = SINGLE_PRECISION
+_TOLERANCE = 1e-5
 # At Gauss's nodes the error has the mean 0 over each cell, so it does not add up along a path.
 _NODES = np.array(
     [-0.8611363115940526, -0.3399810435848563, 0.3399810435848563, 0.8611363115940526]
@@ -34,7 +34,7 @@ _SCATTERED_POINTS = 2**13
 _LINEAR_UP_TO, _USUAL_RANGE, _FARTHEST = 1 / 16, (1 / 64, 16), 1024
 _MOST_OCTAVES = 24
 
-NO_TABLE = Table(np.pad(np.full((1, 1, 1, 1), UNKNOWN), [(0, 0), (0, 0), (0, 3), (0, 3)]))
+_NO_CELLS = np.pad(np.full((1, 1, 1, 1), UNKNOWN), [(0, 0), (0, 0), (0, 3), (0, 3)])
 
 
 class _Cells(NamedTuple):
@@ -73,10 +73,13 @@ class Tabulation:
         self.complete = self._fits(rows, errors)
         padded = aligned_zeros(len(cells) + 1, *cells.shape[1:])
         padded[:-1] = cells
-        padded[-1] = padded[:-1][~(errors <= _TOLERANCE)] = NO_TABLE.cells[0, 0]
-        self.table = Table(padded, law.low, self._unit, row_bits)
+        padded[-1] = padded[:-1][~(errors <= _TOLERANCE)] = _NO_CELLS[0, 0]
+        self.cells = padded
         if not self._holds_between_checks(rows, sizes):
-            self.table, self.complete = NO_TABLE, False
+            self.cells, self.complete = _NO_CELLS, False
+        self.table = Table(
+            0, len(self.cells), self.cells.shape[1], law.low, law.high, self._unit, row_bits
+        )
 
     def _rows(self, bits: int) -> _Cells:
         octave, part = np.divmod(np.arange((self._octaves << bits) + 1), 2**bits)
@@ -127,13 +130,13 @@ class Tabulation:
             sizes = np.fmax.reduce(np.abs(at_nodes), axis=(1, 2, 3), initial=self._least)
             errors = misfits.max(axis=(2, 3)) / sizes[:, None]
             errors[sizes > math.sqrt(UNKNOWN)] = math.inf
-            if self._law.name == "tumble_rate":  # a negative rate is for the run to refuse
+            if self._law.name != "steering":  # a negative value is for the run to refuse
                 errors[at_nodes.min(axis=(2, 3)) < -_TOLERANCE * sizes[:, None]] = math.inf
         return cells, errors, sizes
 
     def _holds_between_checks(self, rows: _Cells, sizes: Floats) -> bool:
         """Scattered points, each at its own r and z, find a ring or a beam narrower than a cell."""
-        cells, number = self.table.cells, np.arange(_SCATTERED_POINTS) + 0.5
+        cells, number = self.cells, np.arange(_SCATTERED_POINTS) + 0.5
         row, u = np.divmod(number / number.size * rows.centres.size, 1)
         column, v = np.divmod(GOLDEN * number % 1 * cells.shape[1], 1)
         row, u, column, v = row.astype(int), u - 0.5, column.astype(int), v - 0.5

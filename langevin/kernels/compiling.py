@@ -4,6 +4,7 @@ import hashlib
 import sys
 from collections.abc import Callable
 from contextlib import suppress
+from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -31,24 +32,27 @@ def inlined(function: Function) -> Function:
     return _njit(no_cpython_wrapper=True, forceinline=True, **_OPTIONS)(function)
 
 
-def entry_point(*argument_types: Any) -> Callable[[Function], Function]:
+def entry_point(*argument_types: Any, **options: bool) -> Callable[[Function], Function]:
     """Compile, or load from the cache, a function that Python calls and that releases the GIL."""
+    options = options or {"nogil": True}
 
     def compile_now(function: Function) -> Function:
         # Numba watches only the function's own file, and numbers the files of different CPUs in
         # the order of their arrival. The name, which it files the code under, here covers both.
         function.__qualname__ = f"{function.__name__}_{_build_digest(argument_types)}"
         try:
-            return _through_cache(function, argument_types)
+            return _through_cache(function, argument_types, options)
         except Exception:  # nowhere to write, or a full disk; other faults recur below
-            return _njit(argument_types, nogil=True, **_OPTIONS)(function)
+            return _njit(argument_types, **options, **_OPTIONS)(function)
 
     return compile_now
 
 
-def _through_cache(function: Function, argument_types: tuple[Any, ...]) -> Function:
+def _through_cache(
+    function: Function, argument_types: tuple[Any, ...], options: dict[str, bool]
+) -> Function:
     """Damaged machine code can crash the process, so only files that match a checksum are read."""
-    kernel = _njit(cache=True, nogil=True, **_OPTIONS)(function)
+    kernel = _njit(cache=True, **options, **_OPTIONS)(function)
     folder, pattern = Path(kernel.stats.cache_path), f"*{function.__qualname__}*.nb[ic]"
     checksum = folder / f"{function.__qualname__}.sha256"
     intact = checksum.is_file() and checksum.read_bytes() == _digest(folder, pattern)
@@ -63,6 +67,7 @@ def _through_cache(function: Function, argument_types: tuple[Any, ...]) -> Funct
     return kernel
 
 
+@cache
 def _build_digest(argument_types: tuple[Any, ...]) -> str:
     """Of all that decides the machine code: the sources, the compiler, the CPU and the types."""
     cpu = cpu_target.target_context.codegen().magic_tuple()

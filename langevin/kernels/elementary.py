@@ -24,6 +24,7 @@ _LOG = _fitted(lambda f: np.log1p(f) / f, math.sqrt(0.5) - 1, math.sqrt(2) - 1, 
 _SIN = _fitted(lambda t2: math.pi * np.sinc(np.sqrt(t2)), 0, 0.25, 4)
 _COS = _fitted(lambda t2: np.cos(math.pi * np.sqrt(t2)), 0, 0.25, 4)
 _ATAN = _fitted(lambda t2: np.arctan(np.sqrt(t2)) / np.sqrt(t2), 0, 1, 8)
+_EXP2 = _fitted(np.exp2, -0.5, 0.5, 5)
 _TO_NEXT_OCTAVE = np.float64(1).view(uint64) - np.float64(math.sqrt(0.5)).view(uint64)
 _WHOLE_NUMBERS = np.float64(2**52).view(uint64)  # from here on, a float's low bits count in ones
 
@@ -43,6 +44,22 @@ def logarithm(x: float) -> float:
     excess = as_float(as_word(x) - ((exponent - uint64(1023)) << uint64(52))) - 1
     octaves = as_float(exponent | _WHOLE_NUMBERS) - (2.0**52 + 1023)
     return octaves * math.log(2.0) + excess * _polynomial(_LOG, excess)
+
+
+@inlined
+def exp(x: float) -> float:
+    """For x below 700. It never falls below 2^-1000."""
+    octaves = max(x * (1 / math.log(2.0)), -1000.0)
+    whole = np.rint(octaves)
+    power = as_float(as_word(whole + (2.0**52 + 1023)) << uint64(52))
+    return power * _polynomial(_EXP2, octaves - whole)
+
+
+@inlined
+def cos_sin(angle: float) -> tuple[float, float]:
+    turns = angle * (1 / (2 * math.pi))
+    c, s = cos_sin_pi(turns - np.rint(turns))
+    return c * c - s * s, 2 * c * s
 
 
 @inlined

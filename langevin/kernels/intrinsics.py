@@ -24,16 +24,45 @@ def as_word(_: Any, value: Any) -> Any:
     return types.uint64(types.float64), lambda _, builder, __, a: builder.bitcast(a[0], _WORD)
 
 
+def _array_at(kind: Any) -> Any:
+    @intrinsic
+    def at(_: Any, address: Any) -> Any:
+        def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+            return builder.inttoptr(arguments[0], context.get_value_type(signature.return_type))
+
+        return types.CPointer(kind)(types.int64), generate
+
+    return at
+
+
+# What lies at an address, to be indexed like a flat array.
+floats_at, integers_at = _array_at(types.float64), _array_at(types.int64)
+
+
 @intrinsic
-def call_back(_: Any, address: Any, which: Any, count: Any, ahead: Any) -> Any:
-    """Call `void f(int64, int64, double)`. A plain address keeps the caller cacheable."""
+def call_stage(_: Any, address: Any, arguments: Any) -> Any:
+    """Call a function that Numba has compiled for exactly these arguments, and for an integer."""
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        convention, kinds = context.call_conv, list(arguments)
+        pointer = convention.get_function_type(types.int64, kinds).as_pointer()
+        unpacked = [builder.extract_value(values[1], k) for k in range(len(kinds))]
+        stage = builder.inttoptr(values[0], pointer)
+        return convention.call_function(builder, stage, types.int64, kinds, unpacked)[1]
+
+    return types.int64(types.int64, arguments), generate
+
+
+@intrinsic
+def call_back(_: Any, address: Any, count: Any, ahead: Any) -> Any:
+    """Call `void f(int64, double)`."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        pointer = ir.FunctionType(ir.VoidType(), [_WORD, _WORD, _DOUBLE]).as_pointer()
+        pointer = ir.FunctionType(ir.VoidType(), [_WORD, _DOUBLE]).as_pointer()
         builder.call(builder.inttoptr(arguments[0], pointer), arguments[1:])
         return context.get_dummy_value()
 
-    return types.void(types.int64, types.int64, types.int64, types.float64), generate
+    return types.void(types.int64, types.int64, types.float64), generate
 
 
 @intrinsic
@@ -81,9 +110,14 @@ def evaluate_bicubics(
 
 
 def _data(context: Any, builder: Any, signature: Any, arguments: Any, count: int) -> list[Any]:
-    """Pointers to the data of the first `count` arguments, which are arrays."""
+    """Pointers to the data of the first `count` arguments, which are arrays or addresses."""
     arrays = zip(signature.args[:count], arguments[:count], strict=True)
-    return [context.make_array(kind)(context, builder, array).data for kind, array in arrays]
+    return [
+        context.make_array(kind)(context, builder, array).data
+        if isinstance(kind, types.Array)
+        else builder.inttoptr(array, _DOUBLE.as_pointer())
+        for kind, array in arrays
+    ]
 
 
 def _pack(builder: Any, numbers: Any, first: Any) -> Any:

@@ -14,20 +14,28 @@ from langevin.model import Floats
 
 Words = NDArray[np.uint64]
 Integers = NDArray[np.int64]
+Address = int  # of an array or a function. Unlike the thing itself, it keeps its user cacheable.
 
-# Rows of floats. The heading is the unit vector (COS, SIN), and LABEL is the particle's number.
-# ANGLE is a pending rotation. RADIUS, OUTWARD and SIDEWAYS are r, r cos z and r sin z. CLOCK is
-# the integral of the tumble rate that is left until the next tumble. The rest is scratch: the
-# Brownian part of a flight, its start and its reach, a place in a cell, and a time yet to pass.
-FLOAT_ROWS = 22
-X, Y, COS, SIN, LABEL, ANGLE, RADIUS, OUTWARD, SIDEWAYS, CLOCK = range(10)
-NOISE_X, NOISE_Y, FROM_X, FROM_Y, EXCURSION, IN_ROW, IN_COLUMN, TIME_LEFT = range(10, 18)
-GATHERED = 18  # four rows for the two ends of the flights that pass near a sliding wall
+# The rows of floats that go with a particle. The heading is the unit vector (COS, SIN), and LABEL
+# is the particle's number. CLOCK is the integral of the tumble rate that is left until the next
+# tumble, and NOISE_OWED that of the noise which a kick took too much. DRIFT is gamma's offset g,
+# and TURN_TO_COME the turning memory times w. EULER_TURN waits for the end of Euler's flight.
+X, Y, COS, SIN, LABEL, CLOCK, NOISE_OWED, DRIFT, TURN_TO_COME, EULER_TURN = range(10)
+NEXT_SWITCH, DEADLINE = range(10, 12)  # times
+OWN_ROWS = 12
 
-# Rows of 64-bit words: the generator's state, then scratch.
+# The rest is scratch, through which one stage hands over to the next.
+ANGLE, RADIUS, OUTWARD, SIDEWAYS = range(12, 16)  # a pending rotation; r, r cos z and r sin z
+IN_ROW, IN_COLUMN, TIME_LEFT, KICK_SIZE = range(16, 20)  # the first two: a place in a table's cell
+SPEED, NOISE_X, NOISE_Y, FROM_X, FROM_Y, EXCURSION = range(20, 26)  # of a flight
+GAP, NORMAL_X, NORMAL_Y, OVERHANG = range(26, 30)  # of the nearest wall
+GATHERED = GAP  # or four rows for the two ends of the flights that pass near a round sliding wall
+FLOAT_ROWS = 30
+
+# Rows of 64-bit words: the generator's state, then scratch. CROSSES is 0 between flights.
 STREAM_ROWS = 4
-WORD_ROWS = 6
-CELL, CROSSES = range(STREAM_ROWS, WORD_ROWS)
+WORD_ROWS = 7
+CELL, CROSSES, SOURCE = range(STREAM_ROWS, WORD_ROWS)
 
 # Entries of the array through which another thread watches and stops a running kernel.
 STATUS_SIZE = 3
@@ -38,12 +46,15 @@ STOP, STEPS_DONE, ARRIVED = range(STATUS_SIZE)
 OCTAVES = 53
 CELL_BITS = 4
 
-# The rows of the array in which arrivals are recorded.
+# The goals, at which arrivals are recorded.
 AT_TARGET, AT_EXIT = range(2)
 
-# The user's functions of (r, z), and what a table holds where Python must be asked for them.
-STEERING, TUMBLE_RATE = range(2)
+# What a table holds where Python must be asked for the user's function.
 UNKNOWN = 1e200
+
+# The columns of a polygon's sides: the outward normal n, the value of n . (x, y) on the side, and
+# the least and the greatest value of n x (x, y) along it.
+SIDE_COLUMNS = 5
 
 # A table is read for this many lanes at a time, so rows are padded to a multiple of it.
 PACK = 4
@@ -57,32 +68,6 @@ def aligned_zeros(*shape: int) -> Floats:
     return memory[-(memory.ctypes.data // 8) % CACHE_LINE :][:size].reshape(shape)
 
 
-class Law(NamedTuple):
-    """The equations of motion."""
-
-    alpha: float
-    noise: float
-    speed: float
-    kappa: float
-    cos_gamma: float
-    sin_gamma: float
-    euler: bool
-    callback: int  # the address of the function that asks Python for the UNKNOWN values in ANGLE
-    own_steering: bool  # in place of kappa sin(z + gamma)
-
-
-class Terms(NamedTuple):
-    """What a searcher may do besides flying, steering and being kicked."""
-
-    diffusion: float = 0.0
-    trap: float = 0.0
-    tumble_rate: float = 0.0  # if it is constant
-    own_tumble_rate: bool = False
-    persistence: float = 0.0
-    mirror_radius: float = 0.0  # of a reflecting wall, or 0
-    slide_radius: float = 0.0  # of a sliding wall, or 0
-
-
 class Circles(NamedTuple):
     """The circles that a flight watches for. A radius of 0 stands for none."""
 
@@ -92,6 +77,16 @@ class Circles(NamedTuple):
     home_radius: float = 0.0  # entering this one redraws the heading
 
 
+class Wall(NamedTuple):
+    """A circle, or else a polygon."""
+
+    x: float = 0.0
+    y: float = 0.0
+    radius: float = 0.0
+    sides: Address = 0
+    side_count: int = 0
+
+
 class Table(NamedTuple):
     """A function of (r, z) as a bicubic in each cell, in coordinates from -1/2 to 1/2 across it.
 
@@ -99,10 +94,82 @@ class Table(NamedTuple):
     leading bits are the number of its row. The last row stands for all r outside the table.
     """
 
-    cells: Floats  # by row, column, power of r and power of z
+    cells: Address = 0  # by row, column, power of r and power of z
+    rows: int = 0
+    columns: int = 0
     low: float = 0.0
+    high: float = 0.0  # the function is never asked beyond
     unit: float = 1.0
     row_bits: int = 0
+    callback: Address = 0  # asks Python for the UNKNOWN values in ANGLE
 
 
-Tables = tuple[Table, Table]  # for STEERING and TUMBLE_RATE
+class Switches(NamedTuple):
+    """Where a particle goes when it leaves a state."""
+
+    state: int
+    states: int
+    rates: Address  # from each state to each, summed along the rows
+    lanes: Address  # these two by state, row and lane
+    words: Address
+    counts: Address
+
+
+class Law(NamedTuple):
+    """All that a stage knows about the particles of one state. It arrives as a NumPy record."""
+
+    alpha: float
+    noise: float
+    v0: float
+    kappa: float
+    cos_gamma: float
+    sin_gamma: float
+    diffusion: float
+    trap: float
+    tumble_rate: float
+    tumble_persistence: float
+    gamma_spread: float
+    gamma_memory: float
+    turning_memory: float
+    wall_avoidance: float
+    wall_following: float
+    wall_range: float
+    quantiles: Address  # of the stable law
+    gaussian_quantiles: Address  # of that with alpha = 2
+    arrivals: Address  # their times, by label and goal
+    wall: Wall
+    circles: Circles
+    switches: Switches
+    own_steering: Table  # the user's functions, in place of the numbers above
+    own_tumble_rate: Table
+    own_noise: Table
+    own_v0: Table
+
+
+class Span(NamedTuple):
+    """The time for which a stage acts, and the length of the step that it belongs to."""
+
+    begin: float
+    duration: float
+    dt: float
+
+
+class Call(NamedTuple):
+    """A stage for the particles of one state, with its span in steps from the step's beginning."""
+
+    stage: Address
+    state: int
+    begin: float
+    end: float
+
+
+def record_type(fields: type) -> np.dtype:
+    """For an array of these named tuples, in which Numba reads their fields by the same names."""
+    numbers = {float: np.dtype(np.float64), int: np.dtype(np.int64)}
+    kinds = fields.__annotations__.items()
+    return np.dtype(
+        [(name, numbers[k] if k in numbers else record_type(k)) for name, k in kinds], True
+    )
+
+
+LAW, CALL = record_type(Law), record_type(Call)

@@ -18,9 +18,7 @@ from langevin.kernels.layout import (
     RADIUS,
     SIDEWAYS,
     UNKNOWN,
-    Law,
     Table,
-    Tables,
     Words,
 )
 from langevin.kernels.sampling import MANTISSA, ONE, whole_packs
@@ -30,31 +28,28 @@ _CELL_BYTES = 16 * 8
 
 
 @inner
-def look_up(
-    lanes: Floats, words: Words, count: int, law: Law, tables: Tables, which: int, ahead: float
-) -> None:
+def look_up(lanes: Floats, words: Words, count: int, table: Table, ahead: float) -> None:
     """Leave f(r, z + ahead f(r, z)) in ANGLE, at the points in RADIUS, OUTWARD and SIDEWAYS."""
-    table = tables[which]
     _find_cells(lanes, words, count, table)
-    offsets, values = words[CELL], lanes[ANGLE]
+    cells, offsets, values = table.cells, words[CELL], lanes[ANGLE]
     in_row, in_column = lanes[IN_ROW], lanes[IN_COLUMN]
-    shift = ahead * table.cells.shape[1] / (2 * math.pi)
+    shift = ahead * table.columns / (2 * math.pi)
     for pack in range(whole_packs(words, count)):
-        evaluate_bicubics(table.cells, offsets, in_row, in_column, values, pack * PACK, shift)
+        evaluate_bicubics(cells, offsets, in_row, in_column, values, pack * PACK, shift)
     unknown = 0
     for lane in range(count):
         unknown += values[lane] == UNKNOWN
     if unknown:
-        call_back(law.callback, which, count, ahead)
+        call_back(table.callback, count, ahead)
 
 
 @inner
 def _find_cells(lanes: Floats, words: Words, count: int, table: Table) -> None:
-    rows, columns = table.cells.shape[:2]
+    rows, columns, low = table.rows, table.columns, table.low
     bits, per_unit, per_radian = uint64(table.row_bits), 1 / table.unit, columns / (2 * math.pi)
     for lane in range(count):
         # Below the table the difference wraps round to a huge number, like one above it.
-        word = as_word(1 + (lanes[RADIUS, lane] - table.low) * per_unit) - ONE
+        word = as_word(1 + (lanes[RADIUS, lane] - low) * per_unit) - ONE
         row = min(word >> (uint64(52) - bits), uint64(rows - 1))
         lanes[IN_ROW, lane] = as_float(((word << bits) & MANTISSA) | ONE) - 1.5
         words[CELL, lane] = row * uint64(columns * _CELL_BYTES)

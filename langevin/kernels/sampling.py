@@ -8,7 +8,7 @@ from numpy import float32, float64, uint64
 from langevin.kernels.compiling import inlined, inner
 from langevin.kernels.elementary import cos_sin_pi, logarithm
 from langevin.kernels.intrinsics import as_float, as_word, evaluate_cubics
-from langevin.kernels.layout import ANGLE, CELL, CELL_BITS, OCTAVES, PACK, Words
+from langevin.kernels.layout import ANGLE, CELL, CELL_BITS, OCTAVES, PACK, Address, Words
 from langevin.model import Floats
 
 MANTISSA = uint64(2**52 - 1)
@@ -57,7 +57,7 @@ def whole_packs(words: Words, count: int) -> int:
 
 
 @inner
-def draw_from_table(lanes: Floats, words: Words, count: int, table: Floats) -> None:
+def draw_from_table(lanes: Floats, words: Words, count: int, table: Floats | Address) -> None:
     """Leave stable numbers in ANGLE, by inverting the distribution function."""
     for lane in range(count):
         draw_cell(lanes, words, lane)
@@ -78,7 +78,7 @@ def draw_cell(lanes: Floats, words: Words, lane: int) -> None:
 
 
 @inner
-def read_cells(lanes: Floats, words: Words, count: int, table: Floats) -> None:
+def read_cells(lanes: Floats, words: Words, count: int, table: Floats | Address) -> None:
     offsets, values = words[CELL], lanes[ANGLE]
     for pack in range(whole_packs(words, count)):
         evaluate_cubics(table, offsets, values, pack * PACK)

@@ -1,146 +1,106 @@
-"""The one loop that moves particles, for every question, model and method."""
+"""The one loop that moves particles, for every question, model and method.
+
+A step is a list of stages. A stage is a function `(lanes, words, count, law, span)` that acts on
+the first `count` lanes for a span of time, and returns how many are still under way. Each is
+compiled and cached on its own and called by its address, so a model waits only for those it uses.
+"""
 
 from collections.abc import Callable
 from functools import cache
+from typing import Any
 
 import numpy as np
-from numba import float64, int64, typeof, uint64
+from numba import float64, from_dtype, int64, typeof, uint64
 
-from langevin.kernels.compiling import entry_point, inner
-from langevin.kernels.flights.plain import fly
-from langevin.kernels.flights.with_terms import fly_with_terms
+from langevin.kernels.compiling import entry_point
+from langevin.kernels.intrinsics import call_stage
 from langevin.kernels.layout import (
     ARRIVED,
-    COS,
+    CALL,
+    LABEL,
+    LAW,
     SIN,
     STEPS_DONE,
     STOP,
-    Circles,
+    Address,
     Integers,
     Law,
-    Table,
-    Tables,
-    Terms,
+    Span,
     Words,
-    X,
-    Y,
 )
-from langevin.kernels.motion import euler_angles, kick, kick_size, plain_step, rotate, turn
-from langevin.kernels.tumbles import tumble_in_place
 from langevin.model import Floats
+
+Stage = Callable[[Floats, Words, int, Law, Span], int]
+
+_STAGE_TYPES = float64[:, ::1], uint64[:, ::1], int64, from_dtype(LAW), typeof(Span(0.0, 0.0, 0.0))
 
 
 @cache
-def compiled(with_terms: bool) -> Callable[..., None]:
-    """`advance` as machine code. Plain models do not wait for the terms to be compiled."""
-    table = Table(np.zeros((1, 1, 4, 4)))
-    return entry_point(
-        float64[:, ::1],
-        uint64[:, ::1],
-        int64,
-        float64[:, ::1],
-        typeof(Law(0.0, 0.0, 0.0, 0.0, 0.0, 0.0, False, 0, False)),
-        typeof((table, table)),
-        typeof(Terms() if with_terms else None),
-        typeof(Circles()),
-        int64[::1],
-        float64[::1],
-        float64[:, :, ::1],
-        float64[:, ::1],
-        int64[::1],
-    )(advance)
+def compiled_stage(stage: Stage) -> Any:
+    return entry_point(*_STAGE_TYPES, no_cpython_wrapper=True)(stage)
+
+
+@cache
+def address_of(stage: Stage) -> Address:
+    [code] = compiled_stage(stage).overloads.values()
+    return code.library.get_pointer_to_function(code.fndesc.llvm_func_name)
+
+
+@cache
+def compiled_loop() -> Callable[..., float]:
+    state = float64[:, :, ::1], uint64[:, :, ::1], int64[::1]
+    program = from_dtype(LAW)[::1], from_dtype(CALL)[:, ::1]
+    legs = int64[::1], float64[::1]
+    outputs = float64[:, :, ::1], int64[::1], int64[::1]
+    return entry_point(*state, *program, *legs, float64, *outputs)(advance)
 
 
 def advance(
     lanes: Floats,
     words: Words,
-    count: int,
-    quantiles: Floats,
-    law: Law,
-    tables: Tables,
-    terms: Terms | None,
-    circles: Circles,
+    counts: Integers,
+    laws: np.ndarray,
+    calls: np.ndarray,
     leg_steps: Integers,
     leg_dt: Floats,
+    time: float,
     frames: Floats,
-    path_lengths: Floats,
     status: Integers,
-) -> None:
-    """Run legs of equal steps, and copy x, y, cos and sin into frames[:, leg] after each.
+    progress: Integers,
+) -> float:
+    """Run legs of equal steps, and return the time. After each, frames[:, leg] gets the first rows.
 
-    The splitting's step is half a kick, half a flight, the turn, half a flight and half a kick.
-    Within a leg the half kicks of neighbouring steps are drawn as one, which is exact.
-
-    With terms the flights cost most, so it is they that are joined: the step is half a flight, the
-    turn and the kick, and half a flight. The order of turn and kick alternates, which makes each
-    pair of steps symmetric in time.
-
-    Euler's step is a whole flight, then the turn and kick that were due at its start.
+    Even steps make the calls in calls[0], and odd ones those in calls[1]. A span that reaches into
+    the next step is cut at the ends of a leg, which therefore opens with what is left of step -1.
+    A fifth row of `frames` gets the state.
     """
-    started, flown, v0 = count, 0.0, law.speed
-    watching = max(circles.target_radius, circles.exit_radius, circles.home_radius) > 0
+    started = arrived = 0
+    for count in counts:
+        started += count
     for leg in range(len(leg_steps)):
         steps, dt = leg_steps[leg], leg_dt[leg]
-        length, half = v0 * dt, v0 * dt / 2
-        whole_kick, half_kick = kick_size(law, dt), kick_size(law, dt / 2)
-        for step in range(steps):
-            if status[STOP] or count == 0:
-                return
-            path, last = flown + step * length, step == steps - 1
-            if law.euler:
-                euler_angles(lanes, words, count, law, tables, dt)
-                if terms is None:
-                    count = fly(lanes, words, count, circles, length, path, path_lengths)
-                else:
-                    count = fly_with_terms(
-                        lanes, words, count, v0, terms, circles, dt, path, path_lengths
-                    )
-                rotate(lanes, count, 1.0)
-                if terms is not None:
-                    tumble_in_place(lanes, words, count, law, terms, tables, dt)
-            elif terms is not None:
-                if step == 0:
-                    count = fly_with_terms(
-                        lanes, words, count, v0, terms, circles, dt / 2, path, path_lengths
-                    )
-                if status[STEPS_DONE] % 2:
-                    kick(lanes, words, count, quantiles, whole_kick)
-                    tumble_in_place(lanes, words, count, law, terms, tables, dt)
-                    turn(lanes, words, count, law, tables, dt)
-                else:
-                    turn(lanes, words, count, law, tables, dt)
-                    tumble_in_place(lanes, words, count, law, terms, tables, dt)
-                    kick(lanes, words, count, quantiles, whole_kick)
-                time, path = dt / 2 if last else dt, path + half
-                count = fly_with_terms(
-                    lanes, words, count, v0, terms, circles, time, path, path_lengths
-                )
-            else:
-                if step == 0:
-                    kick(lanes, words, count, quantiles, half_kick)
-                size = half_kick if last else whole_kick
-                if watching:
-                    count = fly(lanes, words, count, circles, half, path, path_lengths)
-                    turn(lanes, words, count, law, tables, dt)
-                    count = fly(lanes, words, count, circles, half, path + half, path_lengths)
-                    kick(lanes, words, count, quantiles, size)
-                elif law.own_steering or size == 0:
-                    _fly_blindly(lanes, count, half)
-                    turn(lanes, words, count, law, tables, dt)
-                    _fly_blindly(lanes, count, half)
-                    kick(lanes, words, count, quantiles, size)
-                else:
-                    plain_step(lanes, words, count, law, quantiles, dt, size)
-            status[STEPS_DONE] += 1
-            status[ARRIVED] = started - count
-        flown += steps * length
-        for row in range(SIN + 1):
-            for lane in range(count):
-                frames[row, leg, lane] = lanes[row, lane]
-
-
-@inner
-def _fly_blindly(lanes: Floats, count: int, length: float) -> None:
-    for lane in range(count):
-        lanes[X, lane] += length * lanes[COS, lane]
-        lanes[Y, lane] += length * lanes[SIN, lane]
+        for step in range(-1, steps):
+            if status[STOP] or arrived == started:
+                return time
+            for number in range(calls.shape[1]):
+                call = calls[progress[STEPS_DONE] & 1, number]
+                begin = 1.0 if step < 0 else call.begin
+                end = 1.0 if step == steps - 1 and call.end > 1 else call.end
+                state = call.state
+                if begin < end and counts[state]:
+                    whole = 0.0 if step < 0 else dt
+                    span = Span(time + (step + begin) * dt, (end - begin) * dt, whole)
+                    arguments = lanes[state], words[state], counts[state], laws[state], span
+                    counts[state] = call_stage(call.stage, arguments)
+            arrived = started
+            for state in range(len(counts)):
+                arrived -= counts[state]
+            progress[STEPS_DONE] += step >= 0
+            progress[ARRIVED] = arrived
+        time += steps * dt
+        for state in range(len(counts)):
+            for lane in range(counts[state]):
+                label = int(lanes[state, LABEL, lane])
+                for row in range(len(frames)):
+                    frames[row, leg, label] = lanes[state, row, lane] if row <= SIN else state
+    return time

@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from langevin import checks
 from langevin.ensembles.block import Block, Legs, load_kernel
 from langevin.ensembles.streams import pilot_generator
 from langevin.ensembles.workers import run_pilot
@@ -29,22 +30,33 @@ def pilot_start(start: Points, size: int = PILOT_SIZE) -> Points:
 
 
 def pilot_step(dynamics: Dynamics, rate: float) -> float:
-    return COARSE / max(rate, dynamics.heading_noise / 4)
+    return COARSE / max(rate, dynamics.jump_rate / 4, checks.SMALLEST)
 
 
 def known_rate(dynamics: Dynamics) -> float:
     """The rate that a step must resolve, as far as it can be told without a trial run.
 
     The flight in a trap is exact, but the heading changes during it. In an arena the bearing turns
-    as the searcher flies or diffuses along the wall.
+    as the searcher flies or diffuses along the wall, and the turning near the wall changes as the
+    searcher crosses its range.
     """
-    diffusion, trap, arena = dynamics.terms.diffusion, dynamics.terms.trap, dynamics.arena
+    diffusion, v0 = dynamics.most("diffusion"), dynamics.v0
+
+    def crossing(length: float) -> float:
+        return (v0 + 4 * diffusion / length) / length
+
     own = [
-        steering.typical_rate(law.function, dynamics.v0, *steering.around(law.turning_length))
+        steering.typical_rate(law.function, v0, *steering.around(law.turning_length or law.length))
         for law in dynamics.laws
-        if law.turning_length
+        if law.turning_length or law.function.name == "v0"
     ]
-    return math.hypot(dynamics.kappa, *own, trap, (dynamics.v0 + 4 * diffusion / arena) / arena)
+    for state in dynamics.states:
+        if strength := state.wall_strength:
+            own.append(math.sqrt(strength * (strength + crossing(state.wall_range))))
+        if state.turning_memory and "noise" in state.functions:  # it changes as the heading turns
+            own.append(1 / state.turning_memory)
+    wall = crossing(dynamics.arena.radius) if dynamics.wall else 0.0
+    return math.hypot(dynamics.most("kappa"), *own, dynamics.most("trap"), wall)
 
 
 def rate_at(dynamics: Dynamics, visited: Points) -> float:
@@ -63,7 +75,7 @@ def motion_rate(dynamics: Dynamics, start: Points, duration: float) -> float:
     start = pilot_start(start)
     for _ in range(4):
         dt = min(duration / _FRAMES, COARSE / rate if rate else math.inf)
-        if dynamics.terms.tumble_rate:  # each tumble is followed, however long the step
+        if dynamics.most("tumble_rate") or dynamics.switching_rate:  # each of them is followed
             dt = min(dt, pilot_step(dynamics, rate))
         steps = round(min(duration / _FRAMES / dt, _MOST_FRAME_STEPS))
         frames = pilot_frames(dynamics, start, Legs.equal(_FRAMES, steps, dt))

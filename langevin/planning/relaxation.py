@@ -1,13 +1,16 @@
 """The scales of a model's stationary state, and whether it has one."""
 
 import math
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
+from langevin import checks
 from langevin.ensembles.block import Legs
 from langevin.ensembles.streams import pilot_generator
 from langevin.geometry import Points, observables
+from langevin.inputs.arena import PLANE, Arena
 from langevin.inputs.dynamics import Dynamics
 from langevin.inputs.steering import ANGLES
 from langevin.model import Floats
@@ -24,6 +27,8 @@ from langevin.planning.pilot import (
 _FRAMES = 64
 _MOST_PILOT_STEPS = 2**18
 _FEASIBLE = 1e-5, 50  # noise over the rate; beyond, even the sine's pilot would run out of steps
+_RAREST_DRIFT = 5  # in standard deviations
+_SLOW_DRIFT = 10  # a memory this many times the motion's own is as good as any longer one
 _NOT_CONFINED = "steering does not confine the searcher, so there is no stationary state"
 
 
@@ -34,27 +39,42 @@ class Scales(NamedTuple):
 
 
 def scales_of(dynamics: Dynamics) -> Scales:
-    if not dynamics.randomness(1.0) and not dynamics.tumbling:
+    if not dynamics.randomness(1.0) and not dynamics.laws_of("tumble_rate", "noise"):
         raise ValueError(
             "noise must be > 0 for a stationary state, unless there are tumbles or diffusion; "
             "simulate follows orbits"
         )
-    if not (dynamics.kappa or dynamics.laws or _is_enclosed(dynamics)):
+    for name, is_there in (
+        ("kappa", dynamics.most("kappa") or dynamics.laws),
+        ("v0", dynamics.most("v0")),
+    ):
+        if not (is_there or _is_enclosed(dynamics)):
+            raise ValueError(
+                f"{name} must be > 0 for a stationary state, unless there is a trap, an arena or a "
+                "restart_rate: a free particle drifts away"
+            )
+    if not (dynamics.most("v0") or dynamics.most("diffusion")):
         raise ValueError(
-            "kappa must be > 0 for a stationary state, unless there is a trap or an arena: a free "
-            "particle drifts away"
+            "v0 or diffusion must be > 0, or the trap draws all searchers to one point"
         )
-    if dynamics.laws or dynamics.with_terms:
-        return _measured_scales(dynamics)
-    noise, kappa = dynamics.noise, dynamics.kappa
-    sin, cos = abs(math.sin(dynamics.gamma)), math.cos(dynamics.gamma)
+    if not dynamics.is_plain:
+        return _measured_scales(_with_short_drift(dynamics))
+    [state] = dynamics.states
+    noise, kappa = state.noise, state.kappa
+    sin, cos = abs(math.sin(state.gamma)), math.cos(state.gamma)
     # Orbits decay by noise and by the limit cycle's damping; creeping or diffusing home is slower.
     time = 1 / (noise + kappa * sin / 2) + (sin / 2 + 9 * noise / kappa) / kappa / cos**2
     return Scales(kappa, time, 3 * dynamics.v0 / kappa / cos)
 
 
-def spread_start(reach: float, n: int, rng: np.random.Generator) -> Points:
-    return Points.at_distances(reach * (1 - rng.random(n)), rng)
+def spread_start(reach: float, n: int, rng: np.random.Generator, arena: Arena = PLANE) -> Points:
+    """Up to `reach` from the home, or from the point of the arena that is nearest to it."""
+    distances = reach * (1 - rng.random(n))
+    if reach <= arena.gap(0j):
+        return Points.at_distances(distances, rng)
+    centre = arena.nearest_points(0j)
+    spokes = arena.uniform_points(n, rng) - centre
+    return Points.at_places(centre + spokes * np.minimum(distances / np.abs(spokes), 1), rng)
 
 
 def correlation_time(series: Floats, spacing: float) -> float:
@@ -64,31 +84,46 @@ def correlation_time(series: Floats, spacing: float) -> float:
 
 
 def _is_enclosed(dynamics: Dynamics) -> bool:
-    return dynamics.terms.trap > 0 or dynamics.arena < math.inf
+    return bool(dynamics.most("trap") or dynamics.wall)
+
+
+def _with_short_drift(dynamics: Dynamics) -> Dynamics:
+    """A start draws gamma's drift from its stationary law, so no run need wait for it to mix.
+
+    That holds unless a slow drift turns the steering outwards, and so makes long excursions.
+    """
+    state, rate = dynamics.states[0], max(known_rate(dynamics), checks.SMALLEST)
+    widest = dynamics.most("gamma") + _RAREST_DRIFT * state.gamma_spread
+    if not state.gamma_spread or not (widest < math.pi / 2 or _is_enclosed(dynamics)):
+        return dynamics
+    memory = min(state.gamma_memory, _SLOW_DRIFT / min(rate, dynamics.heading_noise or rate))
+    return replace(dynamics, states=tuple(replace(s, gamma_memory=memory) for s in dynamics.states))
 
 
 def _first_reach(dynamics: Dynamics) -> float:
     """A distance beyond all places where searchers may gather."""
-    diffusion, trap, v0 = dynamics.terms.diffusion, dynamics.terms.trap, dynamics.v0
-    lengths = [law.turning_length for law in dynamics.laws if law.turning_length]
-    lengths += [v0 / dynamics.kappa] if dynamics.kappa else []
-    held = bool(lengths) and (not dynamics.laws or returns_from_afar(dynamics, min(lengths)))
+    diffusion, trap, kappa = map(dynamics.most, ("diffusion", "trap", "kappa"))
+    v0, lengths = dynamics.v0, [law.turning_length for law in dynamics.laws if law.turning_length]
+    lengths += [v0 / kappa] if kappa else []
+    by_sine = len(dynamics.states) == 1 and not dynamics.laws
+    held = bool(lengths) and (by_sine or returns_from_afar(dynamics, min(lengths)))
     if not held and not _is_enclosed(dynamics):
         for law in dynamics.laws:  # the cause may be that it ends too soon
             law.function(*np.meshgrid(law.length * np.geomspace(1, 30, 30), ANGLES))
         raise ValueError(_NOT_CONFINED)
     reach = 4 * min(lengths) + 4 * diffusion / v0 if held else math.inf
-    if held and dynamics.steering:
-        reach = max(reach, 1.5 * farthest_well(dynamics.steering.function, v0, min(lengths)))
+    for law in dynamics.laws_of("steering") if held else []:
+        reach = max(reach, 1.5 * farthest_well(law.function, v0, min(lengths)))
     in_trap = v0 / trap + 3 * math.sqrt(diffusion / trap) if trap else math.inf
-    return min(reach, in_trap, dynamics.arena)
+    return min(reach, in_trap, dynamics.arena.farthest)
 
 
 def _measured_scales(dynamics: Dynamics) -> Scales:
     """Watch a pilot for ever longer, until it has settled and each particle has mixed."""
-    points = spread_start(_first_reach(dynamics), PILOT_SIZE, pilot_generator())
+    points = spread_start(_first_reach(dynamics), PILOT_SIZE, pilot_generator(), dynamics.arena)
     rate, steps = known_rate(dynamics), 2
-    feasible = dynamics.with_terms or _FEASIBLE[0] * rate < dynamics.noise < _FEASIBLE[1] * rate
+    noise = dynamics.randomness(rate)
+    feasible = not dynamics.flies_straight or _FEASIBLE[0] * rate < noise < _FEASIBLE[1] * rate
     while feasible and steps * _FRAMES <= _MOST_PILOT_STEPS:
         dt = pilot_step(dynamics, rate)
         frames = pilot_frames(dynamics, points, Legs.equal(_FRAMES, steps, dt))
@@ -100,7 +135,7 @@ def _measured_scales(dynamics: Dynamics) -> Scales:
         steps *= 2
     raise ValueError(
         "the particles do not settle in a trial run: the steering confines too weakly or traps "
-        "them apart, or the noise is too small or too large"
+        "them apart, the noise is too small or too large, or the inner state changes too slowly"
     )
 
 

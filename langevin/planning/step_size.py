@@ -7,7 +7,7 @@ of the motion: kappa for the plain model, and in general what `pilot.motion_rate
 
 import math
 
-from langevin.inputs import checks
+from langevin import checks
 from langevin.inputs.dynamics import Dynamics
 
 _FEWEST_SAMPLES = 10_000  # fewer would allow steps that show in a single path
@@ -40,8 +40,8 @@ def for_stationary(
     """
     fineness = _fineness(samples)
     steering = min(fineness / math.sqrt(sharpness), (200 * fineness**2 / (rate * time)) ** (1 / 3))
-    thin_layer = dynamics.terms.diffusion * rate < _THIN_LAYER * dynamics.v0**2
-    share = _AT_A_SLIDING_WALL if dynamics.terms.slide_radius and thin_layer else 1
+    thin_layer = dynamics.most("diffusion") * rate < _THIN_LAYER * dynamics.v0**2
+    share = _AT_A_SLIDING_WALL if dynamics.wall == "slide" and thin_layer else 1
     return _shortest(dynamics, rate, share * steering, share * 5 * fineness, 0.25 * fineness**2)
 
 
@@ -58,7 +58,7 @@ def for_narrow_times(dt: float, spread: float) -> float:
 
 def checked(dynamics: Dynamics, rate: float, dt: float) -> float:
     """The user's own step, unless it is too long to resolve the motion at all."""
-    dt, fastest = checks.within("dt", dt), max(rate, dynamics.heading_noise / 3)
+    dt, fastest = checks.within("dt", dt), max(rate, dynamics.jump_rate / 3)
     if dt * fastest > _COARSEST:
         longest = f"{_COARSEST / fastest:.3g}"
         raise ValueError(f"dt must be at most {longest} for this model, got {dt:g}")
@@ -69,19 +69,34 @@ def _fineness(samples: float) -> float:
     return float(max(samples, _FEWEST_SAMPLES) ** -0.25)
 
 
-def _shortest(
-    dynamics: Dynamics, rate: float, steering: float, noise: float, mirror: float
-) -> float:
+def _shortest(dynamics: Dynamics, rate: float, steering: float, noise: float, bias: float) -> float:
     """The step that keeps rate * dt within `steering` and heading_noise * dt within `noise`.
 
-    `mirror` does the same for `_first_order_rate`.
+    `bias` is the relative error that is allowed where it may be of first order.
     """
     if dynamics.euler:
         # First order, and its error builds up until the noise erases it.
         erasing = min(1, 10 * dynamics.randomness(rate) / rate) if rate else 1
         steering, noise = max(erasing * steering**2 / 4, _FINEST_EULER), noise**2 / 4
-    first_order = _first_order_rate(dynamics) / mirror
-    return 1 / max(rate / steering, dynamics.heading_noise / noise, first_order, checks.SMALLEST)
+    others = _first_order_rate(dynamics) / bias, _inner_state_rate(dynamics, rate, bias / 2)
+    return 1 / max(rate / steering, dynamics.jump_rate / noise, *others, checks.SMALLEST)
+
+
+def _inner_state_rate(dynamics: Dynamics, rate: float, bias: float) -> float:
+    """1 / dt, so that sampling the inner state once in a step adds only the share `bias` of noise.
+
+    Something that changes at the rate q then seems to last longer, by q dt^2 / 12 and at most by
+    dt / 2. The `weight` of that time is the square of the turning that it brings, over the noise.
+    """
+    state, weights = dynamics.states[0], []
+    turning = rate * rate / max(dynamics.randomness(rate), _FINEST * rate, checks.SMALLEST)
+    if state.gamma_spread:
+        weights.append((turning * min(state.gamma_spread, 1) ** 2, 1 / state.gamma_memory))
+    if dynamics.switching_rate:
+        weights.append(
+            (max(turning / 4, rate, dynamics.heading_noise), 2 * dynamics.switching_rate)
+        )
+    return max((min(math.sqrt(w * q / 12 / bias), w / 2 / bias) for w, q in weights), default=0.0)
 
 
 def _first_order_rate(dynamics: Dynamics) -> float:
@@ -89,8 +104,8 @@ def _first_order_rate(dynamics: Dynamics) -> float:
 
     In the mirror image the trap's pull changes sign, and a path crosses over often in a step.
     """
-    terms = dynamics.terms
-    if not (terms.trap and terms.diffusion and terms.mirror_radius):
+    trap, diffusion = dynamics.most("trap"), dynamics.most("diffusion")
+    if not (trap and diffusion and dynamics.wall == "reflect"):
         return 0.0
-    usual_reach = dynamics.v0 / terms.trap + 4 * math.sqrt(terms.diffusion / terms.trap)
-    return terms.trap if usual_reach > terms.mirror_radius else 0.0
+    usual_reach = dynamics.trap_radius + 4 * math.sqrt(diffusion / trap)
+    return trap if usual_reach > dynamics.arena.gap(0j) else 0.0

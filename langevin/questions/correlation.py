@@ -6,13 +6,13 @@ from functools import partial
 import numpy as np
 from numpy.typing import ArrayLike
 
-from langevin.ensembles.block import FRAMES_AT_ONCE, Block, Legs
+from langevin import checks
+from langevin.checks.machine import fits_in_memory
+from langevin.ensembles.block import FRAMES_AT_ONCE, Block, Legs, load_kernel
 from langevin.ensembles.ensemble import Ensemble
 from langevin.ensembles.workers import Progress
 from langevin.geometry import observables
-from langevin.inputs import checks
 from langevin.inputs.dynamics import Dynamics
-from langevin.inputs.machine import fits_in_memory
 from langevin.kernels.layout import Integers
 from langevin.model import Floats, Model
 from langevin.planning.paths import default_steps, legs_to, whole_steps
@@ -50,11 +50,11 @@ def correlation(
     Returns `msd`, `position` and `heading` at each time, each with `_error`.
     """
     ensemble = Ensemble(model, seed, method, progress, threads, executor)
-    times = checks.times(times)
+    times = checks.times("times", checks.array("times", times, 0, checks.LARGEST))
     fits_in_memory(_COPIES_OF_SUMS * GROUPS * len(QUANTITIES) * times.size, "ask for fewer times")
     dynamics = ensemble.limit_range(0, ensemble.dynamics.reach(0), 0)
     planner = Planner(dynamics, ensemble.workers, n, None, dt, burn_in)
-    planned = planner.for_one_sample(float(times[-1]))
+    planned = planner.for_one_sample(float(times[-1]), times.size)
     steps = np.diff(times, prepend=0) / planned.dt
     if dt is None:
         steps = np.maximum(steps, default_steps(dynamics, planner.scales.rate, planned.n, times)[1])
@@ -74,6 +74,7 @@ def correlation(
 
 
 def _group_means(ensemble: Ensemble, schedule: Schedule, legs: Legs) -> list[Floats]:
+    load_kernel(ensemble.dynamics)
     gather = partial(_gather, ensemble.dynamics, schedule, legs)
     means: list = [0.0, 0.0]
 
@@ -96,7 +97,7 @@ def _gather(
     status: Integers,
 ) -> tuple[Floats, Floats]:
     """For each group, the sums of the moments' drift just before t = 0, and of the QUANTITIES."""
-    block = Block(dynamics, spread_start(schedule.reach, size, rng), rng, status)
+    block = Block(dynamics, spread_start(schedule.reach, size, rng, dynamics.arena), rng, status)
     settling = Legs.equal(2, schedule.frame_steps, schedule.dt)
     settling.steps[0] = schedule.burn_steps
     frames = block.frames(settling)

@@ -2,10 +2,10 @@
 
 from typing import Unpack
 
-from langevin.inputs import checks
+from langevin import checks
 from langevin.kernels.layout import AT_EXIT, AT_TARGET, Circles
 from langevin.model import Model
-from langevin.questions.arrivals import Options, arrivals
+from langevin.questions.arrivals import Options, Passage, arrivals
 from langevin.results.escape import EscapeSample
 
 _DEFAULTS = {"start": 1.0, "inner": 0.1, "outer": 3.0}
@@ -32,6 +32,8 @@ def escape_probability(
     limits = (inner, outer) if options.get("initial") is None else (0, checks.LARGEST)
     given = {"start": checks.within("start", start, *limits), "inner": inner, "outer": outer}
     goals = Circles(target_radius=inner, exit_radius=outer)
-    times, settings = arrivals(model, goals, given, _DEFAULTS, heading, **options)
+    times, settings = arrivals(
+        model, Passage("escape_probability", goals, given, _DEFAULTS, heading), options
+    )
     escaped = times[AT_EXIT] < times[AT_TARGET]
     return EscapeSample(times=times.min(axis=0), escaped=escaped, **settings)

@@ -6,13 +6,14 @@ from functools import partial
 
 import numpy as np
 
+from langevin import checks
+from langevin.checks.machine import fits_in_memory
 from langevin.ensembles.block import new_lanes
 from langevin.ensembles.quantiles import quantile_table
 from langevin.ensembles.streams import Purpose, checked_seed, generator
 from langevin.ensembles.workers import Chunk, Progress, Workers, spans
-from langevin.inputs import checks
-from langevin.inputs.dynamics import METHODS, checked_alpha
-from langevin.inputs.machine import fits_in_memory
+from langevin.inputs.dynamics import METHODS
+from langevin.inputs.motion import checked_alpha
 from langevin.kernels.layout import Integers
 from langevin.model import Floats
 
@@ -44,7 +45,7 @@ def stable_noise(
     workers = Workers(threads, executor, progress)
     by_formula = checks.choice("method", method, METHODS) == "euler"
     sides = size if isinstance(size, tuple) else [size]
-    shape = [checks.whole("size", side, 0) for side in sides]
+    shape = [checks.integer("size", side, 0) for side in sides]
     n = math.prod(shape)
     fits_in_memory(n, "lower size")
     numbers = np.empty(n)

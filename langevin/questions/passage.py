@@ -2,10 +2,10 @@
 
 from typing import Unpack
 
-from langevin.inputs import checks
+from langevin import checks
 from langevin.kernels.layout import Circles
 from langevin.model import Model
-from langevin.questions.arrivals import Options, arrivals
+from langevin.questions.arrivals import Options, Passage, arrivals
 from langevin.results.passage import PassageSample
 
 _DEFAULTS = {
@@ -26,7 +26,7 @@ def search_time(
 ) -> PassageSample:
     """The first time at which |(x, y) - (distance, 0)| <= radius, for the motion of `simulate`.
 
-    start: runs begin on the circle r = start, at a uniform bearing.
+    start: runs begin on the circle r = start, at a uniform bearing within the arena.
     heading: z at the start, in radians; 0 points away from the home. None gives uniform headings.
     distribution: has no effect, since a sample always has its distribution; the PDE needs it.
     n: the number of runs; by default 50,000, or the length of the arrays in `initial`.
@@ -35,6 +35,8 @@ def search_time(
         longest time if the trial ends, and short if it does not.
     initial: a start as in `simulate`, in place of `start` and `heading`. A point on the goal's edge
         that heads away from the goal has not arrived yet, unless it diffuses.
+    restart_rate: the rate at which the searcher is put back to a fresh draw of its whole start,
+        while the clock runs on. Of given points, one is drawn at random.
     model, seed, reset, home_radius, method, progress, threads, executor: as in `simulate`.
 
     Returns the `times` with their `mean`, `error`, `std`, `survival`, `density` and `quantile`.
@@ -93,5 +95,6 @@ def _passage(
     checks.flag("distribution", distribution)
     goals = Circles(exit_radius=radius) if question == "exit" else Circles(distance, radius)
     given = {"distance": distance, "radius": radius, "start": start}
-    times, settings = arrivals(model, goals, given, _DEFAULTS[question], heading, **options)
+    passage = Passage(f"{question}_time", goals, given, _DEFAULTS[question], heading)
+    times, settings = arrivals(model, passage, options)
     return PassageSample(times=times.min(axis=0), question=question, **settings)

@@ -1,6 +1,5 @@
 """The statistics of the stationary state, gathered in constant memory."""
 
-import math
 from collections.abc import Iterator
 from concurrent.futures import Executor
 from functools import partial
@@ -8,11 +7,11 @@ from functools import partial
 import numpy as np
 from numpy.typing import ArrayLike
 
-from langevin.ensembles.block import FRAMES_AT_ONCE, Block, Legs
+from langevin import checks
+from langevin.ensembles.block import FRAMES_AT_ONCE, Block, Legs, load_kernel
 from langevin.ensembles.ensemble import Ensemble
 from langevin.ensembles.workers import Progress
 from langevin.geometry import MOMENTS, observables
-from langevin.inputs import checks
 from langevin.inputs.dynamics import Dynamics
 from langevin.kernels.layout import Integers
 from langevin.model import Floats, Model
@@ -76,13 +75,14 @@ def stationary(
 
 
 def _checked_bins(bins: ArrayLike) -> Floats:
-    edges = checks.reals("bins", bins, 0, math.inf)
+    edges = checks.array("bins", bins, 0, infinite=True)
     if edges.ndim != 1 or not 2 <= edges.size <= 4097 or not np.all(edges[1:] > edges[:-1]):
         raise ValueError("bins must be from 2 to 4097 increasing edges in r")
     return edges
 
 
 def _group_means(ensemble: Ensemble, schedule: Schedule, edges: Floats) -> Floats:
+    load_kernel(ensemble.dynamics)
     gather = partial(_gather, ensemble.dynamics, schedule, edges)
     sums = np.zeros((GROUPS, _BINS + edges.size - 1))
     ensemble.run(
@@ -103,7 +103,7 @@ def _gather(
     status: Integers,
 ) -> Floats:
     """For each group, the sums of the observables, of their drift, and of the bins' counts."""
-    block = Block(dynamics, spread_start(schedule.reach, size, rng), rng, status)
+    block = Block(dynamics, spread_start(schedule.reach, size, rng, dynamics.arena), rng, status)
     block.frames(Legs.equal(1, schedule.burn_steps, schedule.dt))
     sums = np.zeros((GROUPS, _BINS + edges.size - 1))
     for contrast in _drift_contrasts(schedule.frames):

@@ -2,7 +2,7 @@
 
 import math
 from abc import ABC, abstractmethod
-from dataclasses import dataclass, fields
+from dataclasses import MISSING, dataclass, fields
 from typing import TYPE_CHECKING, Any, ClassVar, Generic, Self, TypeVar
 
 import numpy as np
@@ -96,7 +96,7 @@ class Result(ABC):
                 values[name] = float(dataset.attrs[name]) if name in dataset.attrs else None
             elif name in dataset.attrs and callable(restore):
                 values[name] = restore(dataset.attrs[name])
-            else:
+            elif field.default is MISSING or name == "version":
                 raise ValueError(f"dataset lacks {name!r}, which a {cls.kind} result needs")
         return cls(**values)
 

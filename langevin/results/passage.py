@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, Any, ClassVar
 import numpy as np
 from numpy.typing import ArrayLike
 
+from langevin import checks
 from langevin.geometry import standard_error
-from langevin.inputs import checks
 from langevin.results.base import COLOURS, Summary, axes_or_new, with_error
 from langevin.results.runs import Runs
 
@@ -62,7 +62,9 @@ class PassageSample(Runs):
 
     def survival(self, t: ArrayLike) -> Any:
         """The share of the runs still under way at t. If any are unfinished, t <= max_time."""
-        t = checks.reals("t", t, -math.inf, self.max_time if self.lower_bound else math.inf)
+        t = checks.array(
+            "t", t, -math.inf, self.max_time if self.lower_bound else math.inf, infinite=True
+        )
         return 1 - np.searchsorted(np.sort(self.times), t, side="right") / self.n
 
     def density(self, t: ArrayLike) -> Any:
@@ -71,7 +73,9 @@ class PassageSample(Runs):
         About n^(2/3) runs are counted, so it is right to some n^(-1/3) of its value, and smooths
         a peak that holds fewer. It is 0 before the first arrival and after the last.
         """
-        t = checks.reals("t", t, -math.inf, self.max_time if self.lower_bound else math.inf)
+        t = checks.array(
+            "t", t, -math.inf, self.max_time if self.lower_bound else math.inf, infinite=True
+        )
         times = np.sort(self.times[np.isfinite(self.times)])
         if times.size < 2:
             return np.zeros_like(t)[()]
@@ -85,7 +89,7 @@ class PassageSample(Runs):
 
     def quantile(self, q: ArrayLike) -> Any:
         """The time by which a share q has arrived: infinite if that is beyond `max_time`."""
-        return np.quantile(self.times, checks.reals("q", q, 0, 1), method="inverted_cdf")
+        return np.quantile(self.times, checks.array("q", q, 0, 1), method="inverted_cdf")
 
     def summary(self) -> Summary:
         """Like the mean, the median counts an unfinished run as `max_time`."""

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any, ClassVar
 import numpy as np
 
 from langevin.geometry import MOMENTS, Points, standard_error
+from langevin.inputs.arena import arena_of
 from langevin.model import Floats
 from langevin.results.base import COLOURS, Result, Summary, axes_or_new, read_only, with_error
 
@@ -71,7 +72,8 @@ class Paths(Result):
     def summary(self) -> Summary:
         """The moments at the last time. From a start all round the home, the mean position is 0."""
         last = {name: float(value[0]) for name, value in self._moments(slice(-1, None)).items()}
-        if self.initial in ("circle", "density"):
+        all_round = arena_of(getattr(self.model, "arena", None)).about_home
+        if all_round and self.initial in ("circle", "density"):
             last = {
                 name: value for name, value in last.items() if not name.startswith(_MEAN_POSITION)
             }
@@ -96,8 +98,8 @@ class Paths(Result):
                 label = f"t = {self.times[row]:.4g}"
                 ax.plot(x, y, ".", color=colour, markersize=2.5, label=label, zorder=2 - row / 100)
         if arena := getattr(self.model, "arena", None):
-            angles = np.linspace(0, 2 * np.pi, 361)
-            ax.plot(arena * np.cos(angles), arena * np.sin(angles), color="0.6", zorder=0)
+            wall = arena_of(arena).outline()
+            ax.plot(wall.real, wall.imag, color="0.6", zorder=0)
         ax.plot(0, 0, "k+", markersize=8, label="home")
         ax.set(xlabel="x", ylabel="y")
         ax.set_aspect("equal", adjustable="datalim")

@@ -20,6 +20,7 @@ class Runs(Result):
     home_radius: float
     max_time: float
     heading: float | None = None
+    restart_rate: float = 0.0
 
     @property
     def n(self) -> int:

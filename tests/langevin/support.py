@@ -33,3 +33,7 @@ def order_of(steps, errors):
 def run_python(script, directory=None, environment=os.environ):
     command = [sys.executable, "-W", "error", "-c", script]
     return subprocess.check_output(command, cwd=directory, env=environment, text=True).strip()
+
+
+def assert_moment(sample, name, expected):
+    assert_within_error(getattr(sample, name), getattr(sample, f"{name}_error"), expected)

@@ -149,11 +149,13 @@ def scaling_rows() -> Iterator[Row]:
 def probe() -> dict[str, Any]:
     """Run in a fresh process with an empty cache, where the kernel's assembly can be read."""
     begun = time.process_time()
-    from langevin.kernels.stepping import compiled
+    from langevin.kernels.motion import plain_step
+    from langevin.kernels.stepping import compiled_loop, compiled_stage
 
-    advance = compiled(False)
+    compiled_loop()
+    step = compiled_stage(plain_step)
     compiling = time.process_time() - begun
-    [assembly] = advance.inspect_asm().values()  # type: ignore[attr-defined]
+    [assembly] = step.inspect_asm().values()
     widths = {
         part: max(re.findall(rf"{opcode}\b.*?%([xyz]mm)", assembly), default="scalar")
         for part, opcode in [

@@ -6,9 +6,6 @@ is exact for a flat boundary and any constant drift. `variance` is that of x ove
 
 import math
 
-import numpy as np
-from numpy import float32, float64
-
 from langevin.kernels.compiling import inlined, inner
 from langevin.kernels.flights.plain import NEVER, to_circle
 from langevin.kernels.layout import Words
@@ -16,7 +13,17 @@ from langevin.kernels.sampling import exponential, gaussian_pair, next_word, uni
 
 Piece = tuple[float, float, float, float]  # the start, from the circle's centre, and the move
 
-_MOST_CORRECTION = 0.3  # in radians; only a step that is too long for the arena reaches it
+MARGIN = 3.0  # a bridge strays this many standard deviations from its chord once in 6e7 flights
+
+
+@inner
+def trap_factors(trap: float, duration: float) -> tuple[float, float]:
+    """What multiplies the starting velocity, and the Brownian displacement, in the exact flight."""
+    decay = trap * duration
+    if decay < 1e-15:
+        return duration, 1.0
+    lost = -math.expm1(-decay)
+    return lost / trap, math.sqrt(lost * (2 - lost) / (2 * decay))
 
 
 @inner
@@ -59,28 +66,3 @@ def mirrored(vx: float, vy: float, nx: float, ny: float) -> tuple[float, float]:
     """A vector after reflection in a wall with the unit normal (nx, ny)."""
     twice = 2 * (vx * nx + vy * ny)
     return vx - twice * nx, vy - twice * ny
-
-
-@inlined
-def held_back(
-    x0: float, y0: float, x: float, y: float, radius: float, excursion: float
-) -> tuple[float, float]:
-    """Where a piece from (x0, y0) to (x, y) ends if it slides along the wall.
-
-    The wall pushes it back by as much as its farthest point lies outside (Lepingle's scheme).
-    `excursion`, the variance times an exponential number, decides that point. A path that is held
-    at the wall goes round the home faster than the free one, and is turned on to make up for it.
-    """
-    # Square roots are what this costs. The start's gap matters only where it is small, and there
-    # its series will do; the bridge's reach beyond the ends needs only single precision.
-    per_radius, r = 1 / radius, math.sqrt(x * x + y * y)
-    e = 1 - (x0 * x0 + y0 * y0) * per_radius**2
-    gaps = e * (1 / 2 + e * (1 / 8 + e * (1 / 16 + e * (5 / 128)))), 1 - r * per_radius
-    change = float32(gaps[0] - gaps[1])
-    beyond = np.sqrt(change * change + float32(2 * excursion * per_radius**2)) - abs(change)
-    push = max(radius * (float64(beyond) / 2 - gaps[0]), 0.0)
-    push = max(push, r - radius + radius * float64(beyond) / 2)
-    angle = (x0 * y - y0 * x) * (per_radius**2 / 2) * (push * per_radius)
-    angle = min(max(angle, -_MOST_CORRECTION), _MOST_CORRECTION)
-    scale = max(r - push, 0.0) / (r + 1e-300) * (1 - angle * angle / 2) if push > 0 else 1.0
-    return scale * (x - angle * y), scale * (y + angle * x)

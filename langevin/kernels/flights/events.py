@@ -1,127 +1,168 @@
 """The flight of one particle from event to event: tumbles, the wall, the home's circle, a goal."""
 
 import math
+from functools import cache
+
+from numpy import uint64
 
 from langevin.kernels.compiling import inner
-from langevin.kernels.flights.contacts import Piece, chord_share, held_back, mirrored, touch_share
+from langevin.kernels.flights import polygon, round_wall
+from langevin.kernels.flights.contacts import Piece, mirrored, touch_share, trap_factors
 from langevin.kernels.flights.plain import NEVER, WIDER
 from langevin.kernels.layout import (
     AT_EXIT,
     AT_TARGET,
     CLOCK,
     COS,
+    CROSSES,
+    FROM_X,
+    FROM_Y,
     NOISE_X,
     NOISE_Y,
     SIN,
+    SPEED,
     Circles,
-    Terms,
+    Law,
+    Span,
     Words,
     X,
     Y,
 )
+from langevin.kernels.leaving import record_arrival, vacate
 from langevin.kernels.motion import turned
 from langevin.kernels.sampling import exponential, gaussian_pair, next_word
+from langevin.kernels.stepping import Stage
 from langevin.kernels.tumbles import tumbled
 from langevin.model import Floats
 
-UNDER_WAY, _RESET, _BOUNCE = range(AT_EXIT + 1, AT_EXIT + 4)
+_NOTHING, _RESET, _BOUNCE = range(AT_EXIT + 1, AT_EXIT + 4)
 
 # A circle looks flat to a diffusing piece that is this short beside its radius or its distance.
 _SHARE_OF_RADIUS, _SHARE_OF_GAP = 0.15, 0.3
 # A diffusing path recrosses the home's circle for a time of about diffusion / v0^2. After a reset
 # the heading is kept for this share of that time.
 _HEADING_KEPT = 0.02
-# These shares of a flight bound the work: for any piece, and between the bounces of a grazing path.
-_SHORTEST_PIECE, _SHORTEST_BOUNCE = 1e-12, 1e-2
+# These shares of a flight bound the work: between resets, and between bounces that do not end.
+_SHORTEST_RESET, _SHORTEST_BOUNCE = 1e-12, 1e-2
+_GLANCE = 8  # marks are sought in this many lanes at once; rows are padded to a multiple of it
+
+
+@cache
+def events_stage(watching: bool, mirrors: bool, slides: bool, is_round: bool) -> Stage:
+    """The stage that flies the marked particles again. Numba drops what these flags rule out."""
+    shape = round_wall if is_round else polygon
+    first_contact, on_side, held_back = shape.first_contact, shape.on_side, shape.held_back
+    exact_bounces = shape.EXACT_BOUNCES
+
+    def follow_events(lanes: Floats, words: Words, count: int, law: Law, span: Span) -> int:
+        """The Brownian displacement (wx, wy) was drawn for the whole flight, so the share of each
+        piece is drawn from the bridge. Between events the flight is straight, even in a trap."""
+        dt, trap, diffusion, rate = span.duration, law.trap, law.diffusion, law.tumble_rate
+        lane = _last_marked(words, count)
+        while lane >= 0:
+            x, y, c, s = (
+                lanes[FROM_X, lane],
+                lanes[FROM_Y, lane],
+                lanes[COS, lane],
+                lanes[SIN, lane],
+            )
+            wx, wy, v0 = lanes[NOISE_X, lane], lanes[NOISE_Y, lane], lanes[SPEED, lane]
+            clock, left, event, bounces = lanes[CLOCK, lane] + rate * dt, dt, _NOTHING, 0
+            while left > 0:
+                vx, vy = v0 * c - trap * x, v0 * s - trap * y
+                duration, nx, ny, last = left, wx, wy, event
+                if watching:
+                    duration = min(left, _longest_piece(x, y, vx, vy, v0, law, last, dt))
+                tumbles = clock < rate * duration
+                if tumbles:
+                    duration = min(max(clock, 0.0) / rate, duration)
+                if diffusion > 0 and duration < left:
+                    part = duration / left
+                    spread = math.sqrt(2 * diffusion * duration * (1 - part))
+                    nx, ny = gaussian_pair(next_word(words, lane))
+                    nx, ny = part * wx + spread * nx, part * wy + spread * ny
+                carry, damping = trap_factors(trap, duration)
+                dx, dy = carry * vx + damping * nx, carry * vy + damping * ny
+                variance = 2 * diffusion * duration * damping * damping
+                if slides and variance == 0:  # it may slide into a circle
+                    end_x, end_y = held_back(law.wall, (x, y, dx, dy), 0.0)
+                    dx, dy = end_x - x, end_y - y
+
+                event, share, piece = _NOTHING, 1.0, (x, y, dx, dy)
+                if watching:
+                    event, share = _first_circle(piece, variance, law.circles, last, words, lane)
+                if mirrors:  # by the method of images, only a piece that ends outside is mirrored
+                    contact, side = first_contact(law.wall, piece)
+                    if contact < share or (contact == share and event == _NOTHING):
+                        event, share = _BOUNCE, contact
+                        if bounces >= exact_bounces:
+                            share = min(max(share, _SHORTEST_BOUNCE * dt / duration), 1.0)
+                    bounces = bounces + 1 if event == _BOUNCE else 0
+                duration = _time_to(share, duration, carry, trap)
+                left, clock = left - duration, max(clock - rate * duration, 0.0)
+                if event <= AT_EXIT:
+                    break
+
+                x, y = x + share * dx, y + share * dy
+                wx, wy = wx - share * nx, wy - share * ny
+                if mirrors and event == _BOUNCE:
+                    x, y, nx, ny = on_side(law.wall, side, x, y)
+                    # A trap beyond the wall may press a searcher to it who heads away already.
+                    if variance > 0 or c * nx + s * ny > 0:
+                        c, s = mirrored(c, s, nx, ny)
+                    wx, wy = mirrored(wx, wy, nx, ny)
+                    if is_round and variance > 0:  # beside the chord, the wall has another tilt
+                        aside = math.sqrt(variance * share * (1 - share))
+                        aside *= gaussian_pair(next_word(words, lane))[0]
+                        c, s = turned(c, s, law.wall.radius, aside)
+                if watching and event == _RESET:
+                    c, s = tumbled(c, s, 0.0, next_word(words, lane))
+                    if variance > 0:  # the bridge touched the circle, where the chord need not be
+                        stretch = law.circles.home_radius / (math.sqrt(x * x + y * y) + 1e-150) - 1
+                        wx, wy = wx - stretch * x, wy - stretch * y
+                        x, y = x + stretch * x, y + stretch * y
+                if tumbles and share == 1:
+                    c, s = tumbled(c, s, law.tumble_persistence, next_word(words, lane))
+                    clock = exponential(next_word(words, lane))
+                if slides and variance > 0:
+                    excursion = share * variance * exponential(next_word(words, lane))
+                    x0, y0, _, _ = piece
+                    x, y = held_back(law.wall, (x0, y0, x - x0, y - y0), excursion)
+            lanes[X, lane], lanes[Y, lane], lanes[COS, lane], lanes[SIN, lane] = x, y, c, s
+            lanes[CLOCK, lane], words[CROSSES, lane] = clock, 0
+            if watching and event <= AT_EXIT:
+                record_arrival(lanes, lane, law, event, span.begin + (dt - left))
+                count = vacate(lanes, words, count, lane)
+            lane = _last_marked(words, lane)
+        return count
+
+    follow_events.__name__ += f"_{watching:d}{mirrors:d}{slides:d}{is_round:d}"
+    return follow_events
 
 
 @inner
-def trap_factors(trap: float, duration: float) -> tuple[float, float]:
-    """What multiplies the starting velocity, and the Brownian displacement, in the exact flight."""
-    decay = trap * duration
-    if decay < 1e-15:
-        return duration, 1.0
-    lost = -math.expm1(-decay)
-    return lost / trap, math.sqrt(lost * (2 - lost) / (2 * decay))
+def _last_marked(words: Words, below: int) -> int:
+    """The last marked lane before `below`, or -1. No later one is marked."""
+    for first in range((below - 1) // _GLANCE * _GLANCE, -1, -_GLANCE):
+        marks = uint64(0)
+        for offset in range(_GLANCE):
+            marks |= words[CROSSES, uint64(first + offset)]
+        if marks:
+            lane = first + _GLANCE - 1
+            while not words[CROSSES, lane]:
+                lane -= 1
+            return lane
+    return -1
 
 
 @inner
-def fly_through_events(
-    lanes: Floats,
-    words: Words,
-    lane: int,
-    v0: float,
-    terms: Terms,
-    circles: Circles,
-    dt: float,
-) -> tuple[int, float]:
-    """Fly for dt. Return AT_TARGET or AT_EXIT and the time of arrival, or else UNDER_WAY.
-
-    The Brownian displacement (wx, wy) was drawn for the whole flight, so the share of each piece
-    is drawn from the bridge. Between events the flight is straight, even in a trap.
-    """
-    x, y, c, s = lanes[X, lane], lanes[Y, lane], lanes[COS, lane], lanes[SIN, lane]
-    wx, wy, clock = lanes[NOISE_X, lane], lanes[NOISE_Y, lane], lanes[CLOCK, lane]
-    left, last, trap = dt, UNDER_WAY, terms.trap
-    while left > 0:
-        vx, vy = v0 * c - trap * x, v0 * s - trap * y
-        duration, nx, ny = left, wx, wy
-        if terms.diffusion > 0:
-            longest = _longest_piece(x, y, abs(vx) + abs(vy), terms.diffusion, circles)
-            if last == _RESET:
-                longest = min(longest, _HEADING_KEPT * terms.diffusion / v0**2)
-            duration = min(duration, max(longest, _SHORTEST_PIECE * dt))
-        tumbles = clock < terms.tumble_rate * duration
-        if tumbles:
-            duration = min(clock / terms.tumble_rate, duration)
-        if terms.diffusion > 0 and duration < left:
-            part = duration / left
-            spread = math.sqrt(2 * terms.diffusion * duration * (1 - part))
-            nx, ny = gaussian_pair(next_word(words, lane))
-            nx, ny = part * wx + spread * nx, part * wy + spread * ny
-        carry, damping = trap_factors(trap, duration)
-        dx, dy = carry * vx + damping * nx, carry * vy + damping * ny
-        variance = 2 * terms.diffusion * duration * damping**2
-
-        event, share = _first_circle((x, y, dx, dy), variance, terms, circles, last, words, lane)
-        if event == _BOUNCE and last == _BOUNCE:
-            share = min(max(share, _SHORTEST_BOUNCE * dt / duration), 1.0)
-        duration = _time_to(share, duration, carry, trap)
-        if event in (AT_TARGET, AT_EXIT):
-            return event, dt - left + duration
-
-        x0, y0, x, y = x, y, x + share * dx, y + share * dy
-        wx, wy = wx - share * nx, wy - share * ny
-        left, last, clock = left - duration, event, max(clock - terms.tumble_rate * duration, 0.0)
-        if event == _BOUNCE:
-            r = math.sqrt(x * x + y * y)
-            c, s = mirrored(c, s, x / r, y / r)
-            wx, wy = mirrored(wx, wy, x / r, y / r)
-            x, y = terms.mirror_radius * (x / r), terms.mirror_radius * (y / r)
-            if variance > 0:  # the bridge met the wall beside the chord, where it has another tilt
-                aside = math.sqrt(variance * share * (1 - share))
-                aside *= gaussian_pair(next_word(words, lane))[0]
-                c, s = turned(c, s, r, aside)
-        elif event == _RESET:
-            c, s = tumbled(c, s, 0.0, next_word(words, lane))
-            if variance > 0:  # the bridge touched the circle, where the chord need not be
-                stretch = circles.home_radius / (math.sqrt(x * x + y * y) + 1e-150) - 1
-                wx, wy, x, y = wx - stretch * x, wy - stretch * y, x + stretch * x, y + stretch * y
-        if tumbles and share == 1:
-            c, s = tumbled(c, s, terms.persistence, next_word(words, lane))
-            clock = exponential(next_word(words, lane))
-        if terms.slide_radius > 0:
-            excursion = share * variance * exponential(next_word(words, lane))
-            x, y = held_back(x0, y0, x, y, terms.slide_radius, excursion)
-    lanes[X, lane], lanes[Y, lane], lanes[COS, lane], lanes[SIN, lane] = x, y, c, s
-    lanes[CLOCK, lane] = clock
-    return UNDER_WAY, dt
-
-
-@inner
-def _longest_piece(x: float, y: float, speed: float, diffusion: float, circles: Circles) -> float:
+def _longest_piece(
+    x: float, y: float, vx: float, vy: float, v0: float, law: Law, last: int, dt: float
+) -> float:
     """The longest time for which the circles that a diffusing path watches look flat to it."""
-    length = 1e150
+    if law.diffusion == 0:
+        return dt
+    circles, length = law.circles, 1e150
     for centre, radius in (
         (circles.target_x, circles.target_radius),
         (0.0, circles.exit_radius),
@@ -130,22 +171,20 @@ def _longest_piece(x: float, y: float, speed: float, diffusion: float, circles: 
         if radius > 0:
             gap = abs(math.sqrt((x - centre) ** 2 + y * y) - radius)
             length = min(length, _SHARE_OF_RADIUS * radius + _SHARE_OF_GAP * gap)
-    return length / max(speed, 2 * diffusion / length)
+    longest = length / max(abs(vx) + abs(vy), 2 * law.diffusion / length)
+    if last == _RESET:
+        kept = _HEADING_KEPT * law.diffusion / (v0 * v0 + 1e-200)
+        return min(longest, max(kept, _SHORTEST_RESET * dt))
+    return longest
 
 
 @inner
 def _first_circle(
-    piece: Piece,
-    variance: float,
-    terms: Terms,
-    circles: Circles,
-    last: int,
-    words: Words,
-    lane: int,
+    piece: Piece, variance: float, circles: Circles, last: int, words: Words, lane: int
 ) -> tuple[int, float]:
     """The event at the first circle that the piece meets, and the share of the piece before it."""
     x, y, dx, dy = piece
-    event, first = UNDER_WAY, NEVER
+    event, first = _NOTHING, NEVER
     if circles.target_radius > 0:
         seen = x - circles.target_x, y, dx, dy
         event = AT_TARGET
@@ -159,11 +198,7 @@ def _first_circle(
         if side > 0 or variance > 0:
             share = touch_share(piece, circles.home_radius, side, variance, words, lane)
             event, first = (_RESET, share) if share < first else (event, first)
-    # By the method of images, only a piece that ends beyond the wall is mirrored.
-    if 0 < terms.mirror_radius**2 < (x + dx) ** 2 + (y + dy) ** 2:
-        share = min(chord_share(piece, terms.mirror_radius, -1.0), 1.0)
-        event, first = (_BOUNCE, share) if share < first else (event, first)
-    return (event, first) if first <= 1 else (UNDER_WAY, 1.0)
+    return (event, first) if first <= 1 else (_NOTHING, 1.0)
 
 
 @inner

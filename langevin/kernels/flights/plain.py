@@ -10,13 +10,15 @@ from langevin.kernels.layout import (
     AT_TARGET,
     COS,
     CROSSES,
-    LABEL,
     SIN,
     Circles,
+    Law,
+    Span,
     Words,
     X,
     Y,
 )
+from langevin.kernels.leaving import record_arrival, vacate
 from langevin.kernels.sampling import next_word, uniform
 from langevin.model import Floats
 
@@ -24,20 +26,16 @@ NEVER = 1e300
 WIDER = 1 + 1e-13  # a particle that starts on the home's circle is inside it, not crossing it
 
 
-@inner
-def fly(
-    lanes: Floats,
-    words: Words,
-    count: int,
-    circles: Circles,
-    length: float,
-    flown: float,
-    path_lengths: Floats,
-) -> int:
-    """Fly on by `length` after a path of length `flown`, and return how many are still under way.
+def fly_blindly(lanes: Floats, words: Words, count: int, law: Law, span: Span) -> int:
+    length = law.v0 * span.duration
+    for lane in range(count):
+        lanes[X, lane] += length * lanes[COS, lane]
+        lanes[Y, lane] += length * lanes[SIN, lane]
+    return count
 
-    The lane of a particle that arrives is refilled from the end, so that no lane idles.
-    """
+
+def fly(lanes: Floats, words: Words, count: int, law: Law, span: Span) -> int:
+    circles, length = law.circles, law.v0 * span.duration
     first, last = _fly_unless_crossing(lanes, words, count, circles, length)
     for lane in range(last, first - 1, -1):
         if not words[CROSSES, lane]:
@@ -45,18 +43,9 @@ def fly(
         to_goal = _fly_across(lanes, words, lane, circles, length)
         if to_goal <= length:
             goal = AT_EXIT if circles.exit_radius > 0 else AT_TARGET
-            path_lengths[goal, int(lanes[LABEL, lane])] = flown + to_goal
-            count -= 1
-            move_lane(lanes, words, count, lane)
+            record_arrival(lanes, lane, law, goal, span.begin + to_goal / law.v0)
+            count = vacate(lanes, words, count, lane)
     return count
-
-
-@inner
-def move_lane(lanes: Floats, words: Words, source: int, destination: int) -> None:
-    for row in range(len(lanes)):
-        lanes[row, destination] = lanes[row, source]
-    for row in range(len(words)):
-        words[row, destination] = words[row, source]
 
 
 @inner

@@ -60,7 +60,7 @@ def small_budgets():
     """Whatever is not refused then ends in a moment."""
     with (
         mock.patch.object(workers, "_MOST_LOCAL_WORK", 1e7),
-        mock.patch.object(schedule, "_MOST_DEFAULT_WORK", 4e7),
+        mock.patch.object(schedule, "MOST_DEFAULT_WORK", 4e7),
         mock.patch.multiple(passage, _PILOT_WORK=1e6, _UNENDING_WORK=1e6),
     ):
         yield

@@ -93,7 +93,7 @@ def test_arrays_set_the_particles():
         (lambda r: r, "arrays"),
         (([1, 2], [1, 2, 3], 0), "one length"),
         (([1, 2], 0, 0), "n must be the length"),
-        ((math.nan, 0, 0), "initial must be numbers"),
+        ((math.nan, 0, 0), "initial must be finite real"),
         ("ring", "initial must be None"),
     ],
 )

@@ -1,14 +1,12 @@
 """Everyday spellings of numbers, doubtful lengths, and the limits of the machine."""
 
-from pathlib import Path
-
 import numpy as np
 import pytest
 import xarray
 
 import langevin
 from fpsolver import SearchModel
-from langevin.inputs import machine
+from langevin.checks import machine
 from tests.langevin.support import MODEL
 
 PLAIN = {"n": 300, "times": [0, 1, 2], "seed": 7, "dt": 0.25, "initial": (1, 0, 2), "threads": 1}
@@ -79,13 +77,5 @@ def test_a_jobs_limits_are_kept(monkeypatch):
     monkeypatch.setenv("SLURM_CPUS_PER_TASK", "1")
     monkeypatch.setenv("SLURM_MEM_PER_CPU", "100")
     assert machine.usable_cores() == 1
-    with pytest.raises(ValueError, match="memory"):
-        langevin.simulate(MODEL, 10**6, times=1)
-
-
-@pytest.mark.parametrize("file", ["job/memory.max", "memory/memory.limit_in_bytes"])
-def test_a_containers_memory_limit_is_kept(file, monkeypatch):
-    texts = {"/proc/self/cgroup": "0::/job/step\n", f"/sys/fs/cgroup/{file}": "100000000\n"}
-    monkeypatch.setattr(Path, "read_text", lambda path, **_: texts.get(path.as_posix(), "max"))
     with pytest.raises(ValueError, match="memory"):
         langevin.simulate(MODEL, 10**6, times=1)

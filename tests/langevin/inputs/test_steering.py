@@ -5,8 +5,8 @@ import pytest
 from scipy.integrate import quad
 
 import langevin
+from langevin.checks.functions import UserFunction
 from langevin.inputs.dynamics import Dynamics
-from langevin.inputs.functions import UserFunction
 from langevin.planning import confinement
 from tests.langevin.support import assert_mean, assert_within_error, steered
 from validation import reference
@@ -97,7 +97,7 @@ def test_bad_laws_are_named(ask, steering, cause):
 
 def test_nan_met_only_on_the_way_stops_the_run():
     model = steered(lambda r, z: np.where(r < 100, np.sin(z), np.nan), noise=0)
-    with pytest.raises(ValueError, match="NaN or infinity at r = 100"):
+    with pytest.raises(ValueError, match="NaN at r = 100"):
         langevin.simulate(model, 1, times=1000, dt=0.5, initial=(1, 0, 0))
 
 

@@ -10,17 +10,13 @@ import fpsolver
 import langevin
 from fpsolver import SearchModel, SteeredModel
 from langevin.inputs import tables
-from tests.langevin.support import MODEL, assert_mean, assert_within_error
+from tests.langevin.support import MODEL, assert_mean, assert_moment, assert_within_error
 from validation import reference
 from validation.exact_motion import trap_moments
 
 
 def free(**terms):
     return SearchModel(**{"alpha": 2, "noise": 0, "kappa": 0, **terms})
-
-
-def assert_moment(sample, name, expected):
-    assert_within_error(getattr(sample, name), getattr(sample, f"{name}_error"), expected)
 
 
 def assert_cumulative(model, edges, cumulative):
