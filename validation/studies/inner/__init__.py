@@ -1,0 +1,1 @@
+"""Studies of searchers with an inner state, and of restarts."""
