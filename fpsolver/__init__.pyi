@@ -22,6 +22,7 @@ from .results.history import History as History
 from .results.optimum import OptimalNoise as OptimalNoise
 from .results.passage import PassageTime as PassageTime
 from .results.spectrum import Spectrum as Spectrum
+from .results.swarm import Swarm as Swarm
 from .solvers.correlation.question import correlation as correlation
 from .solvers.evolution.question import evolve as evolve
 from .solvers.passage.escape import escape_probability as escape_probability
@@ -32,6 +33,7 @@ from .solvers.search.question import search_time as search_time
 from .solvers.spectrum.question import spectrum as spectrum
 from .solvers.stationary import discretize as discretize
 from .solvers.stationary import stationary as stationary
+from .solvers.swarm.question import swarm as swarm
 from .storage.files import load as load
 from .storage.files import save as save
 from .sweeps.plot import plot_sweep as plot_sweep

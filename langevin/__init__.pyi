@@ -8,10 +8,12 @@ from .questions.passage import return_time as return_time
 from .questions.passage import search_time as search_time
 from .questions.paths import simulate as simulate
 from .questions.stationary import stationary as stationary
+from .questions.swarm import swarm as swarm
 from .results.correlation import CorrelationSample as CorrelationSample
 from .results.escape import EscapeSample as EscapeSample
 from .results.passage import PassageSample as PassageSample
 from .results.paths import Paths as Paths
 from .results.stationary import StationarySample as StationarySample
+from .results.swarm import SwarmSample as SwarmSample
 
 __version__: str

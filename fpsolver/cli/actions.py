@@ -42,6 +42,8 @@ def answer(name: str, threads: int | None, scheduler: str | None, **given: Any) 
 
 def run_sweep(name: str, workers: int | None, scheduler: str | None, **given: Any) -> int:
     outputs = Outputs.take(given, animated=False, inputs=[given["model"]])
+    if "method" in given and not given["check"]:
+        given["method"] = given["method"] or "pde"
     name, method, options = _request(name, given)
     if workers is not None and scheduler is not None:
         raise ValueError("give either --workers or --scheduler, not both")
@@ -55,7 +57,8 @@ def show(file: str, **given: Any) -> int:
     result = fpsolver.load(file)
     if given["variable"] is not None and not is_sweep(result):
         raise ValueError("--variable applies only to a sweep")
-    animated = getattr(getattr(result, "solution", result), "animated", False)
+    solved = getattr(result, "solution", result)
+    animated = getattr(getattr(solved, "finite", None) or solved, "animated", False)
     return Outputs.take(given, animated).deliver(result)
 
 

@@ -24,7 +24,7 @@ def question_options(question: Question, swept: bool) -> list[click.Parameter]:
     names = [name for name in OPTIONS if name in defaults and OPTIONS[name].kind is not object]
     options = [_option(name, defaults[name], swept, question) for name in names]
     model = click.Option(["--model"], metavar="FILE", help=_MODEL_FILE)
-    return [model, *options, *_method_options(question)]
+    return [model, *options, *_method_options(question, swept)]
 
 
 def placement_options(question: Question, swept: bool) -> list[click.Parameter]:
@@ -39,7 +39,7 @@ def placement_options(question: Question, swept: bool) -> list[click.Parameter]:
 
 
 def output_options(animated: bool, swept: bool) -> list[click.Parameter]:
-    pictures = ".png, .pdf or .svg" + ", or .gif for an evolution" * animated
+    pictures = ".png, .pdf or .svg" + ", or .gif for a film" * animated
     variable = click.Option(["--variable"], metavar="NAME", help="What --plot draws of a sweep.")
     return [
         click.Option(["--json"], is_flag=True, help="Print one JSON object."),
@@ -91,10 +91,11 @@ def _option(name: str, default: Any, swept: bool, question: Question) -> click.O
     )
 
 
-def _method_options(question: Question) -> list[click.Parameter]:
+def _method_options(question: Question, swept: bool) -> list[click.Parameter]:
     options: list[click.Parameter] = []
     if len(question.methods) > 1:
-        text = "The engine; `both` checks one by the other.  [default: pde]"
+        default = "pde" if swept else question.methods[0]
+        text = f"The engine; `both` checks one by the other.  [default: {default}]"
         options.append(click.Option(["--method"], type=click.Choice(question.methods), help=text))
         text = "Run the simulator beside the PDE: short for --method both."
         options.append(click.Option(["--check"], is_flag=True, help=text))

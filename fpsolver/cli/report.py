@@ -35,7 +35,7 @@ def as_text(result: Any) -> str:
 
 def as_json(result: Any) -> str:
     record = _sweep_record(result) if is_sweep(result) else _record(result)
-    return json.dumps(_plain(record), allow_nan=False)
+    return json.dumps(plain(record), allow_nan=False)
 
 
 def _record(result: Any) -> dict[str, Any]:
@@ -113,12 +113,15 @@ def _reason_lines(table: dict[str, Array], swept: list[str]) -> list[str]:
     return lines + [f"({more} more reasons are in --json and --out)"] * (more > 0)
 
 
-def _plain(value: Any) -> Any:
+def plain(value: Any) -> Any:
     """JSON has neither infinity nor NaN, so they become null."""
     if isinstance(value, np.ndarray | np.generic):
         value = value.tolist()
     if isinstance(value, dict):
-        return {str(key): _plain(item) for key, item in value.items()}
+        return {str(key): plain(item) for key, item in value.items()}
     if isinstance(value, list | tuple):
-        return [_plain(item) for item in value]
+        return [plain(item) for item in value]
     return None if isinstance(value, float) and not math.isfinite(value) else value
+
+
+_plain = plain

@@ -35,13 +35,10 @@ def saved_options(file: str) -> Options:
 
 
 def _warn_of_caveats(fit: Any, file: str) -> None:
-    caveats = {
-        "does not describe its tracks well": not fit.adequate,
-        "had not settled": not fit.converged,
-        "found no homing, so its kappa is 0": not fit.homing and not fit.model.kappa,
-    }
-    if said := " and ".join(text for text, holds in caveats.items() if holds):
-        warn(f"the fit in {file} {said}: see its notes with `fpsolver show`")
+    if said := " and ".join(fit.caveats):
+        left_out = fit.arena is not None or fit.moving_share < 0.99
+        advice = ", and use `fpsolver predict` for the wall and clock time" * left_out
+        warn(f"the fit in {file} {said}: see its notes with `fpsolver show`{advice}")
 
 
 def _of_sweep(sweep: Any, file: str) -> Options:

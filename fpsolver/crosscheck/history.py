@@ -16,14 +16,15 @@ _POINTS = 2e6  # particles times outputs, which bounds the memory
 # A spot's mean position feels the noise only a little, so it takes more particles.
 _FEWEST, _MOST, _MOST_FOR_A_SPOT = 2000, 50_000, 400_000
 _DRAWN = 300  # searchers, over the density in the plane
+LOST_START = (
+    "result must hold its start, but a file keeps any start other than a Spot only as text: check "
+    "it before saving, or call {} again"
+)
 
 
 def check(history: History, model: Model, **options: Any) -> Comparison:
     if isinstance(history.initial, RecordedFunction):
-        raise ValueError(
-            "result must hold its start, but a file keeps any start other than a Spot only as "
-            "text: check it before saving, or call evolve again"
-        )
+        raise ValueError(LOST_START.format("evolve"))
     is_spot = history.bearing_modes is not None
     most = _MOST_FOR_A_SPOT if is_spot else _MOST
     options.setdefault("n", int(np.clip(_POINTS / len(history), _FEWEST, most)))

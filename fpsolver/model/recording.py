@@ -13,6 +13,7 @@ from weakref import WeakKeyDictionary
 
 from fpsolver.model.formula import Formula
 from fpsolver.model.frozen import FrozenMapping
+from fpsolver.model.swarm import SwarmSteering
 
 _SOURCES: WeakKeyDictionary[FunctionType, str] = WeakKeyDictionary()
 
@@ -34,12 +35,19 @@ class RecordedFunction:
 
 def function_attrs(name: str, function: Callable[..., Any]) -> dict[str, str]:
     """A function as attributes of a file. A formula is marked, as source can look like one."""
+    if isinstance(function, SwarmSteering):
+        named = json.dumps(dict(getattr(function.own, "parameters", {})))
+        own = function_attrs(name, function.own) | {"parameters": named}
+        return {name: repr(function), f"{name}_swarm": json.dumps([own, function.pull])}
     mark = {f"{name}_kind": "formula"} if isinstance(function, Formula) else {}
     return {name: function_text(function), **mark}
 
 
-def function_from_attrs(name: str, attrs: Mapping[str, Any]) -> Formula | RecordedFunction:
+def function_from_attrs(name: str, attrs: Mapping[str, Any]) -> Callable[..., Any]:
     """The inverse of `function_attrs`."""
+    if f"{name}_swarm" in attrs:
+        own, pull = json.loads(attrs[f"{name}_swarm"])
+        return SwarmSteering(function_from_attrs(name, own), **pull)
     if attrs.get(f"{name}_kind") == "formula":
         return Formula(attrs[name], name, FrozenMapping(json.loads(attrs.get("parameters", "{}"))))
     return RecordedFunction(attrs[name])

@@ -64,7 +64,7 @@ def draw(density: Density, ax: Axes, *, overlay: bool = True) -> None:
     r = plot_radii(density)
     values = density.radial(r)
     ax.plot(r, values, color=PDE, label="PDE")
-    is_plain = density.time is None and not getattr(density, "restart_rate", 0)
+    is_plain = density.time is None and not density.restart_rate and not density.state_name
     if overlay and is_plain and (law := theory.best_approximation(density.model)):
         ax.plot(r, law[1](density.model, r), "--", color=THEORY, linewidth=1, label=law[0])
     ax.set(xlabel=DISTANCE, ylabel="P(r)", xlim=(0, r[-1]))

@@ -51,21 +51,27 @@ def figure(result: Any) -> Figure:
 
 
 def write(result: Any, path: str | PathLike[str]) -> None:
-    """Save the figure as .png, .pdf or .svg, or an evolution as an animated .gif."""
+    """Save the figure as .png, .pdf or .svg, or an evolution or a finite swarm as a .gif."""
     path, solved = checked_path("path", path), getattr(result, "solution", result)
+    solved = getattr(solved, "finite", None) or solved  # the simulated swarm beside a mean field
     if path.suffix.lower() == ".gif" and getattr(solved, "animated", False):
-        _module(solved).animate(solved, path)
+        (_module(solved) or type(solved)).animate(solved, path)
     elif path.suffix.lower() in FORMATS:
         figure(result).savefig(path, dpi=DPI)
     else:
-        raise ValueError(f"path must end in {', '.join(FORMATS)} (or .gif for evolve), got {path}")
+        raise ValueError(
+            f"path must end in {', '.join(FORMATS)} (or .gif for evolve or a finite swarm), "
+            f"got {path}"
+        )
 
 
 def _model_title(model: Any) -> str:
     if hasattr(model, "states"):
         return ", ".join(f"{a} to {b} at {rate:.4g}" for (a, b), rate in model.rates.items())
     attrs = model.to_attrs()
-    stated = {k: v for k, v in attrs.items() if k != "model" and not k.endswith("_kind")}
+    stated = {
+        k: v for k, v in attrs.items() if k != "model" and not k.endswith(("_kind", "_swarm"))
+    }
     return parameter_text(stated, digits=4)
 
 

@@ -37,11 +37,17 @@ def ask(
     of_the_start = (*RING, *SPOT) if "initial" in problem else ()
     sampling = {k: v for k, v in _picked(options, question.mc).items() if k not in of_the_start}
     sampling |= placement | {"progress": progress}
-    sampling["method"] = sampling.pop("scheme", None)
+    if "scheme" in question.mc:
+        sampling["method"] = sampling.pop("scheme", None)
+    is_swarm = question.function == "swarm"
+    if is_swarm and sampling.pop("executor", None):
+        raise ValueError("scheduler cannot split a swarm, whose searchers interact: use threads")
     if method == "mc":
         return getattr(import_module("langevin"), question.function)(model, **problem, **sampling)
     solve = getattr(fpsolver, question.function)
     solution = solve(model, **problem, **_picked(options, question.pde), progress=progress)
+    if is_swarm and method == "both":
+        return import_module("fpsolver.crosscheck.swarm").with_finite_swarm(solution, **sampling)
     return solution if method == "pde" else fpsolver.check(solution, **sampling)
 
 

@@ -135,6 +135,18 @@ QUESTIONS = {
         meanings=_OF_A_PASSAGE,
         needs=_SPREAD_OUT,
     ),
+    "swarm": Question(
+        "swarm",
+        "Searchers that align: the mean field, and a finite swarm.",
+        "mean_sin_z",
+        ("both", "pde", "mc"),
+        problem=dict.fromkeys(("alignment", "sensing_radius")),
+        pde=_solver(1e-4) | {"modes": None},
+        mc=dict.fromkeys(("seed", "n", "dt", "duration", "burn_in")),
+        meanings={"n": "Monte Carlo: the size of the finite swarm.  [default: 2000]"},
+        animated=True,
+        required=("alignment", "sensing_radius"),
+    ),
     "optimal_noise": Question(
         "optimal_noise",
         "The noise that minimises the search time.",

@@ -41,6 +41,7 @@ class Question(NamedTuple):
     meanings: the help of options that mean something else here.
     animated: whether --plot can be a film.
     needs: as `_NEEDS`, for this question alone.
+    required: the options that have no default.
     """
 
     function: str
@@ -53,6 +54,7 @@ class Question(NamedTuple):
     meanings: Mapping[str, str] = {}
     animated: bool = False
     needs: Mapping[str, tuple[str, ...]] = {}
+    required: tuple[str, ...] = ()
 
     def defaults(self, method: str) -> Options:
         """Every option that this method takes. A check has none that the PDE lacks."""
@@ -98,6 +100,8 @@ class Question(NamedTuple):
                 self._require_effect(name, method, options, spell)
         if not {"alpha", "states"} & options.keys():
             raise ValueError(f"{spell('alpha')} is required, or else {spell('model')}")
+        if lacking := [name for name in self.required if name not in options]:
+            raise ValueError(f"{spell(lacking[0])} is required")
         if self.needs_noise and not {"noise", "sigma", "states"} & options.keys():
             raise ValueError(f"one of {spell('noise')} and {spell('sigma')} is required")
         return completed(options, self.defaults(method), _EXCLUDES | self._starts)

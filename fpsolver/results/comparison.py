@@ -100,6 +100,7 @@ class Comparison(Result):
             f"Monte Carlo: {self.n} particles, dt = {self.dt:.3g}, seed {self.seed}",
             f"The two {'agree' if self.agrees else 'DISAGREE'}: p = {self.p_value:.2g}, "
             f"and p < {FALSE_ALARM:g} fails.",
+            *getattr(self.solution, "remarks", ()),
         ]
 
     def to_xarray(self) -> "Dataset":

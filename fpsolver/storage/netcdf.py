@@ -1,7 +1,7 @@
 """The container: a Dataset in NetCDF-4, with a format version, a manifest and checksums.
 
 A change to what any result stores raises `FORMAT_VERSION`, and earlier layouts must still load.
-The files in tests/data hold the project to that. Format 1 is a subset of format 2.
+The files in tests/data hold the project to that. Each format is a subset of the next.
 """
 
 import io
@@ -21,7 +21,7 @@ from xarray.backends import H5NetCDFStore
 from fpsolver.storage import integrity
 from fpsolver.storage.atomic import replacing
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 _HDF5, _CLASSIC = b"\x89HDF\r\n\x1a\n", b"CDF"
 _OWN = ("format_version", "manifest")
 

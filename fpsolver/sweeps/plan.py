@@ -159,5 +159,6 @@ def _question_and_method(question: Any, method: str | None) -> tuple[str, str]:
         name = getattr(question, "__name__", None)
     if name not in QUESTIONS:
         raise ValueError(f"question must be one of {', '.join(QUESTIONS)}, got {question!r}")
-    default = "mc" if package == "langevin" else QUESTIONS[name].methods[0]
+    methods = QUESTIONS[name].methods
+    default = "mc" if package == "langevin" else "pde" if "pde" in methods else methods[0]
     return name, default if method is None else method

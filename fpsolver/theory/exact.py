@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import gammainc, hyp1f1
 
-from fpsolver.geometry.scales import in_range, kick_rate
+from fpsolver.geometry.lengths import in_range, kick_rate
 from fpsolver.model import Model, SearchModel, checked_model, states_of
 from fpsolver.theory.scope import UNBIASED, require_plain, unshifted_length
 from langevin import checks

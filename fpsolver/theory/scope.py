@@ -2,7 +2,7 @@
 
 from dataclasses import fields
 
-from fpsolver.geometry.scales import turning_length
+from fpsolver.geometry.lengths import turning_length
 from fpsolver.model import Model, SearchModel, SteeredModel
 
 UNBIASED = ("tumble_rate", "turning_memory")  # they leave uniform headings uniform

@@ -1,5 +1,0 @@
-"""Moved to `langevin.checks.functions`."""
-
-from langevin.model import Field
-
-Function = Field
