@@ -110,7 +110,7 @@ def _placement(threads: int | None, scheduler: str | None) -> Iterator[dict[str,
     elif threads is not None:
         raise ValueError("give either --threads or --scheduler, not both")
     else:
-        from fpsolver.sweeps.cluster import dask_executor
+        from fpsolver.sweeps.workers.cluster import dask_executor
 
         with dask_executor(scheduler) as executor:
             yield {"executor": executor}

@@ -19,15 +19,15 @@ from fpsolver.numerics.progress import Progress, require_progress
 from fpsolver.storage.atomic import PathLike, writable_path
 from fpsolver.storage.files import SUFFIXES
 from fpsolver.sweeps.checkpoint import Checkpoint
-from fpsolver.sweeps.cluster import dask_executor
-from fpsolver.sweeps.dispatch import arrivals
 from fpsolver.sweeps.fingerprint import fingerprints
 from fpsolver.sweeps.ledger import Ledger
-from fpsolver.sweeps.local import Inline, Processes
-from fpsolver.sweeps.parcel import worker_task
 from fpsolver.sweeps.plan import Plan
 from fpsolver.sweeps.point import UNFIT, WARNED, run_point
 from fpsolver.sweeps.settings import attributes
+from fpsolver.sweeps.workers.cluster import dask_executor
+from fpsolver.sweeps.workers.dispatch import arrivals
+from fpsolver.sweeps.workers.local import Inline, Processes
+from fpsolver.sweeps.workers.parcel import worker_task
 from langevin import checks
 from langevin.checks.machine import usable_cores, usable_memory
 

@@ -9,7 +9,8 @@ import pytest
 
 import fpsolver
 from fpsolver.storage import atomic
-from fpsolver.sweeps import checkpoint, dispatch, point
+from fpsolver.sweeps import checkpoint, point
+from fpsolver.sweeps.workers import dispatch
 from tests.fpsolver.sweeps.support import MODEL, serial, wait_for
 
 OPTIONS = {"noise": [0.4, 0.8], "v0": [1, 2, 3], "n": 16, "times": [1]}

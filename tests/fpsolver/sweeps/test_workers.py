@@ -20,7 +20,7 @@ from threadpoolctl import threadpool_info
 
 import fpsolver
 from fpsolver.cli import main
-from fpsolver.sweeps import cluster, local
+from fpsolver.sweeps.workers import cluster, local
 from tests.fpsolver.sweeps.support import closed_address, deadly_steering, ring_sweep
 
 LOOPBACK = {

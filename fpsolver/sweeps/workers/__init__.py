@@ -1,0 +1,1 @@
+"""Where the points run: local processes or a cluster."""
