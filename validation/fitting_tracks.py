@@ -1,6 +1,8 @@
 """Tracks with a known truth, recorded with the flaws of real ones."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 from scipy.signal import lfilter
@@ -22,7 +24,8 @@ class Experiment:
     error, pixel: the position error and the rounding, in lengths of a frame.
     missing, stopped: shares of the frames. `varying` is the speed's relative standard deviation.
     uneven: by what share of a frame each time may be early or late.
-    arena: the radius of a reflecting wall about the home.
+    arena: a reflecting wall, as the model takes it. `terms` are more of the model's keywords.
+    unlike: the relative standard deviation between animals of each rate and each term's strength.
     memory: if not 0, the noise is a Gaussian turning rate that lasts this long: a wrong model.
     """
 
@@ -40,13 +43,16 @@ class Experiment:
     varying: float = 0.0
     uneven: float = 0.0
     memory: float = 0.0
-    arena: float | None = None
+    arena: Any = None
+    terms: Mapping[str, float] = field(default_factory=dict)
+    unlike: float = 0.0
 
     @property
     def truth(self) -> dict[str, float]:
         rates = {name: getattr(self, name) for name in ("alpha", "noise", "kappa", "gamma")}
         error = self.frame * float(np.sqrt(self.error**2 + self.pixel**2 / 12))
-        return {**rates, "v0": 1.0, "position_error": error, "home_x": 0.0, "home_y": 0.0}
+        recorded = {"position_error": error, "home_x": 0.0, "home_y": 0.0}
+        return {**rates, "v0": 1.0, **self.terms, **recorded}
 
     def record(self, seed: int) -> Tracks:
         rng, shape = np.random.default_rng([seed, 1]), (self.tracks, self.frames)
@@ -81,12 +87,24 @@ class Experiment:
         dt = self.frame / _FINE
         if self.memory:
             return self._paths_with_memory(points, dt, np.random.default_rng([seed, 2]))
-        model = SearchModel(
-            alpha=self.alpha, noise=self.noise, kappa=self.kappa, gamma=self.gamma, arena=self.arena
-        )
-        times = _SETTLING + dt * np.arange(points)
-        paths = langevin.simulate(model, self.tracks, times=times, dt=dt, seed=seed, threads=1)
-        return (paths.x + 1j * paths.y).T
+        times, rng = _SETTLING + dt * np.arange(points), np.random.default_rng([seed, 3])
+        shared = {"alpha": self.alpha, "gamma": self.gamma, "arena": self.arena}
+        own = {"noise": self.noise, "kappa": self.kappa, **self.terms}
+        shared |= {"wall_range": own.pop("wall_range", None)}
+        parts, animals = [], self.tracks if self.unlike else 1
+        for animal in range(animals):
+            factors = (1 + self.unlike * rng.normal(size=len(own))).clip(0.1, 1.9)
+            values: dict[str, Any] = dict(zip(own, factors * list(own.values()), strict=True))
+            paths = langevin.simulate(
+                SearchModel(**shared, **values),
+                self.tracks // animals,
+                times=times,
+                dt=dt,
+                seed=seed * animals + animal,
+                threads=1,
+            )
+            parts.append((paths.x + 1j * paths.y).T)
+        return np.vstack(parts)
 
     def _paths_with_memory(self, points: int, dt: float, rng: np.random.Generator) -> Array:
         """Over long times the heading diffuses as it would with white noise."""

@@ -80,10 +80,12 @@ class Estimates:
         table = dict(self.table)
         if table["kappa"].error:
             table["kappa"] = table["kappa"]._replace(low=0.0)
-        if table["gamma"].error:
-            widest = math.pi / 2
-            table["gamma"] = Estimate(table["gamma"].value, widest / math.sqrt(3), -widest, widest)
-        return replace(self, table=table)
+        return replace(self, table=table | {"gamma": _any_gamma(table["gamma"])})
+
+
+def _any_gamma(gamma: Estimate) -> Estimate:
+    widest = math.pi / 2
+    return Estimate(gamma.value, widest / math.sqrt(3), -widest, widest) if gamma.error else gamma
 
 
 def _norms(covariance: Floats) -> Floats:
@@ -100,6 +102,7 @@ def estimates_of(
         table["kappa"] = _less_its_bias(table["kappa"], found.sideways_error())
     if candidate:
         table |= _home_estimates(table, candidate, route)
+        table["gamma"] = _any_gamma(table["gamma"]) if candidate.box else table["gamma"]
     gradients = [found.gradient(name) for name in table]
     influences = {name: found.influence(*each) for name, each in zip(table, gradients, strict=True)}
     influences["v0"] = replace(influences["v0"], shares=pieces.duration / pieces.duration.sum())
@@ -122,9 +125,13 @@ def _home_estimates(
 ) -> dict[str, Estimate]:
     """Rival places widen the intervals. If no home was fitted, they span the tracks."""
     widened = {}
-    for name, along in zip(HOME, (route.position.real, route.position.imag), strict=True):
+    for axis, (name, along) in enumerate(
+        zip(HOME, (route.position.real, route.position.imag), strict=True)
+    ):
         value, error, low, high = table[name]
-        if error:
+        if candidate.box:
+            widened[name] = Estimate(value, candidate.spread, *candidate.box[axis])
+        elif error:
             factor = max(1, candidate.spread / math.sqrt(2) / error)
             reach = factor * (high - value)
             widened[name] = Estimate(value, factor * error, value - reach, value + reach)

@@ -45,10 +45,10 @@ def on_homing(fit: Fit, data: Prepared, steered: Uncertainty, steers: bool) -> I
             f"{', outside the tracks' * bool(beyond)}. If it is elsewhere, give it as home=(x, y), "
             'or let home="free" find it.'
         )
-    if not given and fit.homing and beyond:
+    if fit.homing and data.candidate.box:
         yield (
-            "The home lies beyond the tracks. They steer in its direction, but say little of its "
-            "distance, and an error of gamma could pass for another direction."
+            "The tracks steer in one direction, to a home that may lie any distance beyond them. "
+            "Another gamma would pass for another direction, so the place is only an example."
         )
     if wall and is_central(home, wall) and (fit.homing or not steers):
         yield (

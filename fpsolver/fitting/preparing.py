@@ -46,7 +46,7 @@ class Prepared:
         if not route or not scales:
             raise _too_few(tracks, request, None)
         if request.home is None:
-            candidate = search_home(scales.turns[scales.coarse()], seed)
+            candidate = search_home(scales.turns[scales.coarse()], seed, request.fixed.get("gamma"))
         else:
             candidate = Candidate(request.home, 0, 0)
         step, smooth = (request.step, False) if request.step else scales.step(candidate.home)
@@ -87,7 +87,11 @@ class Prepared:
             raise ValueError("the tracks have no random turns, so there is no noise to estimate")
         if min(width for _, width in statistics.regressions.values()) > _UNRELATED:
             raise no_heading(request, blame=False)
-        held = {} if self.located else {"home_x": home.real, "home_y": home.imag}
+        held = (
+            {}
+            if self.located and not self.candidate.box
+            else {"home_x": home.real, "home_y": home.imag}
+        )
         return Unknowns(statistics, names, {**fixed, **held}, step, self.route.speed, home)
 
 

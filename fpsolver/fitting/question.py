@@ -28,6 +28,7 @@ from fpsolver.results.fit import LEVEL, Fit
 from fpsolver.tracks import Tracks, as_tracks
 
 _NEAR = 0.08  # of the usual distance: if a free home moves further, the fit starts again from it
+_FAR = 0.3  # if it then moves as far as this, it has not settled
 _PLACES = 20  # a free home is the best of about so many independent ones in an arena
 
 
@@ -157,26 +158,30 @@ def _match_turns(data: Prepared, seed: int) -> _Turning:
     """The steering is always estimated first, to test whether there is any."""
     request, home = data.request, data.candidate.home
     others = {name: value for name, value in request.fixed.items() if name != "kappa"}
-    for first, last in ((0.05, 0.6), (0.6, 0.7), (0.7, 0.8)):  # shares of the progress, for 3 tries
+    for first, last in ((0.05, 0.6), (0.6, 0.8)):  # the shares of the progress, for two tries
         unknowns = data.unknowns(home, others)
         with stage(first, last):
             found = steered = matched(unknowns, unknowns.guess(), seed)
         motion = unknowns.motion(steered.estimate)
         if motion["noise"] > FASTEST / 2:
             raise no_heading(request)
-        near = abs(home_of(motion)) < _NEAR * unknowns.statistics.distance
-        if near or (first > 0.5 and not steered.settled):
+        moved = abs(home_of(motion)) / unknowns.statistics.distance
+        if moved < _NEAR:
             break
         home += home_of(motion) * unknowns.step  # z is measured from the presumed home
     if "kappa" in request.fixed:
         unknowns = replace(unknowns, fixed={**unknowns.fixed, **request.fixed})
         with stage(0.8, 1):
             found = matched(unknowns, steered.estimate, seed)
-    if not data.located and not request.fixed.get("kappa"):
-        # The place was chosen for its steering, which chance explains, so that is no misfit.
-        topics = (Topic.HOME, Topic.LAW, *[Topic.STEERING] * ("kappa" in request.fixed))
+    if (not data.located or data.candidate.box) and not request.fixed.get("kappa"):
+        # The place was not fitted, but chosen for its steering, so that is no misfit.
+        topics = (
+            Topic.HOME,
+            Topic.LAW,
+            *[Topic.STEERING] * ("kappa" in request.fixed and not data.located),
+        )
         found = found.only(~np.isin(unknowns.statistics.topics, topics))
-    settled = found.settled and steered.settled and near
+    settled = found.settled and steered.settled and moved < _FAR
     return _Turning(Uncertainty(found), Uncertainty(steered), settled)
 
 

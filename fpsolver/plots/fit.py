@@ -25,6 +25,13 @@ def draw(fit: Fit, ax: Axes) -> None:
         ax.plot(
             *fit.home, "+", color=THEORY, markersize=12, markeredgewidth=2, label="home, as given"
         )
+    elif not np.isfinite(fit.intervals["home_x"] + fit.intervals["home_y"]).all():
+        centre = np.nanmean(fit.curves["track_x"] + 1j * fit.curves["track_y"])
+        way = np.exp(1j * np.angle(complex(*fit.home) - centre))
+        arrow = ax.quiver(
+            centre.real, centre.imag, way.real, way.imag, color=THEORY, scale=4, zorder=3
+        )
+        arrow.set_label("towards a far home")
     elif fit.model.kappa:
         x, y = (
             np.abs(np.array(fit.intervals[name]) - fit.estimates[name])[:, None]
