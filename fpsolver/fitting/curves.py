@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import replace
 from typing import NamedTuple, Self
 
 import numpy as np
@@ -36,8 +35,6 @@ class Copies(NamedTuple):
         tracks = tracks[:: 1 + tracks.t.size // (2 * _COPIED_POINTS)]
         pace = 1 if fit.errors["v0"] else speed / fit.model.v0
         placed = PlacedModel.of(fit, {"moving_share": fit.moving_share * pace})
-        if isinstance(placed.model.arena, tuple):  # until the simulator takes any wall
-            placed = placed._replace(model=replace(placed.model, arena=None))
         copier, count = Copier(tracks, placed.position_error), _COPIED_POINTS // tracks.t.size + 1
         simulated = copier.positions(placed, count, seed)
         return cls(tracks.x + 1j * tracks.y, copier.frames.weight, simulated)

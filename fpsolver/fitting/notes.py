@@ -7,9 +7,10 @@ import numpy as np
 
 from fpsolver.arrays import Array
 from fpsolver.fitting.curves import Copies
-from fpsolver.fitting.differences import NOTABLE
+from fpsolver.fitting.differences import CLEAR, NOTABLE
 from fpsolver.fitting.hidden import Sign
 from fpsolver.fitting.homing import is_central
+from fpsolver.fitting.inference.statistics import Topic
 from fpsolver.fitting.inference.uncertainty import RARE, Uncertainty
 from fpsolver.fitting.parameters import LOWEST_ALPHA
 from fpsolver.fitting.preparing import Prepared
@@ -58,7 +59,7 @@ def on_homing(fit: Fit, data: Prepared, steered: Uncertainty, steers: bool) -> I
         )
 
 
-def on_verdicts(fit: Fit, found: Uncertainty, missing: list[Sign]) -> Iterator[str]:
+def on_verdicts(fit: Fit, found: Uncertainty, missing: list[Sign], smooth: bool) -> Iterator[str]:
     match, topics = found.match, found.match.unknowns.statistics.topics
     if not fit.converged:
         yield "The estimates did not settle, and should not be relied on. Try another step."
@@ -76,6 +77,11 @@ def on_verdicts(fit: Fit, found: Uncertainty, missing: list[Sign]) -> Iterator[s
             f"The model does not describe these tracks: they differ from its simulations, most in "
             f"{topics[match.used][worst]}. {advice * (fit.match == 'turns')}"
         ).strip()
+    if "turning_memory" not in fit.terms and (smooth or _remembers(found)):
+        yield (
+            "Successive turns are alike, as if the turning had a memory. That makes the noise "
+            'come out too low. Try terms=["turning_memory"].'
+        )
     if fit.match == "curves":
         yield (
             "The rates and the speed were tuned to the occupancy, displacement and heading "
@@ -94,6 +100,15 @@ def on_verdicts(fit: Fit, found: Uncertainty, missing: list[Sign]) -> Iterator[s
     noise = fit.intervals["noise"]
     if noise[1] > 2 * noise[0] or high - low > 0.5 or 0 < fit.model.kappa < 4 * fit.errors["kappa"]:
         yield "The intervals are wide and only approximate. More tracks would narrow them."
+
+
+def _remembers(found: Uncertainty) -> bool:
+    match = found.match
+    chosen = match.used & (match.unknowns.statistics.topics == Topic.MEMORY)
+    excess = match.residuals.sum(axis=0)[chosen] / np.sqrt(np.diag(match.covariance)[chosen])
+    return bool(
+        match.p_value < LEVEL and excess.max(initial=0) > max(CLEAR, -excess.min(initial=0))
+    )
 
 
 def on_wall(fit: Fit, copies: Copies) -> Iterator[str]:

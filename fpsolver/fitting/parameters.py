@@ -174,6 +174,15 @@ PARAMETERS = {
         tuned=True,
         moves=True,
     ),
+    "turning_memory": Parameter(
+        unit=(0, 1),
+        allowed=_POSITIVE,
+        bounds=(0, 50),
+        topic=Topic.MEMORY,
+        span=lambda s, motion: 0.2 + 0.4 * motion["turning_memory"],
+        start=lambda s: 0.5,
+        term="turning_memory",
+    ),
 }
 HOME = ("home_x", "home_y")
 TERMS = tuple(dict.fromkeys(row.term for row in PARAMETERS.values() if row.term and row != _HOME))

@@ -17,6 +17,7 @@ from fpsolver.fitting.parameters import FASTEST, PARAMETERS, names_of
 from fpsolver.results.fit import LEVEL
 from fpsolver.tracks import Tracks
 
+_STEPS_TO_FORGET = 3  # with a memory, to the length at which successive turns look independent
 _UNRELATED = 1.3  # radians, as a median turn; it is pi / 2 between unrelated directions
 
 
@@ -50,6 +51,8 @@ class Prepared:
         else:
             candidate = Candidate(request.home, 0, 0)
         step, smooth = (request.step, False) if request.step else scales.step(candidate.home)
+        if smooth and "turning_memory" in request.terms:  # the memory must show between chords
+            step, smooth = max(step / _STEPS_TO_FORGET, scales.steps[scales.clearest]), False
         thinned = route.thinned(route.spacing * max(round(step / route.spacing), 1))
         _require_visible(request.fixed, thinned.spacing, request.fixed.get("v0", route.speed))
         return cls(tracks, request, route, thinned, scales, smooth, candidate)

@@ -58,8 +58,8 @@ def fit(
     home: its (x, y) in the tracks' coordinates, or "free" to estimate it.
     arena: the wall in the same coordinates, as (x, y, radius) or the corners [(x, y), ...] of a
         convex polygon. Turns within reach of it are left out, unless its terms are fitted.
-    terms: more to estimate, of "wall" (wall_avoidance, wall_following and wall_range), "trap"
-        and "diffusion". They are those of `SearchModel`.
+    terms: more to estimate, of "wall" (wall_avoidance, wall_following and wall_range), "trap",
+        "diffusion" and "turning_memory". They are those of `SearchModel`.
     match: "turns", or "curves" to go on and tune the rates and the speed to the tracks' occupancy,
         displacement and heading correlation. That predicts better where the model is not adequate.
     step: the length of the shortest chords between which turns are measured. By default it is
@@ -140,7 +140,7 @@ def _fit(data: Prepared, seed: int) -> Fit:
         copies = curves.Copies.of(result, tracks, route.speed, seed)
     said = [
         *notes.on_homing(result, data, steered, bool(steers)),
-        *notes.on_verdicts(result, found, missing),
+        *notes.on_verdicts(result, found, missing, data.smooth),
         *notes.on_wall(result, copies),
         *on_differences(found, homing),
         *notes.on_route(data),

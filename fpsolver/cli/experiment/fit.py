@@ -39,7 +39,7 @@ def fit_options() -> list[click.Parameter]:
             "terms",
             _words,
             "NAME",
-            "Also fit wall, trap or diffusion. May be repeated.",
+            "Also fit wall, trap, diffusion or turning_memory. May be repeated.",
             multiple=True,
         ),
         click.Option(

@@ -88,7 +88,7 @@ def _linearised(
     mean = simulated.mean(axis=0)
     simulated -= mean
     flat = simulated.reshape(copies * pieces.count, -1)
-    covariance = flat.T @ flat / (copies - 1) * (1 + 1 / copies)
+    covariance = flat.T @ flat / (copies - 1) * (1 + 1 / copies) + np.diag(statistics.floors**2)
     draws = _EXAMPLES * (pieces.count <= _FEW_PIECES)
     chosen = np.random.default_rng(seed).integers(copies, size=(draws, pieces.count))
     return Match(

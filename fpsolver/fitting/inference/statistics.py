@@ -40,6 +40,11 @@ class Topic(StrEnum):
     WALL = "how they turn, and how long they stay, near the wall"
 
 
+# For precise tracks these statistics hardly vary, and the simulation's own small errors would count
+# as a misfit. So they are trusted only to this much for each turn.
+_FLOORS = {Topic.LENGTHS: 0.001, Topic.DRIFT: 0.002}
+
+
 class Chords(NamedTuple):
     """The turns at one lag. Where they are long, successive turns overlap by half a chord."""
 
@@ -106,9 +111,8 @@ class Statistics:
     @cached_property
     def wall_regression(self) -> tuple[float, float, float]:
         """The wall's two strengths and their range, from a plain regression."""
-        wall, columns = self.pieces.wall, self._sample
+        wall, chords = self.pieces.wall, self._main_chords()
         assert wall
-        _, chords = next(self.chords(self.pieces.moved(columns), columns, (self.main_lag,)))
         distance, outward, sideways = self._at_the_wall(chords)
         kept, fits = (chords.counted > 0) & (distance > chords.span), []
         if kept.sum() < FEWEST_TURNS:  # too few that cannot have bounced
@@ -131,6 +135,11 @@ class Statistics:
     def jitter_variance(self) -> float:
         """The variance of a position error that alone would make the turns of the first lag."""
         return (self.regressions[1].width / QUARTILE) ** 2 / 6
+
+    @property
+    def floors(self) -> Floats:
+        """For each statistic, an error of its total that more data do not shrink."""
+        return self.turns.sum() * np.array([_FLOORS.get(topic, 0.0) for topic in self.topics])
 
     def batches(self, copies: int, points: int = 2**16) -> list[Array]:
         """The numbers of the pieces, `copies` times over, in batches that fit in the cache."""
@@ -208,8 +217,10 @@ class Statistics:
             yield Topic.STEERING, turn[shift:], wave[:-shift]
         yield Topic.MEMORY, turn[shift:], turn[:-shift]
         yield Topic.MEMORY, turn[2 * shift :], turn[: -2 * shift]
-        if self._wanted & {Topic.LENGTHS, Topic.DRIFT}:
-            yield from self._of_lengths(lag, chords)
+        if Topic.LENGTHS in self._wanted:  # diffusion makes the chords uneven in length
+            excess = _excess(chords)
+            change = (excess[shift:] - excess[:-shift]) / width
+            yield Topic.LENGTHS, 1 / (1 + change * change), counted[shift:]
         if lag != self.main_lag:
             return
         yield Topic.SPEED, chords.length - chords.span, counted
@@ -232,12 +243,24 @@ class Statistics:
                 yield Topic.WALL, near, counted
                 yield Topic.WALL, turn * near, sideways
                 yield Topic.WALL, turn * near, sideways * outward
+        if Topic.DRIFT in self._wanted:  # a trap shortens the outward chords
+            outward, (mean, slope) = self._outward(chords), self._drift_regression
+            yield Topic.DRIFT, (_excess(chords) - mean - slope * outward) * counted, outward
 
-    def _of_lengths(self, lag: int, chords: Chords) -> Iterator[tuple[str, Array, Array]]:
-        """Diffusion makes the chords uneven in length, and a trap shortens outward ones."""
-        excess = chords.length / np.maximum(chords.span, 0.1) - 1
-        change = (excess[chords.shift :] - excess[: -chords.shift]) / self.regressions[lag].width
-        yield Topic.LENGTHS, 1 / (1 + change * change), chords.counted[chords.shift :]
-        if lag == self.main_lag:
-            outward = np.abs(chords.vertex) * np.cos(chords.z) / self.distance
-            yield Topic.DRIFT, excess * chords.counted, outward
+    def _outward(self, chords: Chords) -> Array:
+        return np.abs(chords.vertex) * np.cos(chords.z) / self.distance
+
+    @cached_property
+    def _drift_regression(self) -> list[float]:
+        chords = self._main_chords()
+        outward, excess = (v[chords.counted > 0] for v in (self._outward(chords), _excess(chords)))
+        return list(robust_regression(excess, np.stack([outward**0, outward]))[0].tolist())
+
+    def _main_chords(self) -> Chords:
+        """Those of a sample of the data."""
+        return next(self.chords(self.pieces.moved(self._sample), self._sample, (self.main_lag,)))[1]
+
+
+def _excess(chords: Chords) -> Array:
+    """The share by which each chord is longer than the route along it."""
+    return chords.length / np.maximum(chords.span, 0.1) - 1

@@ -27,6 +27,7 @@ _JUMP = 5.0  # times the speed of the fastest tenth: a fault of the tracker
 _LEAST_MOVING = 0.02  # share of the frames; fewer long moves may all be such faults
 _STOPPED = 0.3  # of the usual speed
 _SURELY_STOPPED = 0.1  # the same, where a trap or diffusion can slow an animal
+_STILL = 4.0  # position errors, which few moves of a standing animal exceed
 _STEADY = 0.03  # a relative change of speed that leaves no trace in the estimates
 _CERTAIN = 4.0  # standard errors
 _BATCH = 2**16
@@ -224,6 +225,10 @@ def _without_stops(timed: Route, divided: Route) -> Route:
     lengths, durations, usual = _legs(divided)
     stops = np.append(divided.joined & (lengths < _SURELY_STOPPED * usual * durations), False)
     standing = stops[np.searchsorted(divided.moving_time, timed.moving_time[:-1], "right") - 1]
+    # An animal that stands also does so briefly, which single frames show if they are precise.
+    if standing.mean() > _LEAST_MOVING and (still := _STILL * timed.scatter) < timed.spacing / 2:
+        short = np.abs(np.diff(timed.position)) < max(still, _SURELY_STOPPED * timed.spacing)
+        standing |= short & timed.joined
     return replace(
         timed,
         standing_time=np.cumsum(np.append(0, standing * np.diff(timed.moving_time))),
