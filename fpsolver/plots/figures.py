@@ -13,11 +13,13 @@ The module that has the name of a result's kind draws it, with these functions:
 from os import PathLike
 from typing import Any
 
+import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from fpsolver.digits import parameter_text
 from fpsolver.kinds import kind_of, module_for
+from fpsolver.model.arena import is_polygon
 from fpsolver.plots.style import DPI, Panel, Picture, axes, entitle, shorten_ticks
 from fpsolver.results.comparison import Comparison
 from fpsolver.storage.atomic import checked_path
@@ -72,6 +74,10 @@ def _model_title(model: Any) -> str:
     stated = {
         k: v for k, v in attrs.items() if k != "model" and not k.endswith(("_kind", "_swarm"))
     }
+    if (arena := getattr(model, "arena", None)) and is_polygon(arena):
+        stated["arena"] = f"a polygon of {np.shape(arena)[0]} corners"
+    if stated.pop("parameters", None):
+        stated |= model.parameters
     return parameter_text(stated, digits=4)
 
 
