@@ -8,6 +8,8 @@ from .discretization.operator import Operator as Operator
 from .errors import ConvergenceError as ConvergenceError
 from .errors import ToleranceWarning as ToleranceWarning
 from .fitting.question import fit as fit
+from .groups.contrasting import contrast as contrast
+from .groups.holding_out import hold_out as hold_out
 from .model import SearchModel as SearchModel
 from .model import SteeredModel as SteeredModel
 from .model import SwitchingModel as SwitchingModel
@@ -17,6 +19,9 @@ from .results.comparison import Comparison as Comparison
 from .results.correlation import Correlation as Correlation
 from .results.density import Density as Density
 from .results.escape import Escape as Escape
+from .results.experiment.contrast import Contrast as Contrast
+from .results.experiment.prediction import Prediction as Prediction
+from .results.experiment.score import Score as Score
 from .results.fit import Fit as Fit
 from .results.history import History as History
 from .results.optimum import OptimalNoise as OptimalNoise

@@ -4,7 +4,7 @@ import json
 from pathlib import Path
 from typing import Any
 
-from fpsolver import SearchModel
+from fpsolver import SearchModel, SwitchingModel
 
 _SECTIONS = json.loads(Path(__file__).with_suffix(".json").read_text(encoding="utf-8"))
 
@@ -18,6 +18,14 @@ def model_of(case: dict[str, Any]) -> SearchModel:
     return SearchModel(alpha=case["alpha"], noise=case["noise"], gamma=case["gamma"])
 
 
-def modelled_cases(section: str, question: str) -> list[tuple[SearchModel, dict[str, Any]]]:
-    """Each case of one question with its model, in the sections `motion` and `answers`."""
-    return [(SearchModel(**case["model"]), case) for case in _SECTIONS[section][question]]
+def modelled_cases(section: str, question: str) -> list[tuple[Any, dict[str, Any]]]:
+    """Each case of one question with its model, in the sections that state their models whole."""
+    return [(_stated_model(case), case) for case in _SECTIONS[section][question]]
+
+
+def _stated_model(case: dict[str, Any]) -> SearchModel | SwitchingModel:
+    if "states" not in case:
+        return SearchModel(**case["model"])
+    a, b = (SearchModel(**state) for state in case["states"])
+    rates = dict(zip([("a", "b"), ("b", "a")], case["rates"], strict=True))
+    return SwitchingModel(states={"a": a, "b": b}, rates=rates)
