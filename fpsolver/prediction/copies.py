@@ -7,7 +7,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from fpsolver import checks
 from fpsolver.arrays import Array, Floats
 from fpsolver.numerics.progress import Progress, advance, reporting, require_progress
 from fpsolver.prediction.frames import Frames
@@ -15,6 +14,7 @@ from fpsolver.prediction.placing import PlacedModel, drawn_inside
 from fpsolver.results.fit import Fit
 from fpsolver.tracks import Tracks, as_tracks
 from fpsolver.tracks.cleaning import MOST_POINTS
+from langevin import checks
 
 _TICKS = 8  # to a frame. Between ticks a path is taken to be straight.
 _ON_A_TICK = 0.01  # ticks
@@ -33,7 +33,7 @@ def simulate(
     """For each of these tracks, `copies` that the fitted model makes, named "NAME/1" and so on.
 
     A copy sets out from the track's first point, in the direction of its first move, and has its
-    times, gaps included. It keeps within the fit's arena, and has the fitted position error.
+    labels and times. It keeps within the fit's arena, and has the fitted position error.
     """
     tracks, copies = as_tracks(tracks), checks.integer("copies", copies, 1, MOST_POINTS)
     if copies * tracks.t.size > MOST_POINTS:
@@ -48,7 +48,14 @@ def simulate(
         positions = copier.positions(placed, copies, checked_seed(seed)).ravel()
     names = np.array([[f"{n}/{copy + 1}" for n in tracks.names] for copy in range(copies)], object)
     times, labels = np.tile(tracks.t, copies), names[:, copier.frames.track].ravel()
-    return Tracks(times, positions.real, positions.imag, labels, keep_filled=True)
+    made = Tracks(times, positions.real, positions.imag, labels, keep_filled=True)
+    source = dict(zip(names.ravel(), copies * tracks.names, strict=True))
+    return made.labelled(
+        **{
+            kind: {name: own[original] for name, original in source.items() if original in own}
+            for kind, own in tracks.labels.items()
+        }
+    )
 
 
 def checked_seed(seed: int | None) -> int:
