@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from fpsolver.model.formula import Formula
 from langevin.checks.functions import probe
 
 _DEGREE = 5  # smooth enough for the solvers' wide stencils, and for the simulator's tables
@@ -37,7 +38,9 @@ class SwarmSteering:
     def __call__(self, r: Any, z: Any) -> Any:
         field = self.field(r)
         aligning = field.imag * np.cos(z) - field.real * np.sin(z)
-        return probe("steering", self.own, r, z) + self.alignment * aligning
+        is_ours = isinstance(self.own, Formula)  # which takes any arrays, and needs no checks
+        own = self.own(r, z) if is_ours else probe("steering", self.own, r, z)
+        return own + self.alignment * aligning
 
     @property
     def pull(self) -> dict[str, Any]:

@@ -11,12 +11,15 @@ which moves the undisturbed masses. So its rate of change is L d + push(sense(d)
 import numpy as np
 from scipy.linalg import lu_factor, lu_solve
 
-from fpsolver.arrays import Array
+from fpsolver.arrays import Array, Floats
 from fpsolver.discretization.operator import fokker_planck
+from fpsolver.errors import ConvergenceError
 from fpsolver.numerics.elimination import factorised
+from fpsolver.numerics.refinement import Refined, Settings
 from fpsolver.solvers.swarm.arnoldi import arnoldi
 from fpsolver.solvers.swarm.field import State
 from fpsolver.solvers.swarm.sensing import disc_means
+from fpsolver.solvers.swarm.stable_state import Solution
 
 _DIRECTIONS = 120
 _PUSHES_AT_ONCE = 16
@@ -24,8 +27,22 @@ _THINNEST = 1e-6  # of the heaviest ring; a norm that weighed the tail more woul
 _CONVERGED = 1e-4  # a Ritz value's residual, relative to itself
 
 
-def growth_rate(state: State, m: int, rate: float) -> complex:
-    """The eigenvalue with the largest real part, or NaN if none is found.
+def growth_rates(
+    solutions: Refined[Solution], count: int, rate: float, settings: Settings
+) -> tuple[Array, Floats]:
+    """For m from 0 to below `count`, and the errors of their real parts, from the last two grids."""
+    rates = np.zeros((2, count), complex)
+    for row, solution in enumerate((solutions.coarse, solutions.fine)):
+        state = State(solution.crowd, solution.alignment, solution.field)
+        for m in range(count):
+            rates[row, m] = _growth_rate(state, m, rate)
+            if settings.progress:
+                settings.progress((row * count + m + 1) / rates.size)
+    return rates[1], np.abs(rates[1].real - rates[0].real) + settings.tol * rate
+
+
+def _growth_rate(state: State, m: int, rate: float) -> complex:
+    """The eigenvalue with the largest real part.
 
     rate: that of the motion. The search spreads from so far beyond the axis of steady modes.
     """
@@ -52,7 +69,7 @@ def growth_rate(state: State, m: int, rate: float) -> complex:
     values, vectors = np.linalg.eig(matrix)
     found = shift - 1 / values[rest * np.abs(vectors[-1]) < _CONVERGED * np.abs(values)]
     if not found.size:
-        return complex(np.nan, np.nan)
+        raise ConvergenceError(f"no growth rate at m = {m} is within reach: lower modes")
     best = complex(found[found.real.argmax()])
     return best if m else complex(best.real, abs(best.imag))  # they come in conjugate pairs
 
