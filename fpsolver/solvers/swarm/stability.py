@@ -30,7 +30,7 @@ _CONVERGED = 1e-4  # a Ritz value's residual, relative to itself
 def growth_rates(
     solutions: Refined[Solution], count: int, rate: float, settings: Settings
 ) -> tuple[Array, Floats]:
-    """For m from 0 to below `count`, and the errors of their real parts, from the last two grids."""
+    """For `count` modes from m = 0, and the errors of their real parts, from the last two grids."""
     rates = np.zeros((2, count), complex)
     for row, solution in enumerate((solutions.coarse, solutions.fine)):
         state = State(solution.crowd, solution.alignment, solution.field)

@@ -59,7 +59,9 @@ def test_the_field_is_what_the_density_makes_in_a_trap_too():
                 return weight(f) * found.mode(n, other)
 
             ends = 1e-9, r + radius
-            return quad(integrand, *ends, points=[abs(r - radius)], complex_func=True, epsabs=1e-6)[0]
+            return quad(integrand, *ends, points=[abs(r - radius)], complex_func=True, epsabs=1e-6)[
+                0
+            ]
 
         assert found.field(r) == pytest.approx(summed(math.sin, -1) / summed(float, 0), abs=1e-4)
     assert abs(found.field(1.5).real) > 0.05
@@ -85,7 +87,9 @@ def test_growth_rates():
     near = flock(0.6 - 0.002, 0, modes=0).growth_rates[0]
     assert -0.003 < near.real < -0.0003 and abs(near.imag) < 1e-6
     wide = flock(1.2, 1, modes=1)
-    assert wide.growth_rates.real[0] < 0 < 10 * wide.growth_rate_errors[1] < wide.growth_rates.real[1]
+    assert (
+        wide.growth_rates.real[0] < 0 < 10 * wide.growth_rate_errors[1] < wide.growth_rates.real[1]
+    )
     assert "UNSTABLE" in repr(wide) and wide.summary()["growing_mode"] == 1
 
 
@@ -133,3 +137,11 @@ def test_a_switching_model_is_refused():
     model = SwitchingModel(states={"a": MODEL, "b": MODEL}, rates={("a", "b"): 1, ("b", "a"): 1})
     with pytest.raises(ValueError, match="SwitchingModel"):
         fpsolver.swarm(model, alignment=1, sensing_radius=1)
+
+
+def test_a_radius_that_holds_everyone_makes_one_flock_at_the_exact_rate():
+    # Without steering the headings ignore the positions, and their mean grows at alignment / 2 - D.
+    colloid = SearchModel(alpha=2, noise=0.5, kappa=0, trap=1, diffusion=0.2)
+    found = flock(1.4, 1e3, colloid, modes=1)
+    assert found.threshold is None
+    assert found.growth_rates[1] == pytest.approx(0.2, abs=found.growth_rate_errors[1])
