@@ -8,6 +8,7 @@ step's field, so one search for neighbours in each step gives second order.
 import math
 from collections.abc import Callable
 from concurrent.futures import Executor
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -16,7 +17,7 @@ from langevin.ensembles.block import Block, Legs
 from langevin.ensembles.streams import Purpose, generator
 from langevin.geometry import Points
 from langevin.inputs.dynamics import Dynamics
-from langevin.kernels.layout import STATUS_SIZE
+from langevin.kernels.layout import COS, LABEL, SIN, STATUS_SIZE, X, Y
 from langevin.kernels.swarm import cells, turning
 from langevin.kernels.swarm.pairs import COUNT, GROUP
 from langevin.model import Floats
@@ -51,6 +52,40 @@ def useful_threads(n: int, threads: int) -> int:
     return max(min(threads, n // _LEAST_SHARE), 1)
 
 
+class _Part:
+    """One block of the swarm, which holds its searchers from `first` on."""
+
+    def __init__(
+        self, dynamics: Dynamics, start: Points, rng: np.random.Generator, first: int
+    ) -> None:
+        self._block = Block(dynamics, start, rng, np.zeros(STATUS_SIZE, np.int64))
+        self._first, self._switches = first, len(dynamics.states) > 1
+        # Switches move searchers from lane to lane, so these rows are then a copy in their order.
+        self._rows = np.empty((SIN + 1, start.x.size)) if self._switches else self._block.lanes[0]
+        self._places, self._headings = (
+            (self._rows[a], self._rows[b]) for a, b in ((X, Y), (COS, SIN))
+        )
+        self._gather()
+
+    def step(
+        self, legs: Legs, lists: Neighbours, pulls: tuple[float, float], radius: float
+    ) -> None:
+        """pulls: those of the turn before the step, and of the one that is predicted after it."""
+        turning.align(*self._headings, self._first, lists.sensed, pulls[0])
+        if self._switches:
+            for lanes in self._block.lanes:
+                lanes[COS : SIN + 1] = self._rows[COS:, lanes[LABEL].astype(int)]
+        self._block.advance(legs)
+        self._gather()
+        turning.show_places(*self._places, self._first, 1 / radius, lists.searchers)
+        turning.show_headings(*self._headings, self._first, lists.sensed, pulls[1], lists.searchers)
+
+    def _gather(self) -> None:
+        if self._switches:
+            for lanes in self._block.lanes:
+                self._rows[:, lanes[LABEL].astype(int)] = lanes[: SIN + 1]
+
+
 class Flock:
     """The whole swarm. Its blocks and their streams depend on n alone, and not on the threads.
 
@@ -70,34 +105,24 @@ class Flock:
         self._alignment, self._radius, self._pool, self._threads = alignment, radius, pool, threads
         self.n = n = start.x.size
         count = 1 if n < 2 * _LEAST_SHARE else 2 * math.ceil(n / _LARGEST_BLOCK / 2)
-        self._spans = [slice(k * n // count, (k + 1) * n // count) for k in range(count)]
-        self._blocks = [
-            Block(
-                dynamics,
-                start.take(span),
-                generator(seed, Purpose.MOTION, number),
-                np.zeros(STATUS_SIZE, np.int64),
-            )
-            for number, span in enumerate(self._spans)
+        self._parts = [
+            _Part(dynamics, start.take(slice(a, b)), generator(seed, Purpose.MOTION, number), a)
+            for number, (a, b) in enumerate(pairwise(k * n // count for k in range(count + 1)))
         ]
         self._neighbours, self._dt, self.mean_neighbours = Neighbours(n), 0.0, 0.0
 
     def advance(self, steps: int, dt: float) -> None:
         legs, neighbours = Legs.equal(1, 1, dt), self._neighbours
 
-        def move(part: int, parts: int) -> None:
-            for block, span in zip(
-                self._blocks[part::parts], self._spans[part::parts], strict=True
-            ):
-                ours = block._lanes, span.start, span.stop - span.start, neighbours.sensed
-                turning.align(*ours, self._alignment * (self._dt + dt) / 2)
-                block.frames(legs)
-                turning.show(*ours, self._alignment * dt / 2, self._radius, neighbours.searchers)
+        def move(thread: int, threads: int) -> None:
+            pulls = self._alignment * (self._dt + dt) / 2, self._alignment * dt / 2
+            for part in self._parts[thread::threads]:
+                part.step(legs, neighbours, pulls, self._radius)
 
         for _ in range(steps):
-            self._in_parts(move)
+            self._on_all_threads(move)
             neighbours.sort()
-            self.mean_neighbours, self._dt = sum(self._in_parts(neighbours.find)) / self.n, dt
+            self.mean_neighbours, self._dt = sum(self._on_all_threads(neighbours.find)) / self.n, dt
 
     def frame(self, most: int | None = None) -> Floats:
         """x, y, cos(theta) and sin(theta) in rows, in the middle of the turn."""
@@ -105,6 +130,6 @@ class Flock:
         frame[:2] *= self._radius
         return frame
 
-    def _in_parts(self, job: Callable[[int, int], Any]) -> list[Any]:
-        others = [self._pool.submit(job, part, self._threads) for part in range(1, self._threads)]
+    def _on_all_threads(self, job: Callable[[int, int], Any]) -> list[Any]:
+        others = [self._pool.submit(job, k, self._threads) for k in range(1, self._threads)]
         return [job(0, self._threads), *(other.result() for other in others)]

@@ -2,15 +2,19 @@
 
 import math
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
 from langevin import checks
 from langevin.checks.functions import probe
 from langevin.checks.machine import fits_in_memory
-from langevin.geometry import Points
+from langevin.ensembles.block import Legs
+from langevin.ensembles.streams import pilot_generator
+from langevin.geometry import Points, observables, standard_error
 from langevin.inputs.dynamics import Dynamics
+from langevin.planning.confinement import is_free
+from langevin.planning.pilot import PILOT_SIZE, pilot_frames, pilot_step
 from langevin.planning.relaxation import Scales, scales_of, spread_start
 
 BATCHES = 32
@@ -21,22 +25,12 @@ _BURN_IN, _DURATION = 10, 48  # in a lone searcher's relaxation times
 _START_SPREAD = 0.7  # of the headings, in radians
 _FLOATS_EACH = 64
 _LONG, _TOO_LONG = 1800.0, 86400.0  # in seconds
-# The terms that are known to prefer neither sense of rotation, or that `handedness` looks at.
+# The terms that are known to prefer neither sense of rotation, or that `is_mirrored` looks at.
 _UNHANDED = {
     *("model", "alpha", "noise", "v0", "gamma", "kappa", "steering", "parameters", "diffusion"),
     *("trap", "tumble_rate", "tumble_persistence", "arena", "wall", "wall_avoidance"),
     *("wall_following", "wall_range", "gamma_spread", "gamma_memory", "turning_memory"),
 }
-
-
-class Handedness(NamedTuple):
-    """sense: 1 if lone searchers lean to circle anticlockwise or to neither side, and else -1.
-
-    is_mirrored: whether the mirror image of a swarm is as likely as the swarm itself.
-    """
-
-    sense: float
-    is_mirrored: bool
 
 
 @dataclass(frozen=True)
@@ -63,16 +57,13 @@ class Schedule:
         return sum(each.burn_steps + each.steps for each in (self, self.for_bias))
 
 
-def is_free(model: Any) -> bool:
-    """Whether nothing holds the searchers. Their headings still come to a stationary state."""
-    held = getattr(model, "kappa", 1) or getattr(model, "trap", 0)
-    return not held and getattr(model, "arena", None) is None
-
-
-def swarm_scales(model: Any, dynamics: Dynamics, radius: float) -> Scales:
-    if not is_free(model) or not (noise := dynamics.heading_noise):
+def swarm_scales(dynamics: Dynamics, radius: float) -> Scales:
+    """A swarm that nothing holds drifts away, but its headings come to a stationary state."""
+    if not is_free(dynamics) or not (noise := dynamics.heading_noise):
         return scales_of(dynamics)
-    return Scales(noise, 1 / noise, min(radius / 4, dynamics.v0 / noise))
+    return Scales(
+        noise, 1 / noise + dynamics.most("turning_memory"), min(radius / 4, dynamics.v0 / noise)
+    )
 
 
 def schedule_for(
@@ -84,7 +75,7 @@ def schedule_for(
 ) -> Schedule:
     """given: the user's dt, burn_in and duration."""
     dt, burn_in, duration = given
-    rate = math.hypot(scales.rate, alignment, dynamics.heading_noise)
+    rate = math.hypot(scales.rate, alignment, dynamics.jump_rate)
     if dt is None:
         dt = _STEP / rate / min(max(_STEP / rate * dynamics.v0 / (_FLIGHT * radius), 1), 10)
     elif (dt := checks.within("dt", dt)) * rate > _LONGEST_STEP:
@@ -119,25 +110,35 @@ def is_brief(seconds: float) -> bool:
     return seconds <= _LONG
 
 
-def handedness(model: Any, reach: float) -> Handedness:
-    """From the part of the steering that is even in z, and the parts of the rates that are odd."""
-    r, z = reach * np.linspace(0.02, 1, 50)[:, None], np.linspace(0.05, 3.1, 40)
-    lean, is_mirrored = 0.0, not isinstance(getattr(model, "arena", None), tuple)
+def is_mirrored(model: Any, reach: float) -> bool:
+    """Whether the mirror image of a swarm is known to be as likely as the swarm itself."""
+    r, z = reach * np.geomspace(0.01, 3, 50)[:, None], np.linspace(0.05, 3.1, 40)
     for state in getattr(model, "states", {"": model}).values():
-        is_mirrored &= all(name.removesuffix("_kind") in _UNHANDED for name in state.to_attrs())
-        for name, sign in (("steering", 1), ("noise", -1), ("tumble_rate", -1)):
+        if not {name.removesuffix("_kind") for name in state.to_attrs()} <= _UNHANDED:
+            return False
+        for name, parity in (("steering", -1), ("noise", 1), ("tumble_rate", 1)):
             if callable(law := getattr(state, name, None)):
-                left, right = (np.nan_to_num(probe(name, law, r, s * z)) for s in (1, -1))
-                handed = sign * left + right
-                is_mirrored &= bool(np.abs(handed).max() <= 1e-9 * np.abs(left).max())
-                lean += float(np.sum(handed * np.sin(z)))
-    return Handedness(1.0 if is_mirrored or lean >= 0 else -1.0, is_mirrored)
+                left, right = (np.nan_to_num(probe(name, law, r, side * z)) for side in (1, -1))
+                if np.abs(left - parity * right).max() > checks.ROUND_OFF * np.abs(left).max():
+                    return False
+    return not isinstance(getattr(model, "arena", None), tuple)
+
+
+def preferred_sense(dynamics: Dynamics, scales: Scales) -> float:
+    """-1 if lone searchers circle clockwise in a trial run, or by gamma where that cannot tell."""
+    dt = pilot_step(dynamics, scales.rate)
+    start = spread_start(scales.reach, PILOT_SIZE, pilot_generator(), dynamics.arena)
+    frames = pilot_frames(dynamics, start, Legs.equal(64, math.ceil(scales.time / 4 / dt), dt))
+    circling = observables(frames)[3, 16:].mean(axis=0)
+    is_plain = abs(circling.mean()) > 4 * standard_error(circling)
+    lean = circling.mean() if is_plain else dynamics.shares @ [s.gamma for s in dynamics.states]
+    return -1.0 if lean < 0 else 1.0
 
 
 def ordered_start(
-    model: Any, scales: Scales, n: int, sense: float, rng: np.random.Generator
+    dynamics: Dynamics, scales: Scales, n: int, sense: float, rng: np.random.Generator
 ) -> Points:
     """Circling the home, or flying one way if there is none. Order decays sooner than it forms."""
-    x, y, _ = spread_start(scales.reach, n, rng)
-    along = 0.0 if is_free(model) else np.arctan2(y, x) + sense * math.pi / 2
+    x, y, _ = spread_start(scales.reach, n, rng, dynamics.arena)
+    along = 0.0 if is_free(dynamics) else np.arctan2(y, x) + sense * math.pi / 2
     return Points(x, y, along + _START_SPREAD * rng.standard_normal(n))

@@ -15,6 +15,7 @@ from langevin.ensembles.workers import Progress
 from langevin.geometry import observables
 from langevin.model import Floats, Model
 from langevin.planning import swarm as planning
+from langevin.planning.confinement import is_free
 from langevin.planning.swarm import BATCHES, COARSER, Schedule
 from langevin.results.swarm import SWARM_MOMENTS, SwarmSample, independent_batches, is_settled
 
@@ -65,7 +66,7 @@ def swarm(
     n = 2000 if n is None else checks.integer("n", n, 2, _MOST_SEARCHERS)
     edges = None if bins is None else _checked_bins(bins)
     dynamics = ensemble.limit_range(0, ensemble.dynamics.reach(0), 0)
-    scales = planning.swarm_scales(model, dynamics, radius)
+    scales = planning.swarm_scales(dynamics, radius)
     schedule = planning.schedule_for(dynamics, scales, alignment, radius, (dt, burn_in, duration))
     sensed = min(max(radius, scales.reach / _WIDEST), scales.reach * _WIDEST)
 
@@ -74,11 +75,10 @@ def swarm(
     threads = useful_threads(n, ensemble.workers.threads or usable_threads())
     seconds = planning.seconds_for(dynamics, scales, n, sensed, schedule.all_steps) / threads**0.5
     planning.require_affordable(n, seconds)
-    may_lengthen = (
-        duration is None and not planning.is_free(model) and planning.is_brief(4 * seconds)
-    )
-    sense, is_mirrored = planning.handedness(model, scales.reach)
-    start = planning.ordered_start(model, scales, n, sense, ensemble.start_generator())
+    confined, is_mirrored = not is_free(dynamics), planning.is_mirrored(model, scales.reach)
+    may_lengthen = duration is None and confined and planning.is_brief(4 * seconds)
+    sense = 1.0 if is_mirrored else planning.preferred_sense(dynamics, scales)
+    start = planning.ordered_start(dynamics, scales, n, sense, ensemble.start_generator())
     report = _reporter(progress, schedule.all_steps * (1 + may_lengthen / 4))
 
     with ThreadPoolExecutor(max(threads - 1, 1)) as pool:
@@ -101,7 +101,7 @@ def swarm(
         dt=schedule.dt,
         burn_in=burn_steps * schedule.dt,
         duration=schedule.steps * schedule.dt,
-        confined=not planning.is_free(model),
+        confined=confined,
         bins=run.edges,
         group_moments=run.moments,
         group_probability=run.probability,

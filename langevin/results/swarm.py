@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any, ClassVar
 import numpy as np
 
 from langevin.geometry import MOMENTS, standard_error
+from langevin.inputs.arena import arena_of
 from langevin.model import Floats
 from langevin.results.base import COLOURS, Summary, axes_or_new, read_only, with_error
 from langevin.results.stationary import StationarySample
@@ -193,6 +194,9 @@ class SwarmSample(StationarySample):
             clim=(-1, 1),
         )
         ax.figure.colorbar(arrows, cax=ax.inset_axes((1.03, 0, 0.04, 1)), label="circling, sin z")
+        if arena := getattr(self.model, "arena", None):
+            wall = arena_of(arena).outline()
+            ax.plot(wall.real, wall.imag, color="0.6")
         ax.plot(0, 0, "*", color="black", markeredgecolor="white", markersize=11)
         if self.sensing_radius < half / 2:
             corner = centre - 0.97 * half + self.sensing_radius

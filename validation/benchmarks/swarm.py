@@ -58,7 +58,7 @@ def _field_row(model: SearchModel, alignment: float, radius: float) -> list[str]
 
 
 def _swarm_row(peers: list, n: int, radius: float, steps: int) -> list[str]:
-    """Ours is the whole call, with its statistics and its run for the bias, over the steps asked."""
+    """Ours is the whole call, with its statistics and its run for the bias."""
     problem = {"alignment": ALIGNMENT, "sensing_radius": radius, "n": n, "dt": STEP, "seed": 1}
     ours = partial(langevin.swarm, MODEL, burn_in=0, duration=steps * STEP, threads=1, **problem)  # type: ignore[arg-type]
     sample = ours()

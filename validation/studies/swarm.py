@@ -1,7 +1,7 @@
 """Searchers that align circle the home together, and a wide view makes them clump.
 
 The mean field gives the threshold of circling and the growth of clumps. Finite swarms approach it
-where it is stable, and keep their distance where it is not. Circling trades the far field for a ring.
+where it is stable, and keep their distance where it is not. A member searches a ring above all.
 """
 
 import math

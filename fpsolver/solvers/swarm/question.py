@@ -68,7 +68,7 @@ def swarm(
     if threshold.value < math.inf:
         found = {"threshold": threshold.value, "threshold_error": threshold.error * threshold.value}
     if count:
-        rates, errors = growth_rates(best, count, grids.landscape.rate, settings.for_part(0.5, 1))
+        rates, errors = growth_rates(best, count, grids.scales.rate, settings.for_part(0.5, 1))
         found |= {"growth_rates": rates, "growth_rate_errors": errors}
     grid, mass, _ = best.fine.masses
     return Swarm(

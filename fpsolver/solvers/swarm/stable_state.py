@@ -47,7 +47,7 @@ def preferred_sense(grids: Grids) -> float:
     """1 or -1, as a lone searcher circles, and 0 if the model is its own mirror image."""
     equation, r, z = grids.model.equation, grids.first.r.nodes[:, None], np.linspace(0.1, 3, 31)
     left, right = ([s * equation.turning(r, s * z), *equation.rates(r, s * z)] for s in (1, -1))
-    slack = 1e-12 * grids.landscape.rate
+    slack = 1e-12 * grids.scales.rate
     if all(np.allclose(a, b, 1e-12, slack) for a, b in zip(left, right, strict=True)):
         return 0.0
     alone = grids.sketch(None, partial(_solved, 0.0, True, np.zeros_like, math.inf))
@@ -60,7 +60,7 @@ def stable_state(
     excess = alignment / threshold.value - 1 if threshold.value < math.inf else math.inf
     order = math.sqrt(min(max(excess, 0), 1)) if alignment else 0.0  # roughly
     expected = order if excess < math.inf else 0.0
-    length, reach = grids.landscape.length, grids.first.r.high
+    length, reach = grids.scales.length, grids.first.r.high
     solved = partial(_solved, alignment, order > 0)
 
     def first_field(r: Floats) -> Array:

@@ -55,7 +55,7 @@ def find_threshold(grids: Grids, alignment: float, settings: Settings) -> Thresh
 
 
 def _refined(grids: Grids, alignment: float, settings: Settings) -> Threshold:
-    highest = _HIGHEST * max(grids.landscape.rate, grids.landscape.noise)
+    highest = _HIGHEST * max(grids.scales.rate, grids.scales.noise)
     on_grid, last = partial(_on_grid, alignment, highest), NONE
     if not _is_alone(grids.model):
         last = grids.sketch(None, partial(on_grid, NONE, _ROUGH))

@@ -1,49 +1,44 @@
-"""The turn towards the neighbours' mean heading W, at the rate alignment Im(W exp(-i theta))."""
+"""The turn towards the neighbours' mean heading W, at the rate alignment Im(W exp(-i theta)).
+
+The rows x, y, cos and sin are a block's, whose searchers are the swarm's from `first` on. `pull` is
+the alignment times the turn's duration.
+"""
 
 from numba import float32, float64, int64, uint64
 
 from langevin.kernels.compiling import entry_point, inlined
-from langevin.kernels.layout import COS, SIN, X, Y
 from langevin.kernels.motion import turned
 from langevin.kernels.swarm.cells import Singles
 from langevin.model import Floats
 
-_ROWS = float32[:, ::1]
+_ROW, _ROWS = float64[::1], float32[:, ::1]
 
 
 @inlined
-def _aligned(
-    lanes: Floats, lane: int, sensed: Singles, who: uint64, pull: float
-) -> tuple[float, float]:
-    """The heading after the flow in a fixed W, to second order. pull: alignment times the time."""
-    c, s, w_cos, w_sin = lanes[COS, lane], lanes[SIN, lane], sensed[0, who], sensed[1, who]
+def _aligned(c: float, s: float, sensed: Singles, who: uint64, pull: float) -> tuple[float, float]:
+    """The heading after the flow in a fixed W, to second order."""
+    w_cos, w_sin = sensed[0, who], sensed[1, who]
     return turned(c, s, 2 + pull * (w_cos * c + w_sin * s), pull * (w_sin * c - w_cos * s))
 
 
-@entry_point(float64[:, ::1], int64, int64, _ROWS, float64)
-def align(lanes: Floats, first: int, count: int, sensed: Singles, pull: float) -> None:
-    """Turn a block, whose lanes are the swarm's searchers from `first` on."""
-    for lane in range(count):
-        lanes[COS, lane], lanes[SIN, lane] = _aligned(
-            lanes, lane, sensed, uint64(first + lane), pull
-        )
+@entry_point(_ROW, _ROW, int64, _ROWS, float64)
+def align(cos: Floats, sin: Floats, first: int, sensed: Singles, pull: float) -> None:
+    for lane in range(len(cos)):
+        cos[lane], sin[lane] = _aligned(cos[lane], sin[lane], sensed, uint64(first + lane), pull)
 
 
-@entry_point(float64[:, ::1], int64, int64, _ROWS, float64, float64, _ROWS)
-def show(
-    lanes: Floats,
-    first: int,
-    count: int,
-    sensed: Singles,
-    pull: float,
-    radius: float,
-    seen: Singles,
+@entry_point(_ROW, _ROW, int64, _ROWS, float64, _ROWS)
+def show_headings(
+    cos: Floats, sin: Floats, first: int, sensed: Singles, pull: float, seen: Singles
 ) -> None:
-    """Write the block as it would stand after such a turn, for the others to sense."""
-    per_radius = 1 / radius
-    for axis in (X, Y):
-        for lane in range(count):
-            seen[axis, uint64(first + lane)] = per_radius * lanes[axis, lane]
-    for lane in range(count):
+    """Write them as they would be after the turn, for the others to sense."""
+    for lane in range(len(cos)):
         who = uint64(first + lane)
-        seen[2, who], seen[3, who] = _aligned(lanes, lane, sensed, who, pull)
+        seen[2, who], seen[3, who] = _aligned(cos[lane], sin[lane], sensed, who, pull)
+
+
+@entry_point(_ROW, _ROW, int64, float64, _ROWS)
+def show_places(x: Floats, y: Floats, first: int, per_radius: float, seen: Singles) -> None:
+    for lane in range(len(x)):
+        who = uint64(first + lane)
+        seen[0, who], seen[1, who] = per_radius * x[lane], per_radius * y[lane]

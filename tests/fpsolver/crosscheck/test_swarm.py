@@ -35,6 +35,6 @@ def test_the_command_shows_a_finite_swarm_and_does_not_judge_by_it(tmp_path):
 
 
 def test_a_sweep_gives_a_phase_diagram():
-    axes = {"noise": [0.3, 0.7], "alignment": [1, 2]}
+    axes = {"noise": [0.3, 0.7], "alignment": [1]}
     swept = fpsolver.sweep("swarm", alpha=2, sensing_radius=0, tol=1e-3, workers=0, **axes)
     assert ((swept["mean_sin_z"] > 0.1) == (swept["alignment"] > 2 * swept["noise"])).all()

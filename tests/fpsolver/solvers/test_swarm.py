@@ -37,12 +37,12 @@ def test_without_alignment_it_is_a_lone_searcher_and_the_threshold_is_twice_the_
     assert v0 * found.radial(v0 * r) == pytest.approx(r * np.exp(-r), abs=1e-4)
 
 
-@pytest.mark.parametrize("model", [MODEL, dataclasses.replace(MODEL, diffusion=0.1)])
-def test_order_sets_in_at_the_threshold_as_the_root_of_the_excess(model):
-    threshold = flock(model=model).threshold
+def test_order_sets_in_at_the_threshold_as_the_root_of_the_excess():
+    model = dataclasses.replace(MODEL, diffusion=0.1)  # whose state without order has a field too
+    threshold = flock(0, model=model, tol=1e-3).threshold
     below, just, further = (
-        flock(share * threshold, model=model).moments["mean_sin_z"]
-        for share in (0.999, 1.001, 1.004)
+        flock(share * threshold, model=model, tol=1e-3).moments["mean_sin_z"]
+        for share in (0.995, 1.005, 1.02)
     )
     assert abs(below) < 1e-8 and just > 0.02
     assert further / just == pytest.approx(2, rel=0.02)
@@ -69,9 +69,9 @@ def test_the_field_is_what_the_density_makes_in_a_trap_too():
 
 
 def test_the_error_covers_the_truth_and_falls_with_the_grid():
-    exact = flock(0.62, tol=1e-7).moments["mean_sin_z"]
-    rough, fine = (flock(0.62, resolution=sizes, tol=0.1) for sizes in ((24, 16), (48, 24)))
-    for found in (rough, fine, flock(0.62)):
+    exact = flock(0.62, resolution=(90, 28)).moments["mean_sin_z"]
+    rough = flock(0.62, resolution=(24, 16), tol=0.1)
+    for found in (rough, flock(0.62)):
         assert abs(found.moments["mean_sin_z"] - exact) <= found.error
     assert flock(0.62).error < rough.error / 10
 

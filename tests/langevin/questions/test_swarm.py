@@ -38,19 +38,26 @@ def test_the_cell_lists_find_what_all_pairs_do(n, size, stretch):
 
 
 def test_a_radius_that_holds_everyone_gives_the_exact_order_with_a_bias_of_second_order():
-    free, exact = (
-        dataclasses.replace(MODEL, kappa=0),
-        brentq(lambda u: i1(5 * u) / i0(5 * u) - u, 0.1, 1),
+    free = dataclasses.replace(MODEL, kappa=0)
+    exact = brentq(lambda u: i1(5 * u) / i0(5 * u) - u, 0.1, 1)
+    coarse, fine = (
+        swarm(
+            free, alignment=1.5, sensing_radius=math.inf, n=20_000, duration=200, burn_in=20, dt=dt
+        )
+        for dt in (0.3, 0.1)
     )
-    runs = [
-        swarm(free, alignment=1.5, sensing_radius=math.inf, n=4000, duration=250, dt=dt)
-        for dt in (0.3, 0.15, 0.05)
-    ]
-    coarse, middle, fine = (run.polarization - exact for run in runs)
-    assert abs(fine) < 4 * runs[2].polarization_error < 2e-3
-    assert 2.7 < coarse / middle < 6
-    assert runs[1].step_bias["polarization"] == pytest.approx(middle, rel=0.4)
-    assert runs[2].neighbours == 3999 and "nothing holds" in repr(runs[2])
+    bias, error = fine.step_bias["polarization"], fine.polarization_error
+    assert abs(fine.polarization - bias - exact) < 4 * error < 1e-3
+    assert abs(coarse.polarization - 9 * bias - exact) < 4 * coarse.polarization_error < 9 * bias
+    assert fine.neighbours == 19_999 and "nothing holds" in repr(fine)
+
+
+def test_states_that_move_alike_make_the_swarm_of_one_state():
+    rates = {("a", "b"): 2, ("b", "a"): 1}
+    both = fpsolver.SwitchingModel(states={"a": MODEL, "b": MODEL}, rates=rates)
+    one, two = (swarm(model, n=1500, duration=60, burn_in=20, dt=0.1) for model in (MODEL, both))
+    error = math.hypot(one.mean_sin_z_error, two.mean_sin_z_error)
+    assert abs(one.mean_sin_z - two.mean_sin_z) < 4 * error < 0.04
 
 
 @pytest.mark.parametrize("apart", [{"alignment": 0}, {"sensing_radius": 1e-9}])
