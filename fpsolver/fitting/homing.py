@@ -6,6 +6,7 @@ centre, but not for steering to a place off the centre.
 """
 
 from collections.abc import Iterator
+from enum import StrEnum
 
 import numpy as np
 
@@ -19,6 +20,20 @@ CENTRAL = 1 / 3  # of the arena's radius: a home this near the centre is almost 
 _KNOTS = 8  # of the free functions, which are straight in the square root of the distance
 _BLOCK = 50  # turns, far more than the memory of one
 _ROUND_OFF = 1e-9
+
+
+class Doubt(StrEnum):
+    """Why the verdict is against homing, in words for the user."""
+
+    CHANCE = ""
+    WALL = (
+        "The tracks do turn that way, but this cannot be told from the wall: avoiding or following "
+        "it would have the same effect."
+    )
+    ANIMALS = (
+        "Some of the tracks do steer that way, but the animals are too few or too unlike to show "
+        "that they do so on average."
+    )
 
 
 def is_central(home: complex, wall: Wall) -> bool:

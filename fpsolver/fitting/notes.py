@@ -9,9 +9,9 @@ from fpsolver.arrays import Array
 from fpsolver.fitting.curves import Copies
 from fpsolver.fitting.differences import CLEAR, NOTABLE
 from fpsolver.fitting.hidden import Sign
-from fpsolver.fitting.homing import is_central
+from fpsolver.fitting.homing import Doubt, is_central
 from fpsolver.fitting.inference.statistics import Topic
-from fpsolver.fitting.inference.uncertainty import RARE, Uncertainty
+from fpsolver.fitting.inference.uncertainty import Uncertainty
 from fpsolver.fitting.parameters import LOWEST_ALPHA
 from fpsolver.fitting.preparing import Prepared
 from fpsolver.results.fit import LEVEL, Fit
@@ -21,8 +21,7 @@ _EDGE, _CROWDED = 0.85, 0.08  # this share of the points beyond this share of th
 _DIRECTIONS = 24
 
 
-def on_homing(fit: Fit, data: Prepared, steered: Uncertainty, steers: bool) -> Iterator[str]:
-    """`steers` is the verdict before the wall is allowed for."""
+def on_homing(fit: Fit, data: Prepared, steered: Uncertainty, doubt: Doubt | None) -> Iterator[str]:
     given, wall = data.request.home is not None, data.request.wall
     home, points = complex(*fit.home), data.thinned.position
     if not fit.homing:
@@ -30,17 +29,14 @@ def on_homing(fit: Fit, data: Prepared, steered: Uncertainty, steers: bool) -> I
         outcome = outcome if fit.errors["kappa"] else ""
         place = "the home" if given else "any one place"
         yield f"There is no significant steering towards {place}.{outcome}"
-        if steers:
-            yield (
-                "The tracks do turn that way, but this cannot be told from the wall: avoiding or "
-                "following it would have the same effect."
-            )
-        elif given and steered.score("kappa", RARE / 2) < -1:
+        if doubt:
+            yield doubt.value
+        elif given and steered.score("kappa") < -CLEAR:
             yield "The tracks turn away from the home, which the model cannot describe."
-        elif given and abs(steered.score("gamma", RARE / 2)) > 1:
+        elif given and abs(steered.score("gamma")) > CLEAR:
             yield "The tracks turn around the home without being drawn in, as if |gamma| >= pi/2."
     beyond = _beyond(points, np.array([home]), 1).all()
-    if given and (not fit.homing or (beyond and not fit.adequate)):
+    if given and (doubt is Doubt.CHANCE or (beyond and not fit.adequate)):
         yield (
             f"The home was taken to be at ({home.real:.4g}, {home.imag:.4g})"
             f"{', outside the tracks' * bool(beyond)}. If it is elsewhere, give it as home=(x, y), "
@@ -51,7 +47,7 @@ def on_homing(fit: Fit, data: Prepared, steered: Uncertainty, steers: bool) -> I
             "The tracks steer in one direction, to a home that may lie any distance beyond them. "
             "Another gamma would pass for another direction, so the place is only an example."
         )
-    if wall and is_central(home, wall) and (fit.homing or not steers):
+    if wall and is_central(home, wall) and doubt is not Doubt.WALL:
         yield (
             "The home is near the middle of the arena, so it cannot be told from the wall: an "
             "animal that avoids or follows a wall turns towards the middle without any home. The "

@@ -5,17 +5,18 @@ from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
+from scipy import special
 
 from fpsolver.fitting import curves, notes
 from fpsolver.fitting.arguments import Request
 from fpsolver.fitting.differences import on_differences
 from fpsolver.fitting.estimates import Estimates, estimates_of, moving_share_error
 from fpsolver.fitting.hidden import signs
-from fpsolver.fitting.homing import steers_beyond_the_wall
+from fpsolver.fitting.homing import Doubt, steers_beyond_the_wall
 from fpsolver.fitting.inference.matching import match as matched
 from fpsolver.fitting.inference.replicas import home_of
 from fpsolver.fitting.inference.statistics import Topic
-from fpsolver.fitting.inference.uncertainty import Uncertainty
+from fpsolver.fitting.inference.uncertainty import Estimate, Uncertainty
 from fpsolver.fitting.measuring.route import animals_of
 from fpsolver.fitting.parameters import FASTEST, HOME, PARAMETERS, of_the_model
 from fpsolver.fitting.preparing import Prepared, no_heading
@@ -103,9 +104,8 @@ def _fit(data: Prepared, seed: int) -> Fit:
     estimates = estimates_of(found, free_home, data.thinned, animals_of(tracks))
     table = estimates.table
     home = complex(*(table[name].value for name in HOME)) if request.home is None else request.home
-    steers = data.located and steered.score("kappa", LEVEL) > 1
-    steers &= "kappa" in request.fixed or table["kappa"].low > 0
-    homing = bool(steers and _is_not_the_wall(data, home))
+    doubt = _doubt(data, steered, table["kappa"], home)
+    homing = doubt is None
     missing = [
         sign
         for sign in signs(data.thinned, data.frames, home, request.wall)
@@ -139,7 +139,7 @@ def _fit(data: Prepared, seed: int) -> Fit:
     with stage(0.95, 1):
         copies = curves.Copies.of(result, tracks, route.speed, seed)
     said = [
-        *notes.on_homing(result, data, steered, bool(steers)),
+        *notes.on_homing(result, data, steered, doubt),
         *notes.on_verdicts(result, found, missing, data.smooth),
         *notes.on_wall(result, copies),
         *on_differences(found, homing),
@@ -185,9 +185,14 @@ def _match_turns(data: Prepared, seed: int) -> _Turning:
     return _Turning(Uncertainty(found), Uncertainty(steered), settled)
 
 
-def _is_not_the_wall(data: Prepared, home: complex) -> bool:
+def _doubt(data: Prepared, steered: Uncertainty, kappa: Estimate, home: complex) -> Doubt | None:
+    """What else could explain the steering, if anything."""
+    if not data.located or steered.score("kappa") < -special.ndtri(LEVEL):
+        return Doubt.CHANCE
     wall, level = data.request.wall, LEVEL / (_PLACES if data.request.home is None else 1)
-    return not wall or steers_beyond_the_wall(data.turns, wall, home, level)
+    if wall and not steers_beyond_the_wall(data.turns, wall, home, level):
+        return Doubt.WALL
+    return Doubt.ANIMALS if kappa.error and kappa.low <= 0 else None
 
 
 def _estimated(estimates: Estimates, homing: bool) -> dict[str, Any]:

@@ -184,9 +184,8 @@ class Uncertainty:
             per_speed * length,
         )
 
-    def score(self, name: str, level: float) -> float:
-        """The unknown of a parameter, over the value that chance exceeds at this level."""
+    def score(self, name: str) -> float:
+        """An unknown in standard errors, to test for 0, in which animals could not differ."""
         unknowns = self.match.unknowns
-        influence = self.influence(unknowns.among(name).astype(float))
-        error, width = influence.error(unknowns.statistics.pieces.animal, level)
-        return self.match.estimate[unknowns.index(name)] / (error * width) if error else 0.0
+        variance = self.influence(unknowns.among(name).astype(float)).variance_within
+        return self.match.estimate[unknowns.index(name)] / math.sqrt(variance) if variance else 0.0
