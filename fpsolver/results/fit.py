@@ -14,6 +14,8 @@ from fpsolver.digits import rounded
 from fpsolver.model import Model, SearchModel
 from fpsolver.model.arena import is_polygon, shifted
 from fpsolver.results.base import Result, Scalar, table_lines
+from fpsolver.results.experiment.prediction import Prediction
+from fpsolver.results.experiment.score import Score
 
 if TYPE_CHECKING:
     from xarray import Dataset
@@ -152,6 +154,26 @@ class Fit(Result):
         from fpsolver.prediction.copies import simulate
 
         return simulate(self, tracks, copies, **options)
+
+    def score(self, tracks: Any, radius: float | None = None, **options: Any) -> Score:
+        """How far these tracks are from their copies, beside how far two halves of them are.
+
+        With the `radius` of a target about the home, the wait for it is scored too. The options
+        are `copies`, `seed` and `progress`.
+        """
+        from fpsolver.prediction.scoring import score
+
+        return score(self, tracks, radius, **options)
+
+    def predict(self, question: str, **options: Any) -> Prediction:
+        """The answer to a question such as "return_time", with 95% intervals.
+
+        The options are the question's own, and `method`, `seed` and `progress`. A `Spot` is in the
+        tracks' coordinates, and so is `target`, the (x, y) that "search_time" takes for distance.
+        """
+        from fpsolver.prediction.asking import predict
+
+        return predict(self, question, **options)
 
     def summary(self) -> dict[str, Scalar]:
         numbers: dict[str, Scalar] = {}
