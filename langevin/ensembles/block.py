@@ -98,7 +98,6 @@ class Block:
         self._progress = self._status if deadlines is None else np.zeros_like(status)
         self._size, self._time = start.x.size, 0.0
         self._floats, self._words = new_lanes(self._size, rng, len(dynamics.states))
-        self._lanes = self._floats[0]
         self._counts = self._fill_lanes(dynamics, start, rng, deadlines)
         self._arrivals = np.full((self._size, 2), np.inf)
         self._failures: list[BaseException] = []
@@ -157,7 +156,9 @@ class Block:
 
     def _law(self, dynamics: Dynamics, number: int, circles: Circles) -> Law:
         state: Motion = dynamics.states[number]
-        own = {f"own_{name}": self._table(state.laws.get(name), number) for name in FUNCTIONS}
+        own: dict[str, Any] = {
+            f"own_{name}": self._table(state.laws.get(name), number) for name in FUNCTIONS
+        }
         numbers = {name: getattr(state, name) for name in Law._fields if hasattr(state, name)}
         numbers |= dict.fromkeys(state.laws.keys() & numbers, 0.0)  # they were typical values
         shared = np.cumsum(dynamics.rates, axis=1), self._floats, self._words, self._counts

@@ -59,7 +59,7 @@ class Motion:
         if not _steers_by_sine(model):
             functions["steering"], given["kappa"], given["gamma"] = model.steering, None, None
         check_attrs(model, "steering" in functions)
-        numbers = {
+        numbers: dict[str, Any] = {
             name: checks.within(name, value, *_LIMITS.get(name, (0,)))
             for name, value in given.items()
             if value is not None

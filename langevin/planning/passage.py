@@ -81,7 +81,7 @@ class PassagePlan:
         while left.size and not status[STOP]:
             deadlines = rng.standard_exponential(start.x.size) / self.restarts.rate
             arrivals = self._attempt(start, deadlines, rng, status).reshape(2, left.size, -1)
-            arrived = np.isfinite(arrivals).any(axis=0)
+            arrived = np.isfinite(arrivals.min(axis=0))
             lost = (deadlines.reshape(left.size, -1) * (arrived.cumsum(axis=1) == 0)).sum(axis=1)
             clocks[left] += lost
             times[:, left] = (
@@ -97,8 +97,8 @@ class PassagePlan:
         self, start: Points, deadlines: Floats, rng: np.random.Generator, status: Integers
     ) -> Floats:
         arrived = at_goals(start, self.circles, self.restarts.on_edge)
-        times, going = np.where(arrived, 0.0, np.inf), ~arrived.any(axis=0)
-        if going.any():
+        times, going = np.where(arrived, 0.0, np.inf), np.flatnonzero(~arrived.any(axis=0))
+        if going.size:
             block = Block(
                 self.dynamics, start.take(going), rng, status, self.circles, deadlines[going]
             )
@@ -133,7 +133,7 @@ def completed(
     gap = float(np.abs(to_goals(points, circles)[:, under_way]).min(initial=math.inf)) / dynamics.v0
     plan = replace(plan, dt=_step(dynamics, circles, points, dt), gap=gap)
     pilot_time = min(plan.dt * _MOST_PILOT_STEPS, _PILOT_WORK / plan.work(_PILOT_RUNS, 1))
-    if not under_way.any():
+    if not under_way.size:
         return replace(plan, max_time=max_time or pilot_time)
     load_kernel(dynamics, circles, plan.restarts.rate > 0)
     trial = replace(plan, max_time=min(pilot_time, max_time or math.inf))

@@ -17,7 +17,7 @@ from langevin.inputs.dynamics import Dynamics
 from langevin.model import Floats
 from langevin.planning import step_size
 from langevin.planning.pilot import PILOT_SIZE, pilot_frames, pilot_step
-from langevin.planning.relaxation import scales_of, spread_start
+from langevin.planning.relaxation import Scales, scales_of, spread_start
 
 GROUPS = 256
 _ATTEMPTS = 3
@@ -99,15 +99,16 @@ class Planner:
         duration: float | None,
         dt: float | None,
         burn_in: float | None,
+        scales: Scales | None = None,
     ) -> None:
         self._dynamics, self._workers = dynamics, workers
         self._n = None if n is None else in_whole_groups(n)
         self._duration = None if duration is None else checks.within("duration", duration)
         self._burn_in = None if burn_in is None else checks.within("burn_in", burn_in, 0)
-        self.scales = scales_of(dynamics)
+        self.scales = scales or scales_of(dynamics)
         self._dt = None if dt is None else step_size.checked(dynamics, self.scales.rate, dt)
         self._noise = dynamics.randomness(self.scales.rate) or self.scales.rate
-        if not max(self.scales.time, 1 / self._noise) < checks.LARGEST:
+        if self.scales.time and not max(self.scales.time, 1 / self._noise) < checks.LARGEST:
             raise ValueError(f"this would take too long: {REMEDY}")
 
     def schedule(self) -> Schedule:
@@ -130,11 +131,12 @@ class Planner:
         """Settle the particles for one sample each, then take `frames` over the time `later`."""
         dynamics, (rate, time, reach) = self._dynamics, self.scales
         for n in SAMPLE_COUNTS if self._n is None else [self._n]:
-            dt = self._dt or min(
-                step_size.for_stationary(dynamics, rate, time, n, self._sharpness),
-                step_size.for_paths(dynamics, rate, n),
-            )
-            burn_in = self._settling_time(n) if self._burn_in is None else self._burn_in
+            dt, burn_in = self._dt or step_size.for_paths(dynamics, rate, n), 0.0
+            if time:  # else there is nothing to settle
+                dt = self._dt or min(
+                    dt, step_size.for_stationary(dynamics, rate, time, n, self._sharpness)
+                )
+                burn_in = self._settling_time(n) if self._burn_in is None else self._burn_in
             work = dynamics.work(n, (burn_in + time + later) / dt) + n * frames * FRAME_WORK
             if work <= SLOW_WORK:
                 break

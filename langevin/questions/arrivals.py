@@ -103,14 +103,14 @@ def _arrivals(
 
     on_edge = release.kind != "points" and not _heads_away(dynamics, circles, start, heading)
     arrived = at_goals(points, circles, on_edge)
-    under_way = ~arrived.any(axis=0)
+    runs = np.flatnonzero(~arrived.any(axis=0))
     plan = PassagePlan(dynamics, circles, Restarts(restart_rate, sample, on_edge))
     at_default = {
         name: value for name, value in used.items() if value == passage.defaults.get(name)
     }
     with lengths.naming_defaults(dynamics, at_default, circles):
-        plan = completed(plan, points, under_way, dt, max_time, ensemble.workers)
-    times, runs = np.where(arrived, 0.0, np.inf), np.flatnonzero(under_way)
+        plan = completed(plan, points, runs, dt, max_time, ensemble.workers)
+    times = np.where(arrived, 0.0, np.inf)
 
     def collect(span: slice, part: Floats) -> None:
         times[:, runs[span]] = part

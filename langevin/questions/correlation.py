@@ -15,8 +15,10 @@ from langevin.geometry import observables
 from langevin.inputs.dynamics import Dynamics
 from langevin.kernels.layout import Integers
 from langevin.model import Floats, Model
+from langevin.planning.confinement import is_free
 from langevin.planning.paths import default_steps, legs_to, whole_steps
-from langevin.planning.relaxation import spread_start
+from langevin.planning.pilot import known_rate
+from langevin.planning.relaxation import Scales, spread_start
 from langevin.planning.schedule import GROUPS, Planner, Schedule, has_settled, still_drifting
 from langevin.results.correlation import QUANTITIES, CorrelationSample
 
@@ -47,13 +49,16 @@ def correlation(
     burn_in: the time in which they settle first, as in `stationary`.
     model, seed, method, progress, threads, executor: as in `simulate`.
 
-    Returns `msd`, `position` and `heading` at each time, each with `_error`.
+    Returns `msd`, `position` and `heading` at each time, each with `_error`. A searcher that
+    nothing holds or steers is anywhere in the plane, so its `position` is infinite.
     """
     ensemble = Ensemble(model, seed, method, progress, threads, executor)
     times = checks.times("times", checks.array("times", times, 0, checks.LARGEST))
     fits_in_memory(_COPIES_OF_SUMS * GROUPS * len(QUANTITIES) * times.size, "ask for fewer times")
     dynamics = ensemble.limit_range(0, ensemble.dynamics.reach(0), 0)
-    planner = Planner(dynamics, ensemble.workers, n, None, dt, burn_in)
+    free = is_free(dynamics)
+    scales = Scales(known_rate(dynamics), 0.0, 0.0) if free else None
+    planner = Planner(dynamics, ensemble.workers, n, None, dt, burn_in, scales)
     planned = planner.for_one_sample(float(times[-1]), times.size)
     steps = np.diff(times, prepend=0) / planned.dt
     if dt is None:
@@ -61,7 +66,9 @@ def correlation(
     legs = legs_to(times, whole_steps(steps))
     for schedule in planner.attempts(planned):
         drifts, means = _group_means(ensemble, schedule, legs)
-        if has_settled(drifts, schedule.reach):
+        if free:
+            means[:, QUANTITIES.index("position")] = np.inf
+        if free or has_settled(drifts, schedule.reach):
             return CorrelationSample(
                 **ensemble.provenance,
                 dt=schedule.dt,

@@ -35,7 +35,7 @@ class Result(ABC):
 
     def __post_init__(self) -> None:
         for field in fields(self):
-            if field.name in self._dimensions:
+            if field.name in self._dimensions and getattr(self, field.name) is not None:
                 object.__setattr__(self, field.name, read_only(getattr(self, field.name)))
 
     def __setstate__(self, state: dict[str, Any]) -> None:
@@ -74,9 +74,13 @@ class Result(ABC):
             for field in fields(self)
             if field.name != "model"
             and field.name not in self._dimensions
-            and getattr(self, field.name) is not None
+            and (field.default or getattr(self, field.name) != field.default)  # it may be absent
         }
-        variables = {name: (dims, getattr(self, name)) for name, dims in self._dimensions.items()}
+        variables = {
+            name: (dims, values)
+            for name, dims in self._dimensions.items()
+            if (values := getattr(self, name)) is not None
+        }
         attrs = {"kind": self.kind, **self.model.to_attrs(), **settings}
         return xarray.Dataset(variables, self._coordinates(), attrs)
 
@@ -92,7 +96,7 @@ class Result(ABC):
             name, restore = field.name, field.type
             if name in cls._dimensions and name in dataset.variables:
                 values[name] = dataset[name].transpose(*cls._dimensions[name]).to_numpy().copy()
-            elif field.default is None:  # a number that is stored only where it applies
+            elif field.default is None:  # it is stored only where it applies
                 values[name] = float(dataset.attrs[name]) if name in dataset.attrs else None
             elif name in dataset.attrs and callable(restore):
                 values[name] = restore(dataset.attrs[name])
@@ -115,7 +119,9 @@ class GroupMean(Generic[T]):
         value: Any = self
         if result is not None:
             groups = getattr(result, self._field)[:, self._column]
-            value = standard_error(groups) if self._is_error else groups.mean(axis=0)
+            value = groups.mean(axis=0)
+            if self._is_error:  # an infinite value is exact
+                value = standard_error(np.where(np.isinf(value), 0, groups))
             value = read_only(value) if value.ndim else float(value)
         return value
 

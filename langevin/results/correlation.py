@@ -54,8 +54,10 @@ class CorrelationSample(Result):
         return float(self.position[0] + self.msd[0] / 2)
 
     def summary(self) -> Summary:
-        """The values at the last time."""
+        """The values at the last time, less the infinite `position` of a free searcher."""
         last = {name: float(column[-1]) for name, column in self.table().items()}
+        if self._mean_r2 == np.inf:
+            del last["position"], last["position_error"]
         return {**last, "n": self.n, "dt": self.dt, "burn_in": self.burn_in}
 
     def table(self) -> dict[str, np.ndarray]:
@@ -66,7 +68,10 @@ class CorrelationSample(Result):
         """The three curves on one scale: lengths squared are over <r^2> = position + msd / 2."""
         ax, mean_r2 = axes_or_new(ax), self._mean_r2
         labels = "msd / (2 <r²>)", "position / <r²>", "heading"
-        curves = zip(QUANTITIES, (2 * mean_r2, mean_r2, 1), labels, COLOURS, strict=False)
+        curves = list(zip(QUANTITIES, (2 * mean_r2, mean_r2, 1), labels, COLOURS, strict=False))
+        if mean_r2 == np.inf:
+            largest = float(self.msd.max()) or 1
+            curves[:2] = [("msd", largest, f"msd / {largest:.4g}", COLOURS[0])]
         for name, scale, label, colour in curves:
             values, errors = getattr(self, name) / scale, getattr(self, f"{name}_error") / scale
             ax.errorbar(self.times, values, errors, fmt=".-", color=colour, label=label)

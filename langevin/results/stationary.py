@@ -1,10 +1,11 @@
 """The result of `stationary`."""
 
-from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, ClassVar
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 import numpy as np
 
+from langevin import checks
 from langevin.geometry import MOMENTS, standard_error
 from langevin.model import Floats
 from langevin.results.base import (
@@ -19,6 +20,9 @@ from langevin.results.base import (
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+
+
+FIRST_BIN = 1 + len(MOMENTS)  # among the columns of `group_states`
 
 
 def _moment() -> GroupMean[float]:
@@ -38,6 +42,8 @@ class StationarySample(Result):
         "bins": ("edge",),
         "group_moments": ("group", "moment"),
         "group_probability": ("group", "bin"),
+        "group_states": ("group", "state", "column"),
+        "group_shares": ("group",),
         "probability": ("bin",),
         "probability_error": ("bin",),
         **{name + suffix: () for name in MOMENTS for suffix in ("", "_error")},
@@ -49,6 +55,13 @@ class StationarySample(Result):
     bins: Floats
     group_moments: Floats
     group_probability: Floats
+    restart_rate: float = 0.0
+    initial: str = ""
+    # Of a SwitchingModel: by group and state, the means of being in it, and of that times each
+    # moment and each bin. A sample of one state has its name and its share in each group instead.
+    group_states: Floats | None = None
+    state_name: str = ""
+    group_shares: Floats | None = None
 
     mean_r, mean_r_error = _moment(), _moment()
     mean_r2, mean_r2_error = _moment(), _moment()
@@ -63,8 +76,38 @@ class StationarySample(Result):
     def probability_error(self) -> Floats:
         return read_only(standard_error(self.group_probability))
 
+    @property
+    def share(self) -> float:
+        """That of the searchers whom this sample describes."""
+        return 1.0 if self.group_shares is None else float(self.group_shares.mean())
+
+    @property
+    def share_error(self) -> float:
+        return 0.0 if self.group_shares is None else float(standard_error(self.group_shares))
+
+    def state(self, name: str) -> Self:
+        """The sample of those in one state of a `SwitchingModel`, with their `share`."""
+        if self.group_states is None:
+            raise ValueError("state needs the whole sample of a SwitchingModel")
+        names = tuple(getattr(self.model, "states", ()))
+        means = self.group_states[:, names.index(checks.choice("name", name, names))]
+        if not (share := means[:, 0].mean()):
+            raise ValueError(f"no searcher was seen in the state {name!r}: raise n or duration")
+        # A ratio of means, linearised in each group, so that their spread gives its error.
+        ratios = means.mean(axis=0) / share
+        groups = ratios + (means - ratios * means[:, :1]) / share
+        return replace(
+            self,
+            group_moments=groups[:, 1:FIRST_BIN],
+            group_probability=groups[:, FIRST_BIN:],
+            group_states=None,
+            state_name=name,
+            group_shares=means[:, 0],
+        )
+
     def summary(self) -> Summary:
-        names = [name + suffix for name in MOMENTS for suffix in ("", "_error")]
+        measured = (*MOMENTS, "share") if self.state_name else MOMENTS
+        names = [name + suffix for name in measured for suffix in ("", "_error")]
         return {name: getattr(self, name) for name in [*names, "n", "dt", "burn_in", "duration"]}
 
     def table(self) -> dict[str, np.ndarray]:
@@ -114,10 +157,16 @@ class StationarySample(Result):
 
     def _headline(self) -> str:
         size = f"{self.n} particles over a time {self.duration:.4g}"
-        return f"<r> = {with_error(self.mean_r, self.mean_r_error)} from {size}"
+        share = with_error(self.share, self.share_error)
+        within = f"a share {share} in {self.state_name!r}, with " if self.state_name else ""
+        return f"{within}<r> = {with_error(self.mean_r, self.mean_r_error)} from {size}"
 
     def _coordinates(self) -> dict[str, Any]:
+        states = (
+            {} if self.group_states is None else {"state": list(getattr(self.model, "states", ()))}
+        )
         return {
+            **states,
             "group": np.arange(len(self.group_moments)),
             "moment": list(MOMENTS),
             "edge": np.arange(self.bins.size),

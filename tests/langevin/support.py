@@ -6,7 +6,7 @@ import sys
 
 import numpy as np
 
-from fpsolver import SearchModel, SteeredModel
+from fpsolver import SearchModel, SteeredModel, SwitchingModel
 
 MODEL = SearchModel(alpha=1.5, noise=0.1, gamma=0.6)
 SIGMAS = 4  # chance exceeds this in 6 of 100,000 comparisons
@@ -14,6 +14,13 @@ SIGMAS = 4  # chance exceeds this in 6 of 100,000 comparisons
 
 def steered(steering, alpha=1.5, noise=0.3, v0=1.0):
     return SteeredModel(steering=steering, alpha=alpha, noise=noise, v0=v0)
+
+
+def with_rests(run, begin, end):
+    """Rests in which nothing changes, begun and ended at these rates."""
+    rest = SearchModel(alpha=2, noise=0, kappa=0, v0=0, arena=run.arena, wall=run.wall)
+    rates = {("run", "rest"): begin, ("rest", "run"): end}
+    return SwitchingModel(states={"run": run, "rest": rest}, rates=rates)
 
 
 def assert_within_error(measured, error, expected, sigmas=SIGMAS):

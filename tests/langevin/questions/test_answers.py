@@ -97,7 +97,8 @@ def test_reference_spot():
         (lambda: langevin.correlation(MODEL, [-1]), "times must"),
         (lambda: langevin.correlation(MODEL, [1e12]), "too long"),
         (lambda: langevin.correlation(MODEL, [1], burn_in=0, seed=1), "still drift"),
-        (lambda: langevin.correlation(SearchModel(alpha=2, noise=1, kappa=0), [1]), "kappa must"),
+        (lambda: langevin.correlation(SearchModel(alpha=2, noise=0), [1]), "noise must"),
+        (lambda: langevin.correlation(MODEL, np.arange(1e6) * 1e-6, n=2**20), "memory|too long"),
     ],
 )
 def test_refusals(ask, message):

@@ -124,3 +124,24 @@ def test_units_only_rescale_the_times():
     plain = langevin.exit_time(MODEL, 1, 1.5, n=200, seed=1)
     sample = langevin.exit_time(scaled, 5e-5, 7.5e-5, n=200, seed=1)
     np.testing.assert_allclose(40 * sample.times, plain.times, rtol=1e-6)
+
+
+def test_a_start_on_the_goal_has_arrived_unless_its_heading_leads_away():
+    straight = SearchModel(alpha=2, noise=0, kappa=0)
+    for heading, chord in (math.pi, 4), (2 * math.pi / 3, 2), (1, 0), (None, 0):
+        times = langevin.exit_time(straight, 2, 2, heading, n=4, seed=1).times
+        np.testing.assert_allclose(times, chord)
+    assert langevin.escape_probability(straight, 1, 1, 3, heading=0, n=4).probability == 1
+    diffusing = SearchModel(alpha=2, noise=0, kappa=0, diffusion=1e-3)
+    assert langevin.exit_time(diffusing, 2, 2, math.pi, n=4).mean == 0
+
+
+def test_diffusion_finds_a_tiny_circle_as_rarely_as_it_should():
+    model = SearchModel(alpha=2, noise=0, kappa=0, v0=0, diffusion=1)
+    sample = langevin.escape_probability(model, 1e-10, 1e-12, 1e-2, n=2000, dt=1, seed=1)
+    assert_within_error(sample.probability, sample.error, 0.2)
+
+
+def test_an_unknown_keyword_names_the_question():
+    with pytest.raises(TypeError, match=r"exit_time\(\) got .* 'tol'; it takes start, radius"):
+        langevin.exit_time(SearchModel(alpha=2, noise=1), tol=1e-3)

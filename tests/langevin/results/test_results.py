@@ -9,14 +9,24 @@ from matplotlib.figure import Figure
 
 import langevin
 from langevin.results.base import with_error
-from tests.langevin.support import MODEL
+from tests.langevin.support import MODEL, with_rests
 
+GAITS = with_rests(dataclasses.replace(MODEL, noise=0.5), 1, 2)
 RESULTS = {
     "ensemble": lambda: langevin.simulate(MODEL, 50, times=[0, 1, 1], seed=2**70, reset=True),
     "one path": lambda: langevin.simulate(MODEL, 1, times=np.linspace(0, 5, 50), seed=1),
     "stationary": lambda: langevin.stationary(MODEL, n=256, seed=1),
     "at a wall": lambda: langevin.stationary(
         dataclasses.replace(MODEL, arena=1, wall="slide"), n=256, seed=1
+    ),
+    "gaits": lambda: langevin.stationary(GAITS, n=256, seed=1),
+    "one gait": lambda: langevin.stationary(GAITS, n=256, seed=1).state("rest"),
+    "restarts": lambda: langevin.stationary(MODEL, n=256, duration=1, restart_rate=1, seed=1),
+    "free": lambda: langevin.correlation(
+        dataclasses.replace(MODEL, kappa=0), [1, 2], n=256, seed=1
+    ),
+    "polygon": lambda: langevin.simulate(
+        dataclasses.replace(MODEL, arena=[(1, 0), (2, 0), (1, 1)]), 9, times=1, seed=1
     ),
     "passage": lambda: langevin.exit_time(MODEL, n=100, seed=1),
     "heading": lambda: langevin.exit_time(MODEL, heading=1, n=100, seed=1),
@@ -47,7 +57,7 @@ def test_dataset_records_how_it_was_made(result):
         "kind": result.kind,
         "version": langevin.__version__,
         "dt": result.dt,
-        **MODEL.to_attrs(),
+        **result.model.to_attrs(),
     }
     assert made.items() <= dataset.attrs.items()
     assert {type(value) for value in dataset.attrs.values()} <= {str, int, float}
