@@ -162,9 +162,10 @@ class StationarySample(Result):
         return f"{within}<r> = {with_error(self.mean_r, self.mean_r_error)} from {size}"
 
     def _coordinates(self) -> dict[str, Any]:
-        states = (
-            {} if self.group_states is None else {"state": list(getattr(self.model, "states", ()))}
-        )
+        states: dict[str, Any] = {}
+        if self.group_states is not None:
+            columns = ["share", *MOMENTS, *(f"bin {k}" for k in range(self.bins.size - 1))]
+            states = {"state": list(getattr(self.model, "states", ())), "column": columns}
         return {
             **states,
             "group": np.arange(len(self.group_moments)),
