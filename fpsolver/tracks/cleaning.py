@@ -2,19 +2,20 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from fpsolver.arrays import Array, Floats
 from fpsolver.tracks.fill_in import filled_in
+from fpsolver.tracks.notes import Doubt, counted, listed
 
 MOST_POINTS = 20_000_000  # sorting them takes about 2 GB
 # A tracker repeats a time now and then. Beyond this, the rows hold several animals or trials.
 _MOST_REPEATED_SHARE, _FEW_REPEATS, _FEWEST_REPEATS = 0.2, 10, 3
 # Sorting shortens a shuffled path, and lengthens one whose rows are really several paths.
-_MOST_LENGTHENING = 3
+MOST_LENGTHENING = 3
 # Some trackers park a lost animal at (0, 0) or the like, further away than any real step goes.
 _PLACEHOLDERS, _LEAST_JUMP = (0, -1, -999, -9999), 10
 _WHOLE = re.compile(r"^(\d+)[.,]00?$")
@@ -40,6 +41,8 @@ class Points(NamedTuple):
     filled: Mapping[str, int] = {}
 
     def take(self, rows: Array) -> "Points":
+        if rows.dtype == bool and rows.all():
+            return self
         return self._replace(t=self.t[rows], x=self.x[rows], y=self.y[rows], track=self.track[rows])
 
 
@@ -49,15 +52,6 @@ def require_room(points: int) -> None:
             f"there are {points:,} points, and the limit is {MOST_POINTS:,}: "
             "keep fewer tracks or fewer frames"
         )
-
-
-def counted(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'s' * int(number != 1)}"
-
-
-def listed(names: Iterable[Any], most: int = 12) -> str:
-    shown = [repr(str(name)) for name in names]
-    return ", ".join(shown[:most]) + (f" and {len(shown) - most:,} more" * (len(shown) > most))
 
 
 def label_text(label: Any) -> str:
@@ -152,7 +146,7 @@ def _in_time_order(points: Points) -> Points:
         return points
     ordered = points.take(np.lexsort((points.t, points.track)))
     long = np.bincount(points.track, minlength=len(points.names)) > _FEW_REPEATS
-    mixed = long & (_lengths(ordered) > _MOST_LENGTHENING * _lengths(points))
+    mixed = long & (_lengths(ordered) > MOST_LENGTHENING * _lengths(points))
     if mixed.any():
         raise MixedTracksError(
             f"the time starts again within {_called(points, mixed.argmax())}, so it holds "
@@ -175,11 +169,31 @@ def _without_repeats(points: Points) -> Points:
         worst = mixed.argmax()
         raise MixedTracksError(
             f"{_called(points, worst)} is in two places at once at {conflicts[worst]:,} of "
-            f"its {sizes[worst]:,} points: tell animals or trials apart with track=, or give "
-            "finer times with t="
+            f"its {sizes[worst]:,} points: tell animals, trials or the branches of a split apart "
+            "with track=, or give finer times with t="
         )
-    points.notes.append(f"Dropped {counted(repeated.sum(), 'point')} at a repeated time.")
-    return points.take(np.append(True, ~repeated))
+    kept, branching = np.append(True, ~repeated), _branching(points, repeated, moved)
+    if branching.any():
+        names = listed(points.names[track] for track in np.unique(points.track[branching]))
+        doubt = (
+            f"Dropped {counted(branching.sum(), 'point')} where a track is in two places for "
+            f"several frames, as at a split or merge: {names}. Give each branch its own label."
+        )
+        points.notes.append(Doubt(doubt))
+    if others := np.sum(~kept & ~branching):
+        points.notes.append(f"Dropped {counted(others, 'point')} at a repeated time.")
+    return points.take(kept & ~branching)
+
+
+def _branching(points: Points, repeated: Array, moved: Array) -> Array:
+    """The points at which a track runs on as two, further apart than a step."""
+    moment = np.cumsum(np.append(0, ~repeated))
+    lengths = np.hypot(np.diff(points.x), np.diff(points.y))
+    step = np.median(lengths[~repeated]) if not repeated.all() else 0
+    doubled = np.bincount(moment[1:][moved], minlength=moment[-1] + 1) > 0
+    run = np.cumsum(np.diff(doubled, prepend=False) != 0)
+    is_wide = np.bincount(run[moment[1:][moved & (lengths > 2 * step)]], minlength=run[-1] + 1) > 1
+    return np.asarray((doubled & (is_wide & (np.bincount(run) >= _FEWEST_REPEATS))[run])[moment])
 
 
 def _without_empty_tracks(points: Points) -> Points:

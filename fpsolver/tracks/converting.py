@@ -31,7 +31,7 @@ def as_tracks(source: Any, **keywords: Any) -> Tracks:
     if isinstance(source, DataFrame):
         table = frame_table(source)
     elif isinstance(source, Tracks):
-        table = frame_table(DataFrame(source.table()))
+        table = frame_table(DataFrame(source.table(labels=True)))
     elif getattr(type(source), "kind", None) == "langevin.paths":
         options = Options(**{"keep_filled": True, **keywords})
         table = long_table(
@@ -48,4 +48,4 @@ def as_tracks(source: Any, **keywords: Any) -> Tracks:
             "tracks must be Tracks, a DataFrame, Paths, a dataset of movement, a path or a list "
             f"of paths, got {type(source).__name__}; arrays go into Tracks(t=, x=, y=)"
         )
-    return joined({"0": extracted(table, options)}, options)
+    return joined({"0": extracted(table, options)}, options, {})

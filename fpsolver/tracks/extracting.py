@@ -1,36 +1,35 @@
-"""From a table, long or wide, to its points."""
+"""From a table and its `Reading` to clean points. A wide table is stacked, pair below pair."""
 
+import re
+from collections.abc import Callable
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
-from pandas import DataFrame
+import pandas
 
 from fpsolver.arrays import Array, Floats
+from fpsolver.tracks.cells.numbers import numbers
+from fpsolver.tracks.cells.times import Times
 from fpsolver.tracks.cleaning import (
     MixedTracksError,
     Points,
     cleaned,
-    counted,
-    listed,
+    label_text,
     numbered,
     require_room,
     without_placeholders,
 )
-from fpsolver.tracks.columns.filters import (
-    confidence_column,
-    confident_rows,
-    flag_columns,
-    keypoint_columns,
-    of_one_keypoint,
-    unflagged,
-    without_summary,
-)
-from fpsolver.tracks.columns.labels import label_columns, labelled, names_an_animal
-from fpsolver.tracks.columns.names import LENGTHS, Column, Table, choice_of
-from fpsolver.tracks.columns.numbers import numbers, unreadable_cell
-from fpsolver.tracks.columns.positions import EVERY_KEYPOINT, Pair, chosen_pairs
-from fpsolver.tracks.columns.times import chosen_clock, has_times, seconds
+from fpsolver.tracks.interpreting import Reading, interpreted
+from fpsolver.tracks.notes import Doubt, counted, listed
 from fpsolver.tracks.options import Options
+from fpsolver.tracks.roles import clocks, identities, validity
+from fpsolver.tracks.roles import vocabulary as known
+from fpsolver.tracks.roles.identities import Division
+from fpsolver.tracks.roles.positions import coordinates
+from fpsolver.tracks.table import LENGTHS, Cells, Column, Table, choice_of
+
+_PAIRS = Column(-1, "", ())  # stands for the pair of columns from which a point comes
 
 
 class Extract(NamedTuple):
@@ -39,123 +38,170 @@ class Extract(NamedTuple):
     on_globe: bool
 
 
+class Stack:
+    """The cells that a reading needs, with each column as every pair has it: t2 for t1."""
+
+    def __init__(self, table: Table, reading: Reading, options: Options, notes: list[str]) -> None:
+        self.pairs = reading.pairs
+        self._own = [
+            {each.key: each for each in reversed(pair.own(reading.columns))} for pair in self.pairs
+        ]
+        self.scores = [validity.confidence_column(reading.columns, p, options) for p in self.pairs]
+        values = [each for pair in self.pairs for each in (pair.x, pair.y)]
+        values += [*filter(None, self.scores), *self._all(reading.clock.columns)]
+        text = [reading.keypoints, *(side for pair in self.pairs for side in pair.hemispheres)]
+        text += self._all([*reading.naming.columns, *reading.flags, *reading.labels.values()])
+        cells = table.load(values, [*filter(None, text)], None, not reading.clock.columns)
+        if reading.clock.columns and (quoted := table.rows - len(cells)) > 0:
+            notes.append(f"Took {counted(quoted, 'line')} as text, being inside quotation marks.")
+        cells = validity.without_summary(cells, notes)
+        self.cells = validity.of_one_keypoint(cells, reading.keypoints, options, notes)
+
+    def twins(self, column: Column) -> list[Column]:
+        if len(self.pairs) == 1:
+            return [column]
+        return [column, *(own.get(column.key, column) for own in self._own[1:])]
+
+    def _all(self, columns: list[Column]) -> list[Column]:
+        return [twin for each in columns for twin in self.twins(each)]
+
+
 def extracted(table: Table, options: Options) -> Extract:
     """The clean points of a table, in its own unit of length."""
-    columns = table.columns
+    reading = interpreted(table, options)
+    require_room(table.rows * len(reading.pairs))
+    notes, first = [*table.notes, *reading.notes], reading.pairs[0]
     try:
-        pairs, others = chosen_pairs(columns, options)
-    except ValueError as error:
-        timed = options.fps or options.t is not None or has_times(columns)
-        raise ValueError(f"{error}" + ("" if timed else ". It needs fps= or t= too")) from None
-    require_room(table.rows * len(pairs))
-    clocks = [chosen_clock(columns, pair, options) for pair in pairs]
-    scores = [confidence_column(columns, pair, options) for pair in pairs]
-    labels = label_columns(columns, options)
-    _require_one_reading(pairs, labels, options)
-    parts, marks = keypoint_columns(columns), flag_columns(columns)
-    values = [*scores, *(each for both in (*clocks, *(p[:2] for p in pairs)) for each in both)]
-    data = table.load(
-        {each.place for each in values if each},
-        {each.place for each in (*labels, *parts, *marks)},
-        not any(clocks[0]),
-    )
-    notes = list(table.notes)
-    if any(clocks[0]) and (quoted := table.rows - len(data)) > 0:
-        notes.append(f"Took {counted(quoted, 'line')} as text, being inside quotation marks.")
-    data = of_one_keypoint(without_summary(data, notes), parts, options, notes)
-    if options.keypoint is not None and not parts and not any(pair.keypoint for pair in pairs):
-        if len(pairs) > 1 and options.keypoint != EVERY_KEYPOINT:
-            raise ValueError(f"keypoint={options.keypoint!r} is unknown; {choice_of(columns)}")
-        notes.append("There are no keypoints to choose from.")
-    xy = [_positions(data, pair, table.decimal) for pair in pairs]
-    placed = [np.isfinite(x) & np.isfinite(y) for x, y in xy]
-    anywhere = np.any(placed, axis=0)
-    if not anywhere.any():
-        raise ValueError(f"no row has numbers for {str(pairs[0].x)!r} and {str(pairs[0].y)!r}")
-    labels += parts if options.keypoint == EVERY_KEYPOINT else []
-    track, names, labels = labelled(data, labels, anywhere, options.track is not None)
-    times = {}
-    for clock in dict.fromkeys(clocks):
-        times[clock] = seconds(data, clock, anywhere, track, table.decimal, options)
-    notes.insert(0, _account(pairs, times[clocks[0]][1], labels, others))
-
-    kept = unflagged(data, marks, anywhere, notes)
-    rows = confident_rows(data, scores, [kept & each for each in placed], table, options, notes)
-    # Rows without a position go on, to be counted there. Empty rows are no points at all.
-    lost = ~_blank(data, anywhere)
-    rows = [row | (lost & ~each) for row, each in zip(rows, placed, strict=True)]
-    series = [
-        Points(times[clock][0], x, y, track, names, notes).take(row)
-        for clock, (x, y), row in zip(clocks, xy, rows, strict=True)
-    ]
-    try:
-        points = without_placeholders(cleaned(_stacked(series, pairs)))
+        points = without_placeholders(cleaned(_points(table, reading, options, notes)))
     except MixedTracksError as error:
-        raise ValueError(f"{error}; {choice_of(columns)}") from None
-    return Extract(points, pairs[0].unit, pairs[0].system == "globe")
+        doubts = "".join(f". {note[:-1]}" for note in notes if isinstance(note, Doubt))
+        raise ValueError(f"{error}; {choice_of(table.columns)}{doubts}") from None
+    unit = first.unit or LENGTHS.get(table.stated(known.STATED_UNIT).casefold(), "")
+    return Extract(points, unit, first.system == "globe")
 
 
-def _require_one_reading(pairs: list[Pair], labels: list[Column], options: Options) -> None:
-    units = {LENGTHS.get(each.unit) for pair in pairs for each in pair[:2]} - {None}
-    if len(units) > 1 and not any(pair.individual == "m" for pair in pairs):
-        raise ValueError(
-            f"the positions must have one unit, but have {listed(sorted(map(str, units)))}"
+def _points(table: Table, reading: Reading, options: Options, notes: list[str]) -> Points:
+    stack = Stack(table, reading, options, notes)
+    cells, pairs = stack.cells, reading.pairs
+    x, y = map(_joined, zip(*(coordinates(cells, pair) for pair in pairs), strict=True))
+    placed = np.isfinite(x) & np.isfinite(y)
+    if not placed.any():
+        raise ValueError(f"no row has numbers for {str(pairs[0].x)!r} and {str(pairs[0].y)!r}")
+    anywhere = np.asarray(placed.reshape(len(pairs), -1).any(axis=0))
+    kept = _valid(stack, reading.flags, placed, options, notes)
+    times, frames = _times(stack, reading.clock, anywhere, options, notes)
+
+    @cache
+    def part(column: Column) -> Division:
+        return identities.division_of(column, pandas.concat(cells[c] for c in stack.twins(column)))
+
+    walk = times.t, x if kept.sum() == placed.sum() else np.where(kept, x, np.nan), y
+    whole = _divider(stack, part, anywhere, reading.naming.is_given)
+    tracks = identities.chosen_division(reading.naming, whole, walk, notes)
+    t, how = clocks.seconds(reading.clock, times, frames, tracks.codes, options.t is not None)
+    notes.insert(0, _account(reading, how, tracks))
+
+    names = [name or pairs[0].individual for name in tracks.names]
+    kinds = {kind: part(column) for kind, column in reading.labels.items()}
+    stated = _stated_labels(table)
+    labels = [stated | own for own in identities.labels_of(tracks, kinds, placed)]
+    # Rows without a position go on, to be counted there. Empty rows are no points at all.
+    rows = kept | (~placed & np.tile(~_blank(cells, anywhere), len(pairs)))
+    points = Points(t, x, y, tracks.codes, names, notes, dict(zip(names, labels, strict=True)))
+    return points.take(rows)
+
+
+def _joined(parts: tuple[Array, ...] | list[Array]) -> Array:
+    return parts[0] if len(parts) == 1 else np.concatenate(parts)
+
+
+def _valid(
+    stack: Stack, flags: list[Column], placed: Array, options: Options, notes: list[str]
+) -> Array:
+    cells, kept = stack.cells, placed
+    by_pair = [validity.flagged(cells, own) for own in zip(*map(stack.twins, flags), strict=True)]
+    for flag, rows in zip(flags, zip(*by_pair, strict=True), strict=True):
+        if (flagged := kept & _joined(rows)).any():
+            notes.append(f"Dropped {counted(flagged.sum(), 'row')} flagged by {flag.name!r}.")
+            kept = kept & ~flagged
+    scores = None
+    if any(stack.scores):
+        absent = np.broadcast_to(np.nan, len(cells))
+        scores = _joined(
+            [numbers(cells[c], cells.decimal)[0] if c else absent for c in stack.scores]
         )
-    animals = [each for each in labels if names_an_animal(each)]
-    if len(pairs) > 1 and animals and options.track is None and options.keypoint is None:
-        raise ValueError(
-            f"the column {animals[0].name!r} names the tracks, so {listed(p.x for p in pairs)} "
-            f"may be points on one animal: pass x= and y=, or keypoint={EVERY_KEYPOINT!r} if "
-            "each is an animal"
-        )
+    return validity.confident(scores, kept, options, notes)
 
 
-def _positions(data: DataFrame, pair: Pair, decimal: str | None) -> tuple[Floats, Floats]:
-    """Text is let pass in a header that comes again, and in remarks below the table."""
-    cells = [data[each.place].rename(str(each)) for each in pair[:2]]
-    (x, bad_x), (y, bad_y) = (numbers(each, decimal) for each in cells)
-    filled = np.flatnonzero(np.isfinite(x) | np.isfinite(y))
-    for column, each, bad in zip(pair[:2], cells, (bad_x, bad_y), strict=True):
-        if filled.size:
-            below = slice(filled[-1] + 1, None)
-            bad[below] &= each.iloc[below].astype(str).str.match(r"\W*\d").to_numpy(bool)
-        bad[bad] = (each[bad].astype(str).str.strip() != column.name).to_numpy(bool)
-        if bad.any():
-            raise unreadable_cell(each, bad, "a number")
-    if pair.system == "globe":
-        for each, bad in zip(cells, (abs(x) > 360, abs(y) > 90), strict=True):
-            if (bad := bad & np.isfinite(x + y)).any():
-                raise unreadable_cell(each, bad, "in degrees")
-    return x, y
+def _times(
+    stack: Stack, clock: clocks.Clock, rows: Array, options: Options, notes: list[str]
+) -> tuple[Times, Floats | None]:
+    """What the clock shows, and the frames if it has both."""
+
+    @cache
+    def read(own: clocks.Clock) -> Times:
+        return clocks.read_clock(stack.cells, own, rows, options)
+
+    def stacked(clock: clocks.Clock) -> Times:
+        twins = (stack.twins(each) if each else [None] * len(stack.pairs) for each in clock[:3])
+        found = [
+            read(clocks.Clock(t, d, f, clock.calendar)) for t, d, f in zip(*twins, strict=True)
+        ]
+        return found[0]._replace(t=_joined([each.t for each in found]))
+
+    times = stacked(clock)
+    if times.doubt:
+        notes.append(Doubt(times.doubt))
+    return times, stacked(clocks.Clock(frame=clock.frame)).t if clock.time and clock.frame else None
 
 
-def _blank(data: DataFrame, placed: Array) -> Array:
-    blank, rest = ~placed, data[~placed]
+def _divider(
+    stack: Stack, part: Callable[[Column], Division], anywhere: Array, is_given: bool
+) -> Callable[[list[Column]], Division]:
+    """Each pair of columns is an animal of its own, unless it has a column to say which."""
+    count = len(stack.pairs)
+    placed = np.append(anywhere, np.zeros((count - 1) * anywhere.size, bool))
+
+    def whole(columns: list[Column]) -> Division:
+        is_own = any(len(set(stack.twins(c))) > 1 and len(part(c).names) > 1 for c in columns)
+        rows = np.tile(anywhere, count) if is_own else placed
+        division = identities.divided([part(each) for each in columns], rows, is_given)
+        if count == 1 or is_own:
+            return division
+        codes, names = numbered(np.array([pair.individual for pair in stack.pairs], object))
+        return division.by(Division(np.repeat(codes, anywhere.size), names, (_PAIRS,)))
+
+    return whole
+
+
+def _blank(cells: Cells, placed: Array) -> Array:
+    blank, rest = ~placed, cells.frame[~placed]
     blank[~placed] = (rest.isna() | rest.astype(object).isin([""])).all(axis=1).to_numpy()
     return blank
 
 
-def _stacked(series: list[Points], pairs: list[Pair]) -> Points:
-    """The points of each pair of columns, as tracks of their own."""
-    first = series[0]
-    if len(pairs) == 1:
-        return first._replace(names=[name or pairs[0].individual for name in first.names])
-    labels = ["/".join(filter(None, (name, p.individual))) for p in pairs for name in first.names]
-    order, names = numbered(np.array(labels, object))
-    codes = [
-        np.append(part, -1)[each.track]
-        for part, each in zip(np.split(order, len(pairs)), series, strict=True)
-    ]
-    t, x, y = (np.concatenate([getattr(each, axis) for each in series]) for axis in "txy")
-    return Points(t, x, y, np.concatenate(codes), names, first.notes)
+def _stated_labels(table: Table) -> dict[str, str]:
+    """Those of the block above the table. A row that names each column's animal is none."""
+    found = {kind: label_text(table.stated(names)) for kind, names in known.STATED_LABELS.items()}
+    if any(each.individual for each in table.columns):
+        del found["animal"]
+    return {kind: label for kind, label in found.items() if not re.fullmatch(r"\W*", label)}
 
 
-def _account(pairs: list[Pair], time: str, labels: list[Column], others: list[str]) -> str:
-    first = pairs[0]
+def _account(reading: Reading, time: str, tracks: Division) -> str:
+    first, more = reading.pairs[0], len(reading.pairs) - 1
     text = f"Read x and y from {str(first.x)!r} and {str(first.y)!r}"
     text += f" (in {first.unit})" if first.unit else ""
-    if len(pairs) > 1:
-        text += f" and {counted(len(pairs) - 1, 'more pair')} of columns, each as a track"
+    if sides := [side for side in first.hemispheres if side and side.name]:
+        text += f", with the hemispheres in {listed(sides)}"
+    if more:
+        text += f" and {counted(more, 'more pair')} of columns"
+        text += ", each as a track" * (_PAIRS in tracks.columns)
     text += f"; the times from {time}"
-    text += f"; the tracks from {listed(labels)}." if labels else "."
-    return text + (f" Passed over {listed(others, 4)}, which x= can choose." if others else "")
+    used = [each for each in tracks.columns if each != _PAIRS]
+    text += f"; the tracks from {listed(used)}." if used else "."
+    others = reading.passed_over
+    others = others + [
+        c for c in reading.naming.usual if reading.naming.corrected and c not in used
+    ]
+    return text + (f" Passed over {listed(others, 8)}." if others else "")

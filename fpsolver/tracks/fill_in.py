@@ -14,7 +14,7 @@ _SHARP = 2.0  # tolerances, which a step must exceed, and the bend where the str
 _FALSE_ALARMS = 1e-3  # expected among all the points, if bends were independent
 _SHORTEST = 3  # points
 _COMMON = 0.03  # the share of all steps from which a speed is the searcher's own
-_SAMPLE = 100_000  # points, from which the rounding and the usual bend are taken
+_SAMPLE = 20_000  # points, from which the rounding and the usual bend are taken
 
 
 def filled_in(t: Floats, x: Floats, y: Floats, track: Array) -> Array:
@@ -23,9 +23,10 @@ def filled_in(t: Floats, x: Floats, y: Floats, track: Array) -> Array:
     inner = track[2:] == track[:-2]
     if not inner.any():
         return filled
-    steps = np.diff(x + 1j * y)
+    steps = np.empty(t.size - 1, complex)
+    steps.real, steps.imag = np.diff(x), np.diff(y)
     bends = np.where(inner, _bends(steps), np.nan)
-    usual = np.median(bends[inner][:: 1 + t.size // _SAMPLE])
+    usual = np.median(bends[np.flatnonzero(inner)[:: 1 + t.size // _SAMPLE]])
     tolerance = max(2.001 * _rounding(x, y), _FINE * usual)
     durations = np.where(np.diff(track) == 0, np.diff(t), np.nan)
     if np.nanmax(durations) > 1.001 * np.nanmin(durations):  # it may be even in time, not by rows

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from fpsolver.arrays import Floats
+from fpsolver.arrays import Array, Floats
 
 _EQUATOR, _FLATTENING = 6378137.0, 1 / 298.257223563  # of WGS 84, which GPS uses
 _ECCENTRICITY2 = _FLATTENING * (2 - _FLATTENING)
@@ -27,6 +27,12 @@ def projected(
     # An arc is longer than its shadow on the tangent plane.
     stretch = 1 / np.sinc(2 * np.arctan2(below, np.hypot(east, north) + 1e-3) / np.pi)
     return east * stretch, north * stretch
+
+
+def is_earth_centred(points: Array, longitude: Floats, latitude: Floats) -> bool:
+    """Whether x + iy is the place as seen from above the pole, as GPS receivers compute it."""
+    expected = _meridian(np.radians(latitude))[0] * np.exp(1j * np.radians(longitude))
+    return bool(np.median(abs(points - expected)) < 0.01 * _EQUATOR)
 
 
 def _meridian(latitude: Floats) -> tuple[Floats, Floats]:

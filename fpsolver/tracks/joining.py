@@ -4,17 +4,20 @@ from collections import defaultdict
 
 import numpy as np
 
-from fpsolver.tracks.cleaning import Points, listed, require_room, without_fill_in
+from fpsolver.errors import warn
+from fpsolver.tracks.cleaning import Points, require_room, without_fill_in
 from fpsolver.tracks.extracting import Extract
 from fpsolver.tracks.geography import middle, projected
+from fpsolver.tracks.notes import Doubt, listed
 from fpsolver.tracks.options import Options
+from fpsolver.tracks.sources.labels import Labels
 from fpsolver.tracks.tracks import DIRECTION_OF_Y, Tracks
 
-_MOST_NOTES = 30
+_MOST_NOTES, _MOST_WARNINGS = 30, 5
 
 
-def joined(extracts: dict[str, Extract], options: Options) -> Tracks:
-    """The keys name the tables, and the tracks of those that name none."""
+def joined(extracts: dict[str, Extract], options: Options, sheets: dict[str, Labels]) -> Tracks:
+    """The keys name the tables, and the tracks of those that name none. `sheets` label tracks."""
     units = {"degrees" if each.on_globe else each.unit: name for name, each in extracts.items()}
     if len(units.keys() - {""}) > 1 or len({each.on_globe for each in extracts.values()}) > 1:
         found = ", ".join(
@@ -36,7 +39,10 @@ def joined(extracts: dict[str, Extract], options: Options) -> Tracks:
     )
     t, x, y = (np.concatenate([getattr(part, axis) for part in parts.values()]) for axis in "txy")
     notes, direction = _notes(parts), DIRECTION_OF_Y
-    points = Points(t, x, y, track, names, notes)
+    labels = [part.labels.get(name, {}) for part in parts.values() for name in part.names]
+    points = Points(t, x, y, track, names, notes, dict(zip(names, labels, strict=True)))
+    for file, sheet in sheets.items():
+        points = _labelled(points, file, sheet)
     points = points if options.keep_filled else without_fill_in(points)
     x, y = points.x, points.y
     if any(each.on_globe for each in extracts.values()):
@@ -61,16 +67,29 @@ def joined(extracts: dict[str, Extract], options: Options) -> Tracks:
     return Tracks._of(points._replace(x=x, y=y), direction)
 
 
+def _labelled(points: Points, file: str, sheet: Labels) -> Points:
+    labels = {name: {**points.labels[name], **sheet.get(name, {})} for name in points.names}
+    missing, unused = [n for n in labels if n not in sheet], [n for n in sheet if n not in labels]
+    points.notes.append(
+        f"Took {file} for a table of labels."
+        + f" It has no row for {listed(missing, 4)}." * bool(missing)
+        + f" No track is named {listed(unused, 4)}." * bool(unused)
+    )
+    return points._replace(labels=labels)
+
+
 def _notes(parts: dict[str, Points]) -> list[str]:
-    """What holds for every table is said once."""
+    """What holds for every table is said once, and a doubt is a warning too."""
     sources = defaultdict(list)
     for name, part in parts.items():
         for note in part.notes:
             sources[note].append(name)
     notes = [
-        note if len(names) == len(parts) else f"{listed(names, 3)}: {note}"
+        note if len(names) == len(parts) else type(note)(f"{listed(names, 3)}: {note}")
         for note, names in sources.items()
     ]
+    for doubt in [note for note in notes if isinstance(note, Doubt)][:_MOST_WARNINGS]:
+        warn(str(doubt))
     if len(notes) > _MOST_NOTES:
         notes[_MOST_NOTES:] = [f"Read fewer files to see {len(notes) - _MOST_NOTES:,} more notes."]
-    return notes
+    return [str(note) for note in notes]

@@ -4,9 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fpsolver import checks
+from langevin import checks
 
 Name = str | int
+EVERY_KEYPOINT = "*"
 
 
 @dataclass(frozen=True, kw_only=True)

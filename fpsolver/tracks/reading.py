@@ -30,8 +30,9 @@ def read_tracks(
     """The `Tracks` in a file, a list of files, or the files that match a pattern like "*.csv".
 
     It reads tables in text or .xlsx, long or wide, as tracking programs export them, SLEAP's
-    analysis files, and the .nc of simulated paths. The result's `notes` say which columns were
-    used and what was dropped. Where a choice is open, a ValueError names the keyword to pass.
+    analysis files, GPX, and the .nc of simulated paths. The result's `notes` say which columns were
+    used and what was dropped. Where another reading is plausible, a warning names it. Where the
+    choice is open, a ValueError names the keyword to pass.
 
     fps: frames per second, for a file that counts frames or has no time at all.
     scale: multiplies x and y, as in centimetres per pixel.
@@ -47,6 +48,7 @@ def read_tracks(
     from fpsolver.tracks.extracting import extracted
     from fpsolver.tracks.joining import joined
     from fpsolver.tracks.sources.files import tables_in
+    from fpsolver.tracks.sources.labels import label_sheet
 
     options = Options(
         fps=fps,
@@ -62,10 +64,13 @@ def read_tracks(
         day_first=day_first,
         keep_filled=keep_filled,
     )
-    extracts, points = {}, 0
-    for name, file in named_files(path).items():
+    files, extracts, sheets, points = named_files(path), {}, {}, 0
+    for name, file in files.items():
         where = str(file)
         try:
+            if len(files) > 1 and (labels := label_sheet(file)):
+                sheets[file.name] = labels
+                continue
             tables = tables_in(file, options)
             for table in tables:
                 where = f"{file}, sheet {table.sheet!r}" if table.sheet else where
@@ -74,7 +79,9 @@ def read_tracks(
                 require_room(points := points + extract.points.t.size)
         except (ValueError, OSError) as error:
             raise ValueError(f"{where}: {getattr(error, 'strerror', None) or error}") from None
-    return joined(extracts, options)
+    if not extracts:
+        raise ValueError(f"{', '.join(sheets)}: these hold labels, but no positions")
+    return joined(extracts, options, sheets)
 
 
 def named_files(path: PathLike | Iterable[PathLike]) -> dict[str, Path]:

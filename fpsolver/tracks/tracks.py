@@ -7,18 +7,17 @@ from typing import TYPE_CHECKING, Any, Self, overload
 
 import numpy as np
 
-from fpsolver import checks
 from fpsolver.arrays import Array, Floats, read_only
 from fpsolver.tracks.cleaning import (
     Points,
     cleaned,
-    counted,
     label_text,
-    listed,
     numbered,
     require_room,
     without_fill_in,
 )
+from fpsolver.tracks.notes import counted, listed
+from langevin import checks
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -27,8 +26,8 @@ DIRECTION_OF_Y = (
     "The direction of y sets the sign of gamma. It is taken to point up, as on a map; in a "
     "video it mostly points down, and flip_y=True turns it over."
 )
+_USUAL_STEP = "The usual time step is"
 _GAP = 1.5  # usual steps: one lost frame makes 2, and rounded times stay below this
-_MOST_LINES, _MOST_IN_A_LEGEND = 200, 8
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -43,6 +42,12 @@ class Track:
 
     def __len__(self) -> int:
         return self.t.size
+
+    @property
+    def gaps(self) -> Array:
+        """Whether frames are missing between each point and the next."""
+        steps = np.diff(self.t)
+        return steps > _GAP * np.median(steps) if steps.size else np.zeros(0, bool)
 
     def __repr__(self) -> str:
         span = f"t = {self.t[0]:g} to {self.t[-1]:g}"
@@ -161,7 +166,8 @@ class Tracks:
         begins = np.diff(owner, prepend=-1) != 0
         track, names = np.cumsum(begins) - 1, [self.names[index] for index in owner[begins]]
         t, x, y = self.t[rows], self.x[rows], self.y[rows]
-        points = Points(t, x, y, track, names, [note], self._labels, self._filled)
+        notes = [*(each for each in self.notes[:-1] if not each.startswith(_USUAL_STEP)), note]
+        points = Points(t, x, y, track, names, notes, self._labels, self._filled)
         return self._of(points, self.notes[-1])
 
     def _each_point(self, values: Any) -> Array:
@@ -250,7 +256,7 @@ class Tracks:
 
         `filled` counts the points that were dropped as fill-in when the whole track was read.
         """
-        rates, gaps, longest = np.array([_timing(np.diff(track.t)) for track in self]).T
+        rates, gaps, longest = np.array([_timing(track) for track in self]).T
         return {
             "track": np.array(self.names, object),
             **self._label_columns(),
@@ -270,18 +276,9 @@ class Tracks:
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """Draw the first 200 tracks, on new axes unless some are given, and return the axes."""
-        from matplotlib import pyplot
+        from fpsolver.plots.experiment.tracks import draw
 
-        ax = pyplot.figure(layout="constrained").add_subplot() if ax is None else ax
-        shown = (self[index] for index in range(min(len(self), _MOST_LINES)))
-        lines = [ax.plot(track.x, track.y, linewidth=0.7)[0] for track in shown]
-        if 1 < len(self) <= _MOST_IN_A_LEGEND:
-            legend = ax.legend(lines, self.names, loc="upper left", bbox_to_anchor=(1, 1))
-            for text in legend.get_texts():
-                text.set_parse_math(False)
-        ax.set(xlabel="x", ylabel="y")
-        ax.set_aspect("equal", adjustable="datalim")
-        return ax
+        return draw(self, ax)
 
     def __repr__(self) -> str:
         size = f"{counted(len(self), 'track')}, {counted(self.t.size, 'point')}"
@@ -302,13 +299,13 @@ def _flat(name: str, given: Any) -> Floats:
         raise ValueError(f"{name} must be a flat array, got the shape {values.shape}")
     require_room(values.size)
     if name == "t" and values.dtype.kind in "MmO":
-        from fpsolver.tracks.columns.dates import seconds_of_objects
+        from fpsolver.tracks.cells.dates import seconds_of_objects
 
         values = seconds_of_objects(values)
     try:
         if values.dtype.kind not in "iufO":
             raise TypeError(f"got the type {values.dtype}")
-        return np.ma.filled(values.astype(float, copy=False), np.nan)
+        return np.ma.filled(values.astype(float), np.nan)
     except (TypeError, ValueError) as error:
         raise ValueError(f"{name} must be real numbers, with NaN if missing: {error}") from None
 
@@ -324,11 +321,11 @@ def _matches(kind: str, wanted: Any, present: Mapping[str, None]) -> set[str]:
     return found
 
 
-def _timing(steps: Floats) -> tuple[float, int, float]:
+def _timing(track: Track) -> tuple[float, int, float]:
     """The frame rate, the number of gaps and the longest gap."""
-    if not steps.size:
+    if len(track) < 2:
         return np.nan, 0, 0.0
-    is_gap = steps > _GAP * np.median(steps)
+    steps, is_gap = np.diff(track.t), track.gaps
     return 1 / steps[~is_gap].mean(), is_gap.sum(), steps[is_gap].max(initial=0)
 
 
@@ -339,4 +336,4 @@ def _gaps(points: Points) -> list[str]:
     usual = np.median(steps)
     gaps = np.count_nonzero(steps > _GAP * usual)
     longer = f", with {counted(int(gaps), 'gap')} of up to {steps.max():.4g}" if gaps else ""
-    return [f"The usual time step is {usual:.4g}{longer}."]
+    return [f"{_USUAL_STEP} {usual:.4g}{longer}."]

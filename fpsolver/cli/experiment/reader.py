@@ -1,5 +1,6 @@
 """The options of the track reader, for every command that takes tracking files."""
 
+from collections import defaultdict
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
@@ -45,6 +46,25 @@ def reader_options() -> list[click.Parameter]:
             ["--day-first/--month-first"], default=None, help="How to read a date like 01/02/2024."
         ),
         click.Option(["--keep-filled"], is_flag=True, help="Keep a tracker's straight fill-in."),
+        click.Option(
+            ["--only"],
+            metavar="NAME|KIND=LABEL",
+            multiple=True,
+            callback=lambda context, option, given: given or None,
+            help="Keep only such tracks, as in rat* or group=a. May be repeated.",
+        ),
+        parsed_option(
+            "between",
+            partial(values.point, "START,STOP"),
+            "START,STOP",
+            "Keep only these times, counted from the first point of each track.",
+        ),
+        parsed_option(
+            "until_arrival",
+            partial(values.point, "X,Y,R"),
+            "X,Y,R",
+            "Cut each track at its first arrival in this circle.",
+        ),
     ]
 
 
@@ -52,4 +72,14 @@ def read_files(files: tuple[str, ...], given: dict[str, Any]) -> "Tracks":
     """The tracks in the files. It takes the reader's options out of `given`."""
     keywords = {str(option.name): given.pop(str(option.name), None) for option in reader_options()}
     keywords["track"] = list(keywords["track"] or ()) or None
-    return fpsolver.read_tracks(files, **{k: v for k, v in keywords.items() if v is not None})
+    only, between, circle = (keywords.pop(name) for name in ("only", "between", "until_arrival"))
+    tracks = fpsolver.read_tracks(files, **{k: v for k, v in keywords.items() if v is not None})
+    if only:
+        wanted = defaultdict(list)
+        for text in only:
+            kind, _, label = text.partition("=")
+            is_name = not label or text in tracks.names
+            wanted["names" if is_name else kind].append(text if is_name else label)
+        tracks = tracks.select(**wanted)
+    tracks = tracks.between(*between, elapsed=True) if between else tracks
+    return tracks.until_arrival(circle[:2], circle[2]) if circle else tracks

@@ -6,6 +6,8 @@ from collections.abc import Callable
 from itertools import islice
 from typing import IO, Any
 
+import numpy as np
+
 from fpsolver.tracks.cleaning import MOST_POINTS
 
 Opener = Callable[[], IO[Any]]
@@ -33,7 +35,9 @@ def survey(opener: Opener) -> tuple[str, int, tuple[str, ...]]:
     with opener() as file:
         start = block = file.read(_BLOCK)
         while block:
-            lines, size = lines + max(block.count(b"\n"), block.count(b"\r")), size + len(block)
+            letters = np.frombuffer(block, np.uint8)  # counted several times faster than bytes
+            lines += max(int(np.count_nonzero(letters == end)) for end in b"\n\r")
+            size += len(block)
             if lines > MOST_POINTS or size > MOST_BYTES:
                 raise ValueError(
                     f"it is past the limit of {MOST_POINTS:,} points and {MOST_BYTES / 1e9:g} GB: "

@@ -2,25 +2,24 @@
 
 import re
 from collections import Counter
+from itertools import zip_longest
 from typing import NamedTuple
 
-from fpsolver.tracks.columns.names import UNITS, Column, column, matching, without_unit, words_of
-from fpsolver.tracks.columns.positions import pairs_in
 from fpsolver.tracks.options import Options
+from fpsolver.tracks.roles import vocabulary as known
+from fpsolver.tracks.roles.pairs import pairs_in
+from fpsolver.tracks.table import UNITS, Column, column, matching, without_unit, words_of
 
 Row = list[str]
 _VALUE = re.compile(r"(?i)\s*([-+\u2212(]?[.,]?\d[\d\s.,:/'+\-)eTZ]*(am|pm)?|nan?)\s*")
-_TITLES = {
-    "individual": "individuals?|animals?|tracks?",
-    "keypoint": "bodyparts?|keypoints?|nodes?",
-}
-_BODY = re.compile("(?i)head|nose|snout|tail|thorax|abdomen|body|left|right|likelihood")
+_QUANTITY = re.compile(f"(?i)position|{known.QUANTITIES}")
 
 
 class Header(NamedTuple):
-    """The data begin at the row `end`, and `support` counts the rows that look like data."""
+    """The names are in the row `start`, and data begin at `end`. `support` counts their rows."""
 
     columns: list[Column]
+    start: int
     end: int
     support: int
 
@@ -44,7 +43,7 @@ def find_header(rows: list[Row], options: Options) -> Header | None:
             index += 1
         stop = naming[index] if index < len(naming) else len(rows)
         columns = columns_of(rows[best], rows[:best], rows[best + 1 : end])
-        headers.append(Header(columns, end, sum(map(bool, values[end:stop]))))
+        headers.append(Header(columns, best, end, sum(map(bool, values[end:stop]))))
     return max(headers, key=lambda header: header.support, default=None)
 
 
@@ -57,12 +56,29 @@ def any_header(rows: list[Row]) -> Header | None:
     data = [index for index in data if len(rows[index]) == width]
     above = [row for row in rows[: data[0]] if not _values(row) and 2 * _filled(row) > width]
     names = above[-1] if above else [str(place) for place in range(width)]
-    return Header(columns_of(names, [], []), data[0], len(data))
+    return Header(columns_of(names, [], []), data[0] - bool(above), data[0], len(data))
+
+
+def facts_in(rows: list[Row], separator: str) -> dict[str, str]:
+    """The names and values in a block above the table: side by side, or a row above a row."""
+    facts: dict[str, str] = {}
+    for row, below in zip(rows, [*rows[1:], []], strict=False):
+        if sum(column(0, cell).is_a("|".join(known.LABELS.values())) for cell in row[:2]) > 1:
+            facts.update(zip(row, below, strict=False))
+            continue
+        cells = [" ".join(row)] if separator == " " else row
+        stated = [found for cell in cells if (found := re.fullmatch(r"(\D+?)[:=](.*\w.*)", cell))]
+        facts.update(zip(cells[::2], cells[1::2], strict=False))
+        facts.update((found[1], found[2]) for found in stated)
+    return {name: value.strip() for name, value in facts.items() if value.strip()}
 
 
 def columns_of(names: Row, above: list[Row], below: list[Row]) -> list[Column]:
-    """Rows below the names may give units, and rows above them animals and body parts."""
-    above = [row for row in above if _filled(row)][-3:]
+    """Rows below the names may give units, and rows above them quantities, animals and parts."""
+    above = [row for row in above if _filled(row)][-5:]
+    if above and sum(bool(_QUANTITY.fullmatch(cell)) for cell in above[-1]) > 1:
+        both = zip_longest(above.pop()[: len(names)], names, fillvalue="")
+        names = [f"{q} {name}" if _QUANTITY.fullmatch(q) else name or q for q, name in both]
     columns = []
     for place, name in enumerate(names):
         under = [row[place].strip() for row in below if place < len(row) and row[place].strip()]
@@ -80,15 +96,19 @@ def _with_groups(columns: list[Column], above: list[Row]) -> list[Column]:
     free, untitled = ["individual", "keypoint"], []
     for row in above:
         has_groups = len({cell.strip() for cell in row} - {""}) < _filled(row)  # x and y share one
-        title = "".join(words_of(_title(row, columns))) if has_groups else ""
-        field = next((field for field in free if re.fullmatch(_TITLES[field], title)), None)
+        place = _title_place(row, columns)
+        title = "".join(words_of(row[place])) if has_groups and place < len(row) else ""
+        field = next((field for field in free if re.fullmatch(known.GROUPS[field], title)), None)
         if field:
-            columns = _grouped(columns, row, field)
+            columns = _grouped(columns, [""] * (place + 1) + row[place + 1 :], field)
             free.remove(field)
         else:
             untitled.append(row)
-    for row in reversed(untitled):
-        is_pose = any(_BODY.match(text.strip()) for text in (*row, *(c.name for c in columns)))
+    for row in reversed(untitled[-3:]):
+        is_pose = any(
+            re.match(known.BODY, text.strip().lower())
+            for text in (*row, *(c.name for c in columns))
+        )
         if free and _copies(columns) > 1:
             field = free[-1] if is_pose else free[0]
             grouped = _grouped(columns, row, field)
@@ -108,10 +128,10 @@ def _copies(columns: list[Column]) -> int:
     return max(Counter(str(pair.x) for pair in pairs_in(columns)).values(), default=0)
 
 
-def _title(row: Row, columns: list[Column]) -> str:
-    """A row of groups has its title over the column of frames."""
-    place = next((each.place for each in columns if each.key == "coords"), 0)
-    return row[place] if place < len(row) else ""
+def _title_place(row: Row, columns: list[Column]) -> int:
+    """A row of groups has its title over the column of frames, or else in its first filled cell."""
+    first = next(place for place, cell in enumerate(row) if cell.strip())
+    return next((each.place for each in columns if each.key == "coords"), first)
 
 
 def _grouped(columns: list[Column], row: Row, field: str) -> list[Column]:

@@ -11,11 +11,11 @@ from typing import IO, Any
 import pandas
 from pandas import DataFrame
 
-from fpsolver.tracks.columns.names import Table, column
-from fpsolver.tracks.columns.numbers import MISSING, decimal_mark
+from fpsolver.tracks.cells.numbers import MISSING, decimal_mark
 from fpsolver.tracks.options import Options
 from fpsolver.tracks.sources.decoding import WESTERN, Opener, survey
-from fpsolver.tracks.sources.header import Header, Row, any_header, find_header
+from fpsolver.tracks.sources.header import Header, Row, any_header, facts_in, find_header
+from fpsolver.tracks.table import Table, column
 
 _SEPARATORS = ("\t", ";", ",", "|", " ")
 _FIRST_LINES, _FIRST_CHARACTERS = 500, 2**22  # in which the header must lie
@@ -52,14 +52,19 @@ def text_table(
         decimal = "," if any(re.fullmatch(r"\s*-?\d+,\d+\s*", cell) for cell in cells) else None
     width = max([len(columns), *map(len, sample)]) + 1
     load = partial(_load, text, header.end, separator, decimal, len(columns), width)
-    return Table(columns, max(lines - header.end, 0), load, decimal, notes=notes)
+    facts = facts_in(rows[: header.start], separator)
+    return Table(columns, max(lines - header.end, 0), load, decimal, notes=notes, facts=facts)
 
 
 def _layout(
     lines: list[str], separators: tuple[str, ...], options: Options
 ) -> tuple[str, list[Row], Header]:
     """The separator under which a header has the most data below it."""
-    split = {separator: [_cells(line, separator) for line in lines] for separator in separators}
+    split = {
+        separator: [_cells(line, separator) for line in lines]
+        for separator in separators
+        if separator in (",", " ") or any(separator in line for line in lines)
+    }
     for find in (partial(find_header, options=options), any_header):
         headers: dict[str, Header] = {}
         for separator, rows in split.items():
@@ -92,12 +97,13 @@ def _load(
     width: int,
     values: set[int],
     labels: set[int],
+    rows: int | None,
     skip_blank: bool,
 ) -> DataFrame:
     """Columns of no use are parsed as single bytes, which is quick and still finds long rows."""
     kept = sorted({0, *values, *labels})  # the first may say that a row is a total
     types: dict[int, Any] = {place: "S1" for place in range(width) if place not in kept}
-    types |= dict.fromkeys(set(kept) - values, object)
+    types |= dict.fromkeys(set(kept) - (values - labels), object)
     missing = tuple(text for text in MISSING if text or separator != " ")
     chunks = []
     with text() as file:
@@ -111,10 +117,11 @@ def _load(
                 header=None,
                 names=range(width),
                 dtype=types,
-                na_values=dict.fromkeys(values, missing),
+                na_values=dict.fromkeys(values - labels, missing),
                 keep_default_na=False,
                 skipinitialspace=True,
                 skip_blank_lines=skip_blank,
+                nrows=rows,
                 low_memory=False,
                 chunksize=max(_CELLS_AT_ONCE // width, 1),
             )

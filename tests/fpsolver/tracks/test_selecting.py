@@ -37,7 +37,7 @@ def test_selection_by_time(tracks):
 def test_a_track_is_cut_at_its_first_arrival(tracks):
     cut = tracks.until_arrival((0, 0), 1.5)
     assert [track.x.tolist() for track in cut] == [[0], [4, 3, 1], [9, 8, 6]]
-    assert cut.notes[0].startswith("Cut 2 of 3 tracks")
+    assert "Cut 2 of 3 tracks" in " ".join(cut.notes)
 
 
 def test_labels_stay_with_the_tracks(tracks):

@@ -19,6 +19,11 @@ _GRAMMAR = {
     )
     for mark, other in (".,", ",.")
 }
+_PART = r"(\d+(?:[.,]\d+)?)"
+_DEGREES = re.compile(
+    rf"(?i)([NSEW])?\s*(-)?{_PART}(?:[°º:\s]+{_PART}(?:['\u2032\u2019:\s]+{_PART})?)?"
+    r"[°º'\"\u2032\u2033\u2019\u201d\s]*([NSEW])?"
+)
 _TYPOGRAPHY = str.maketrans("\u2212\u2013\u2014\u2019", "---'")
 
 
@@ -78,18 +83,23 @@ def _from_text(text: Series, decimal: str | None, name: str) -> Floats:
     return values
 
 
-def flags(cells: Series) -> Floats:
-    """1 for true, 0 for false, and NaN for anything else."""
+def degrees(cells: Series, decimal: str | None) -> tuple[Floats, Array]:
+    """Like `numbers`, but also with a hemisphere's letter, or with minutes and seconds."""
+    values, unreadable = numbers(cells, decimal)
+    for row, cell in zip(np.flatnonzero(unreadable), cells[unreadable].tolist(), strict=True):
+        if match := _DEGREES.fullmatch(str(cell).strip()):
+            before, minus, *parts, after = match.groups(default="")
+            size = sum(float(part.replace(",", ".") or 0) / 60**i for i, part in enumerate(parts))
+            values[row] = -size if minus or (before + after).upper() in ("S", "W") else size
+            unreadable[row] = False
+    return values, unreadable
+
+
+def cells_like(cells: Series, pattern: str) -> Array:
+    """Which cells match, in any letter case."""
     codes, found = pandas.factorize(cells)
-    spelling = (
-        r"(?i)false|no?|f|falsch|faux|0([.,]0*)?",
-        r"(?i)true|y(es)?|t|wahr|vrai|1([.,]0*)?",
-    )
-    meanings = [
-        next((i for i in (0, 1) if re.fullmatch(spelling[i], str(cell).strip())), np.nan)
-        for cell in found.tolist()
-    ]
-    return np.array([*meanings, np.nan])[codes]
+    fits = [bool(re.fullmatch(pattern, str(cell).strip().casefold())) for cell in found.tolist()]
+    return np.asarray(np.array([*fits, False])[codes])
 
 
 def unreadable_cell(cells: Series, rows: Array, what: str) -> ValueError:

@@ -2,13 +2,16 @@
 
 import re
 import unicodedata
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
 from typing import NamedTuple
 
-from pandas import DataFrame
+from pandas import DataFrame, Series
 
-from fpsolver.tracks.cleaning import listed
+from fpsolver.arrays import Array
+from fpsolver.tracks.notes import listed
 from fpsolver.tracks.options import Name
+from fpsolver.tracks.roles.vocabulary import STATED_RATE, ZONE
 
 SECONDS = {
     name: seconds
@@ -57,23 +60,61 @@ class Column(NamedTuple):
     def key(self) -> str:
         return "".join(self.words)
 
+    def is_a(self, pattern: str) -> bool:
+        return bool(re.fullmatch(pattern, self.key))
+
     def __str__(self) -> str:
         return ".".join(filter(None, (self.individual, self.keypoint, self.name)))
 
 
-class Table(NamedTuple):
-    """`load(values, labels, skip_blank)` reads those columns, the labels as text.
+@dataclass(frozen=True)
+class Cells:
+    """Rows of a table. The frame is keyed by the columns' places and the rows' numbers."""
 
-    Its frame has the columns' places as keys, and the numbers of the rows as its index.
-    `decimal` is the decimal mark, if the table shows which.
+    frame: DataFrame
+    decimal: str | None
+
+    def __getitem__(self, column: Column) -> Series:
+        return self.frame[column.place].rename(str(column))
+
+    def __len__(self) -> int:
+        return len(self.frame)
+
+    def take(self, rows: Array) -> "Cells":
+        return Cells(self.frame[rows], self.decimal)
+
+
+class Table(NamedTuple):
+    """What every source gives. `read` takes the places of the columns, as `load` describes.
+
+    `decimal` is the decimal mark, if the table shows which. `facts` are what the file states about
+    itself, as in a block above the header.
     """
 
     columns: list[Column]
     rows: int
-    load: Callable[[set[int], set[int], bool], DataFrame]
+    read: Callable[[set[int], set[int], int | None, bool], DataFrame]
     decimal: str | None = "."
     sheet: str = ""
     notes: tuple[str, ...] = ()
+    facts: Mapping[str, str] = {}
+
+    def load(
+        self, values: list[Column], text: list[Column], rows: int | None, skip_blank: bool = False
+    ) -> Cells:
+        """These columns, as numbers where they can be or as text, in the first `rows` or all."""
+        places = ({each.place for each in columns} for columns in (values, text))
+        return Cells(self.read(next(places), next(places), rows, skip_blank), self.decimal)
+
+    def stated(self, pattern: str) -> str:
+        """The last fact of such a name, since a user's entries follow the program's."""
+        found = [value for name, value in self.facts.items() if column(0, name).is_a(pattern)]
+        return found[-1] if found else ""
+
+    @property
+    def fps(self) -> float | None:
+        rate = re.fullmatch(r"(?i)(\d+(?:[.,]\d+)?) ?(fps|hz)?", self.stated(STATED_RATE))
+        return (float(rate[1].replace(",", ".")) or None) if rate else None
 
 
 def words_of(text: str) -> tuple[str, ...]:
@@ -90,8 +131,10 @@ def without_unit(text: str) -> tuple[str, str]:
 
 
 def column(place: int, name: str) -> Column:
-    text, unit = without_unit(name)
+    text, unit = without_unit(re.sub("ï»¿|ï¿½", "", name))  # marks that were decoded wrongly
     words = words_of(text)
+    if re.fullmatch(rf"({ZONE})( ?time| ?[-+][\d:]+)?", unit):  # a zone is no unit
+        unit = ""
     if not unit and len(words) > 1 and words[-1] in UNITS:
         words, unit = words[: -2 if words[-2] == "in" else -1], words[-1]
     return Column(place, name.strip(), words, unit)

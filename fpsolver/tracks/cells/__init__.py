@@ -1,0 +1,1 @@
+"""The values in cells: numbers, degrees, dates and clock times, as people write them."""
