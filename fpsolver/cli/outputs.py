@@ -46,29 +46,37 @@ class Outputs(NamedTuple):
                 if path and path.exists() and file.exists() and file.samefile(path):
                     raise ValueError(f"{name} {path} is one of the files to read: choose another")
 
-    def deliver(self, result: Any) -> int:
-        """Try every output, whichever of them fails, and return 2 if one did."""
+    def deliver(self, result: Any, beside: Any = None) -> int:
+        """Try every output, whichever of them fails, and return 2 if one did.
+
+        beside: a second result, which is printed and drawn after the first, and is not saved.
+        """
         status = 0
         for output in (self._print, self._save, self._draw):
             try:
-                output(result)
+                output(result, beside)
             except Exception as error:
                 status = failure(error)
         return status
 
-    def _print(self, result: Any) -> None:
-        say(report.as_json(result) if self.json else report.as_text(result))
+    def _print(self, result: Any, beside: Any) -> None:
+        if self.json:
+            say(report.as_json(result, beside))
+        else:
+            say("\n\n".join(report.as_text(each) for each in (result, beside) if each is not None))
 
-    def _save(self, result: Any) -> None:
+    def _save(self, result: Any, _: Any) -> None:
         if self.out:
             save(result, self.out)
 
-    def _draw(self, result: Any) -> None:
+    def _draw(self, result: Any, beside: Any) -> None:
         if self.plot:
             from fpsolver import plot_sweep, plots
 
             with replacing(self.plot) as draft:
                 if is_sweep(result):
                     plot_sweep(result, self.variable).savefig(draft, dpi=plots.style.DPI)
+                elif beside is not None:
+                    plots.figure(result, beside).savefig(draft, dpi=plots.style.DPI)
                 else:
                     plots.write(result, draft)

@@ -33,8 +33,10 @@ def as_text(result: Any) -> str:
     return "\n  ".join([str(result), brief(result.model), *(table_lines(table) if table else [])])
 
 
-def as_json(result: Any) -> str:
+def as_json(result: Any, beside: Any = None) -> str:
     record = _sweep_record(result) if is_sweep(result) else _record(result)
+    if beside is not None:
+        record[beside.kind.partition(".")[2]] = _record(beside)
     return json.dumps(plain(record), allow_nan=False)
 
 

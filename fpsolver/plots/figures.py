@@ -34,10 +34,13 @@ def draw(result: Any, ax: Axes | None = None) -> Axes:
     return ax
 
 
-def figure(result: Any) -> Figure:
-    """A figure of any result of either package. It does not belong to pyplot."""
-    panels = _panels(result)
-    columns = len(panels) if len(panels) < 4 else (len(panels) + 1) // 2
+def figure(result: Any, beside: Any = None) -> Figure:
+    """A figure of any result of either package. It does not belong to pyplot.
+
+    beside: a second result, whose panels follow.
+    """
+    panels = _panels(result) + ([] if beside is None else _panels(beside))
+    columns = len(panels) if len(panels) < 4 else (len(panels) + 1) // 2 if len(panels) < 9 else 3
     rows = -(-len(panels) // columns)
     drawn = Picture((max(4.8 * columns, 6.4), 0.4 + 4 * rows), layout="constrained")
     places = drawn.add_gridspec(rows, columns)
