@@ -11,7 +11,7 @@ from fpsolver.arrays import Floats
 from fpsolver.errors import warn
 from fpsolver.fitting.question import default_step, fit
 from fpsolver.groups.design import Design
-from fpsolver.groups.statistics import compared, holm
+from fpsolver.groups.statistics import about_geometric_mean, compared, holm
 from fpsolver.numerics.progress import Progress, require_progress
 from fpsolver.prediction.copies import checked_seed
 from fpsolver.results.experiment.contrast import TESTS, Contrast
@@ -54,7 +54,9 @@ def contrast(
     estimated = (name for name in first.parameters if all(f.errors[name] for f in fits.values()))
     names = tuple(name for name in estimated if name != "position_error")
     values, design = _by_animal(fits, design, names)
-    tests = np.array([compared(values[a], values[b]) for a, b in combinations(values, 2)])
+    in_logs = np.isin(names, first.logarithmic)
+    linear = [about_geometric_mean(animals, in_logs) for animals in values.values()]
+    tests = np.array([compared(*pair) for pair in combinations(linear, 2)])
     columns: list[Any] = [*tests.transpose(1, 0, 2), holm(tests[:, -1])]
     rows = [(group, animal) for group in values for animal in values[group]]
     return Contrast(
@@ -62,6 +64,7 @@ def contrast(
         groups=tuple(fits),
         fits=fits,
         parameter=names,
+        logarithmic=tuple(name for name in names if name in first.logarithmic),
         animal=tuple(animal for _, animal in rows),
         member=np.array([[*fits].index(group) for group, _ in rows]),
         tracks=np.array([len(design.members[group][animal]) for group, animal in rows]),

@@ -10,7 +10,7 @@ this is Welch's test, and with shared ones alone it is the paired t-test.
 import numpy as np
 from scipy import special
 
-from fpsolver.arrays import Floats
+from fpsolver.arrays import Array, Floats
 
 
 def compared(first: dict[str, Floats], second: dict[str, Floats]) -> Floats:
@@ -35,6 +35,17 @@ def compared(first: dict[str, Floats], second: dict[str, Floats]) -> Floats:
     reach = special.stdtrit(freedom, 0.975) * error
     p_value = 2 * special.stdtr(freedom, -np.abs(difference) / error)
     return np.array([difference, error, difference - reach, difference + reach, p_value])
+
+
+def about_geometric_mean(animals: dict[str, Floats], in_logs: Array) -> dict[str, Floats]:
+    """Values whose plain mean is the geometric one, in the columns `in_logs`, and varies like it.
+
+    A rate is measured to within a factor, so one poorly measured animal would rule its plain mean.
+    """
+    values = np.array([*animals.values()])
+    logs = np.log(values[:, in_logs])
+    values[:, in_logs] = np.exp(logs.mean(axis=0)) * (1 + logs - logs.mean(axis=0))
+    return dict(zip(animals, values, strict=True))
 
 
 def holm(p_values: Floats) -> Floats:

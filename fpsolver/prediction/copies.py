@@ -10,7 +10,7 @@ import numpy as np
 from fpsolver.arrays import Array, Floats
 from fpsolver.numerics.progress import Progress, advance, reporting, require_progress
 from fpsolver.prediction.frames import Frames
-from fpsolver.prediction.placing import PlacedModel, drawn_inside
+from fpsolver.prediction.placing import PlacedModel, drawn_inside, way_out
 from fpsolver.results.fit import Fit
 from fpsolver.tracks import Tracks, as_tracks
 from fpsolver.tracks.cleaning import MOST_POINTS
@@ -65,8 +65,7 @@ def checked_seed(seed: int | None) -> int:
 def placed_for(fit: Fit, tracks: Tracks) -> PlacedModel:
     """The fitted model, unless these tracks plainly lie in another arena."""
     points = (tracks.x + 1j * tracks.y)[:: 1 + tracks.t.size // 10_000]
-    beyond = np.abs(drawn_inside(fit.arena, points) - points)
-    if (outside := np.mean(beyond > 0.1 * points.std())) > 0.1:
+    if fit.arena and (outside := np.mean(way_out(fit.arena, points) > 1.1)) > 0.1:
         raise ValueError(
             f"tracks must lie in the fit's arena, but {outside:.0%} of the points are outside it. "
             "Read them with the same scale and flip_y as the tracks that were fitted"

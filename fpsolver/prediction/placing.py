@@ -2,11 +2,12 @@
 
 from collections.abc import Mapping
 from dataclasses import fields, replace
+from functools import reduce
 from typing import Any, NamedTuple, Self
 
 import numpy as np
 
-from fpsolver.arrays import Array
+from fpsolver.arrays import Array, Floats
 from fpsolver.model import SearchModel
 from fpsolver.model.arena import circle_of, is_polygon, shifted
 from fpsolver.results.fit import Fit
@@ -64,13 +65,19 @@ def drawn_inside(arena: Any, points: Array) -> Array:
     """The points, of which those beyond the wall are moved towards the centre until they are in."""
     if arena is None:
         return points
-    if is_polygon(arena):
-        corners = np.array(arena) @ [1, 1j]
-        centre, sides = corners.mean(), np.roll(corners, -1) - corners
-        across = ((points[:, None] - centre) / sides).imag / ((corners - centre) / sides).imag
-        outwards = across.max(axis=1)
-    else:
-        x, y, radius = circle_of(arena)
-        centre = complex(x, y)
-        outwards = np.abs(points - centre) / radius
-    return centre + (points - centre) / np.maximum(outwards + _MARGIN, 1)
+    centre = _centre(arena)
+    return centre + (points - centre) / np.maximum(way_out(arena, points) + _MARGIN, 1)
+
+
+def way_out(arena: Any, points: Array) -> Floats:
+    """The share of the way from the arena's centre to its wall at which each point lies."""
+    centre = _centre(arena)
+    if not is_polygon(arena):
+        return np.abs(points - centre) / circle_of(arena)[2]
+    corners = np.array(arena) @ [1, 1j] - centre
+    sides = zip(corners, np.roll(corners, -1) - corners, strict=True)
+    return reduce(np.maximum, (((points - centre) / s).imag / (c / s).imag for c, s in sides))
+
+
+def _centre(arena: Any) -> complex:
+    return complex(*(np.mean(arena, axis=0) if is_polygon(arena) else circle_of(arena)[:2]))

@@ -12,8 +12,9 @@ from fpsolver.numerics.isolation import isolated
 from fpsolver.numerics.progress import Progress, reporting, require_progress, stage
 from fpsolver.prediction.copies import Copier, checked_seed, placed_for
 from fpsolver.prediction.curves import Curves, Ratio, distance
+from fpsolver.prediction.placing import way_out
 from fpsolver.prediction.waits import Waits
-from fpsolver.results.experiment.score import Score
+from fpsolver.results.experiment.score import CLOSE, Score
 from fpsolver.results.fit import Fit
 from fpsolver.tracks import Tracks, as_tracks
 from fpsolver.tracks.cleaning import MOST_POINTS, counted
@@ -23,6 +24,7 @@ _POINTS, _FEWEST_COPIES, _MOST_COPIES = 2_000_000, 2, 400  # simulated by defaul
 _SPLITS, _CEILING = 400, 0.9
 _PIXELS, _R_BINS = 30, 30
 _FEW_ANIMALS = 6
+_AT_THE_WALL = 0.8  # of the way from the centre
 
 
 @isolated
@@ -57,7 +59,8 @@ def score(
         with stage(0, 0.4 if waits.latency else 0.8):
             copier = Copier(tracks, placed.position_error)
             positions = copier.positions(placed, copies, seed)
-        sums, picture = curves.sums(positions), _densities(tracks, positions, curves, fit.arena)
+        both = [(tracks.x + 1j * tracks.y)[None, curves.rows], positions[:, curves.rows]]
+        sums = curves.sums(positions)
         if waits.latency:
             copier = Copier(waits.template, placed.position_error)
             positions = copier.positions(placed, math.ceil(copies / 2), seed)
@@ -82,7 +85,7 @@ def score(
         radius=waits.radius,
         latency=waits.latency,
         mean_waits=pairs["wait"][:, 0],
-        **picture,
+        **_densities(both, curves, fit.arena),
         msd_lag=curves.lags["msd"],
         msd=pairs["msd"],
         heading_lag=curves.lags["heading"],
@@ -90,7 +93,10 @@ def score(
         waited=waits.times,
         waiting=np.array([waits.observed.waiting, waited.waiting]),
         seed=seed,
-        notes=tuple(_notes(fit, tracks, known, waits.latency, radius)),
+        notes=(
+            *_on_the_misfit(fit, float(errors[0]), both, curves),
+            *_on_the_test(tracks, known, waits.latency, radius),
+        ),
     )
 
 
@@ -127,9 +133,8 @@ def _floors(tracks: Tracks, curves: Curves, sums: dict[str, Ratio], seed: int) -
     return dict(zip(("floor", "ceiling"), np.transpose(quantiles), strict=True))
 
 
-def _densities(tracks: Tracks, positions: Array, curves: Curves, arena: Any) -> dict[str, Any]:
+def _densities(both: list[Array], curves: Curves, arena: Any) -> dict[str, Any]:
     """Where the tracks and their copies spend their time: in the plane, and along r."""
-    both = [(tracks.x + 1j * tracks.y)[None, curves.rows], positions[:, curves.rows]]
     shown = both[0][0] if arena is None else outline(arena) @ [1, 1j]
     x, y = _square(shown, margin=0.25 if arena is None else 0.02)
     r = np.linspace(0, 1.2 * np.quantile(np.abs(both[0] - curves.home), 0.995), _R_BINS + 1)
@@ -153,9 +158,27 @@ def _square(points: Array, margin: float) -> Floats:
     return (low + high)[:, None] / 2 + side * np.linspace(-0.5, 0.5, _PIXELS + 1)
 
 
-def _notes(
-    fit: Fit, tracks: Tracks, known: int, latency: bool, radius: float | None
-) -> Iterator[str]:
+def _on_the_misfit(fit: Fit, misplaced: float, both: list[Array], curves: Curves) -> Iterator[str]:
+    """Rings about the home can miss a crowded wall, so that is looked at apart."""
+    if fit.arena:
+        weights = curves.frames.weight[curves.rows]
+        near = ((way_out(fit.arena, points) > _AT_THE_WALL).mean(axis=0) for points in both)
+        seen, made = (np.average(each, weights=weights) for each in near)
+        if abs(seen - made) > CLOSE["occupancy"]:
+            yield (
+                f"The animals spend {seen:.0%} of their time near the wall, in the outer "
+                f"{1 - _AT_THE_WALL:.0%} of the way from the centre, and the model {made:.0%}."
+                + " Try a fit with terms='wall'."
+                * ("wall" not in fit.terms)
+            )
+    if misplaced > CLOSE["occupancy"]:
+        if not fit.arena:
+            yield "The model has no wall. If the animals had one, fit again with its arena."
+        if fit.match == "turns":
+            yield "A fit with match='curves' may place the animals better."
+
+
+def _on_the_test(tracks: Tracks, known: int, latency: bool, radius: float | None) -> Iterator[str]:
     if known:
         yield (
             f"The fit saw {counted(known, 'track')} of the same name. If these are the same "
@@ -169,7 +192,5 @@ def _notes(
             "other measures the copies move on for as long as the tracks, even if they arrive "
             "sooner, which puts more of their time near the target."
         )
-    if fit.arena is None:
-        yield "The model has no wall. If the animals had one, fit again with its arena."
     if not radius:
         yield "To score the wait for a target about the home too, give its radius."

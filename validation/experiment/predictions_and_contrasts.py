@@ -9,6 +9,7 @@ contrasted, and the first group's fit is asked for a return time. A study takes 
 import sys
 from collections import Counter
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
@@ -20,8 +21,8 @@ from fpsolver.model.arena import shifted
 HOME, RADIUS, RELEASE = (49.5, 0.3), 6.6, Spot(x=-40, y=0, width=3)
 CONTROL = {"alpha": 1.6, "noise": 0.5, "kappa": 0.8, "gamma": 0.1, "v0": 25.0}
 TREATED = CONTROL | {"noise": 0.7, "kappa": 0.55}
-_SPREADS = {"noise": 0.2, "kappa": 0.2, "v0": 0.1}  # relative, between animals
-_GAMMA_SPREAD, _OWN_RESPONSE = 0.15, 0.5  # the latter is a share of the variance
+_SPREADS = {"noise": 0.2, "v0": 0.1, "kappa": 0.12, "gamma": 0.15}  # the first two are relative
+_OWN_RESPONSE = 0.5  # the share of an animal's variance that is drawn anew in the other group
 _POSITION_ERROR = 0.2
 _RUNS = 2000  # for each model of a prediction; their error is a tenth of that of the fit
 
@@ -69,12 +70,13 @@ DESIGNS = {
 
 
 def _animal(means: dict[str, float], scores: np.ndarray) -> dict[str, float]:
-    """Over the animals, each parameter has its group's value as its mean."""
-    scaled = {
-        name: means[name] * np.exp(spread * score - spread**2 / 2)
-        for (name, spread), score in zip(_SPREADS.items(), scores[1:], strict=True)
-    }
-    return means | scaled | {"gamma": means["gamma"] + _GAMMA_SPREAD * scores[0]}
+    """The group's values are the means over its animals, geometric ones for the noise and v0."""
+    change = dict(zip(_SPREADS, scores * [*_SPREADS.values()], strict=True))
+    return (
+        means
+        | {name: means[name] * np.exp(change[name]) for name in ("noise", "v0")}
+        | {name: means[name] + change[name] for name in ("kappa", "gamma")}
+    )
 
 
 def _from_the_home(spot: Spot) -> Spot:
@@ -103,13 +105,17 @@ def main(name: str = "pool", studies: str = "100") -> None:
             contrast.errors | prediction.errors,
         )
         scores.append([(found[each] - truth[each], errors[each]) for each in truth])
-        print(f"{seed + 1} studies: {dict(held)}", file=sys.stderr, flush=True)
+        if (seed + 1) % 10 == 0 or seed + 1 == int(studies):
+            _report(name, truth, held, scores)
+
+
+def _report(name: str, truth: dict[str, float], held: Counter[str], scores: list[Any]) -> None:
     misses, stated = np.transpose(scores)
-    print(f"{name}: {held['false findings']} of {studies} studies had a false finding")
+    print(f"{name}: {held['false findings']} of {len(scores)} studies had a false finding")
     print("quantity   truth  held    bias  scatter  median error")
     for each, miss, error in zip(truth, misses, stated, strict=True):
         sizes = f"{miss.mean():7.3f}  {miss.std():7.3f}  {np.median(error):12.3f}"
-        print(f"{each:8} {truth[each]:7.3f}  {held[each]:4} {sizes}")
+        print(f"{each:8} {truth[each]:7.3f}  {held[each]:4} {sizes}", flush=True)
 
 
 if __name__ == "__main__":

@@ -55,7 +55,6 @@ def _options() -> list[click.Parameter]:
 
 def _run(file: str, question: str, **given: Any) -> int:
     from fpsolver.cli.outputs import Outputs  # loads NumPy, which --help does without
-    from fpsolver.prediction.asking import predict
 
     outputs = Outputs.take(given, animated=False)
     outputs.require_apart_from([file])
@@ -70,7 +69,7 @@ def _run(file: str, question: str, **given: Any) -> int:
         width = _POINT * max(abs(spot["x"]), abs(spot["y"]), *map(abs, fit.home), fit.step)
         given["initial"] = fpsolver.Spot(**{"width": width, **spot})
     with progress_bar("predict") as progress:
-        prediction = predict(fit, question, **given, progress=progress)
+        prediction = fit.predict(question, **given, progress=progress)
     return outputs.deliver(prediction) or int(not prediction.converged)
 
 

@@ -4,7 +4,6 @@ from functools import partial
 
 import numpy as np
 from matplotlib.axes import Axes
-from scipy import special
 
 from fpsolver.plots.style import GUIDE, MONTE_CARLO, PDE, THEORY, Panel
 from fpsolver.results.experiment.contrast import Contrast, chance_text
@@ -40,13 +39,14 @@ def draw_animals(contrast: Contrast, name: str, ax: Axes) -> None:
     x = contrast.member + _SCATTER * np.random.default_rng(0).uniform(-1, 1, animals.size)[number]
     for rows in (number == each for each in np.flatnonzero(np.bincount(number) > 1)):
         ax.plot(x[rows], values[rows], color=GUIDE, linewidth=0.6)
-    for place in range(len(contrast.groups)):
+    for place, group in enumerate(contrast.groups):
         rows, colour = contrast.member == place, _COLOURS[place % len(_COLOURS)]
-        own = values[rows]
-        reach = special.stdtrit(own.size - 1, 0.975) * own.std(ddof=1) / np.sqrt(own.size)
-        ax.plot(x[rows], own, "o", color=colour, markersize=5, alpha=0.8)
+        mean, low, high = contrast.mean_of(group, name)
+        ax.plot(x[rows], values[rows], "o", color=colour, markersize=5, alpha=0.8)
         beside = place + (_BESIDE if place else -_BESIDE)
-        ax.errorbar(beside, own.mean(), reach, fmt="s", color=THEORY, capsize=4)
+        ax.errorbar(beside, mean, [[mean - low], [high - mean]], fmt="s", color=THEORY, capsize=4)
+    if name in contrast.logarithmic and values.max() > 10 * values.min():
+        ax.set_yscale("log")
     ax.set_xticks(range(len(contrast.groups)), [*map(str, contrast.groups)], parse_math=False)
     ax.set_xlim(-0.6, len(contrast.groups) - 0.4)
     ax.set_ylabel(f"{name}, the {_MEANINGS[name]}" if name in _MEANINGS else name)

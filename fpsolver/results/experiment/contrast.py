@@ -7,9 +7,9 @@ from itertools import combinations
 from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 import numpy as np
+from scipy import special
 
 from fpsolver.arrays import Array, Floats
-from fpsolver.digits import rounded
 from fpsolver.model import Model, model_from_attrs
 from fpsolver.results.base import Scalar, table_lines
 from fpsolver.results.experiment.base import Report, sentence_lines
@@ -28,7 +28,8 @@ class Contrast(Report):
     """The differences between `groups`, with each animal counted once in each of its groups.
 
     fits: by group, the fit to all its tracks. `model` is that of the first.
-    means: by group and parameter, the mean over its animals.
+    means: by group and parameter, the mean over its animals. It is the geometric mean for the
+        parameters in `logarithmic`, such as the noise and v0.
     differences, errors, intervals, p_values: by parameter, the second group's mean less the
         first's, its standard error, its 95% interval, and the two-sided chance of it if there
         were no difference. Of more than two groups, choose a pair with `between`.
@@ -41,6 +42,7 @@ class Contrast(Report):
     groups: tuple[Any, ...]
     fits: Mapping[Any, Fit]
     parameter: tuple[str, ...]
+    logarithmic: tuple[str, ...]
     animal: tuple[str, ...]
     member: Array
     tracks: Array
@@ -70,9 +72,18 @@ class Contrast(Report):
     @property
     def means(self) -> dict[Any, dict[str, float]]:
         return {
-            group: self._by_parameter(self.values[self.member == place].mean(axis=0))
-            for place, group in enumerate(self.groups)
+            group: {name: self.mean_of(group, name)[0] for name in self.parameter}
+            for group in self.groups
         }
+
+    def mean_of(self, group: Any, name: str) -> tuple[float, float, float]:
+        """A parameter's mean over the animals of a group, and the ends of its 95% interval."""
+        own = self.values[self.member == self.groups.index(group), self.parameter.index(name)]
+        own = np.log(own) if name in self.logarithmic else own
+        reach = special.stdtrit(own.size - 1, 0.975) * own.std(ddof=1) / np.sqrt(own.size)
+        found = own.mean() + reach * np.array([0, -1, 1])
+        mean, low, high = (np.exp(found) if name in self.logarithmic else found).tolist()
+        return mean, low, high
 
     @property
     def differences(self) -> dict[str, float]:
@@ -120,10 +131,7 @@ class Contrast(Report):
                 f"there are {len(self.groups)} groups: choose two, as in between{self.pairs[0]}, "
                 "or see table() for all pairs"
             )
-        return self._by_parameter(rows[0])
-
-    def _by_parameter(self, row: Floats) -> dict[str, float]:
-        return dict(zip(self.parameter, row.tolist(), strict=True))
+        return dict(zip(self.parameter, rows[0].tolist(), strict=True))
 
     def summary(self) -> dict[str, Scalar]:
         """Each difference and its p-values. Of several pairs, the table has them."""
@@ -187,7 +195,7 @@ class Contrast(Report):
         (first, second), adjusted = self.groups, self.adjusted_p_values
         rows = []
         for name, (low, high) in self.intervals.items():
-            means = (rounded(each[name], (high - low) / 2) for each in self.means.values())
+            means = (interval_texts(*self.mean_of(group, name))[0] for group in self.groups)
             chances = (chance_text(each[name]) for each in (self.p_values, adjusted))
             rows.append(
                 [name, *means, *interval_texts(self.differences[name], low, high), *chances]

@@ -93,4 +93,6 @@ def interval_texts(value: float, low: float, high: float) -> tuple[str, str]:
     """The value and its interval, with the digits that the nearer end supports."""
     error = min((gap for gap in (value - low, high - value) if 0 < gap < np.inf), default=0)
     error = error or abs(value) / 100
-    return rounded(value, error), f"{rounded(low, error)} to {rounded(high, error)}"
+    # A small number keeps a digit, since its sign may matter.
+    texts = [rounded(each, min(error, 9 * abs(each))) for each in (value, low, high)]
+    return texts[0], f"{texts[1]} to {texts[2]}"
