@@ -45,7 +45,7 @@ QUESTIONS = {
         "mean_r",
         _EITHER,
         problem=_RESTARTS,
-        pde=_solver(1e-4),
+        pde=_solver(1e-4) | {"moments_only": None},
         mc=_STREAMING,
         meanings=_OF_A_RING,
         needs=_RESTARTED,

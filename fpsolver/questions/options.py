@@ -113,6 +113,7 @@ OPTIONS = {
     "modes": Option(int, "PDE: test the stability against clumps, up to this angular number."),
     "distribution": Option(bool, "Give the survival curve and quantiles too."),
     "tol": Option(float, "PDE: the error to reach."),
+    "moments_only": Option(bool, "PDE: hold only the moments to --tol, and not P(r)."),
     "memory": Option(float, "PDE: the budget in bytes."),
     "resolution": Option(int, "PDE: fix the nodes in r and z, as in 200,32.", is_list=True),
     "seed": Option(int, "Monte Carlo: the seed.  [default: 1]"),

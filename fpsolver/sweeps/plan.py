@@ -16,7 +16,7 @@ from fpsolver.questions.options import MODEL, MOST_VALUES, OPTIONS, is_absent
 from fpsolver.questions.question import Options
 from fpsolver.sweeps.values import NUMBER, axis, is_axis, one_arena, plain
 
-_NOT_IN_SEEDS = ("memory", "distribution")  # they leave the simulation as it is
+_NOT_IN_SEEDS = ("memory", "distribution", "moments_only")  # they leave the simulation as it is
 _VARIABLES = ("status", "reason", "point_seed")  # of every sweep
 
 
