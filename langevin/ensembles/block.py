@@ -16,7 +16,7 @@ from langevin.inputs.dynamics import Dynamics
 from langevin.inputs.laws import OwnLaw
 from langevin.inputs.motion import FUNCTIONS, Motion
 from langevin.kernels import layout
-from langevin.kernels.layout import Address, Circles, Integers, Law, Switches, Table, Words
+from langevin.kernels.layout import Address, Circles, Integers, Law, Run, Switches, Table, Words
 from langevin.model import Floats
 
 _Callback = ctypes.CFUNCTYPE(None, ctypes.c_int64, ctypes.c_double)
@@ -45,7 +45,7 @@ class Legs(NamedTuple):
 
 def load_kernel(
     dynamics: Dynamics, circles: Circles = NO_CIRCLES, deadlines: bool = False
-) -> tuple[Callable[..., float], np.ndarray]:
+) -> tuple[Callable[..., None], np.ndarray]:
     """The compiled loop and the calls that it makes. Call this before starting workers: then they
     do not each compile it, and Ctrl-C need not wait for them."""
     with _COMPILING:
@@ -95,15 +95,19 @@ class Block:
     ) -> None:
         self._advance, self._calls = load_kernel(dynamics, circles, deadlines is not None)
         self._status = _writable(status)
-        self._progress = self._status if deadlines is None else np.zeros_like(status)
-        self._size, self._time = start.x.size, 0.0
+        progress = self._status if deadlines is None else np.zeros_like(status)
+        self._size = start.x.size
         self._floats, self._words = new_lanes(self._size, rng, len(dynamics.states))
         self._counts = self._fill_lanes(dynamics, start, rng, deadlines)
         self._arrivals = np.full((self._size, 2), np.inf)
         self._failures: list[BaseException] = []
         self._addressed: list[Any] = [dynamics]  # what the kernel points at must stay alive
         laws = [self._law(dynamics, number, circles) for number in range(len(dynamics.states))]
-        self._laws = np.array(laws, layout.LAW)
+        self._laws, self._run = np.array(laws, layout.LAW), np.zeros(1, layout.RUN)
+        counts, status_at, progress_at = map(self._address, (self._counts, self._status, progress))
+        self._shared = self._size, counts, status_at, progress_at
+        self._legs: Legs | None = None
+        self._frames = _NO_FRAMES
 
     @property
     def stopped(self) -> bool:
@@ -117,14 +121,16 @@ class Block:
     def frames(self, legs: Legs, with_states: bool = False) -> Floats:
         """Run the legs. Return x, y, cos(theta), sin(theta) and the state, by leg and particle."""
         frames = np.zeros((4 + with_states, legs.steps.size, self._size))
-        self.advance(Legs(*map(_writable, legs)), frames)
+        self.advance(legs, frames)
         return frames
 
     def advance(self, legs: Legs, frames: Floats = _NO_FRAMES) -> None:
-        particles = self._floats, self._words, self._counts, self._laws, self._calls
-        self._time = self._advance(
-            *particles, *legs, self._time, frames, self._status, self._progress
-        )
+        if legs is not self._legs or frames is not self._frames:
+            self._legs, self._frames = legs, frames
+            self._arrays = steps, dt = np.array(legs.steps, np.int64), np.array(legs.dt, float)
+            given = steps.size, steps.ctypes.data, dt.ctypes.data, frames.ctypes.data, len(frames)
+            self._run[0] = Run(*given, *self._shared, self._run["time"][0])
+        self._advance(self._run, self._laws, self._calls)
         if self._failures:
             raise self._failures[0]
 
@@ -151,7 +157,8 @@ class Block:
                 for array in self._floats, self._words:
                     array[number, :, : counts[number]] = array[0, :, :n][:, states == number]
             self._floats[number, layout.SPEED] = state.v0
-            self._floats[number, layout.KICK_SIZE] = 1
+            if state.turning_memory:
+                self._floats[number, layout.KICK_SIZE] = 1
         return counts
 
     def _law(self, dynamics: Dynamics, number: int, circles: Circles) -> Law:
@@ -161,12 +168,15 @@ class Block:
         }
         numbers = {name: getattr(state, name) for name in Law._fields if hasattr(state, name)}
         numbers |= dict.fromkeys(state.laws.keys() & numbers, 0.0)  # they were typical values
-        shared = np.cumsum(dynamics.rates, axis=1), self._floats, self._words, self._counts
+        shared = np.cumsum(dynamics.rates, axis=1), self._counts
         return Law(
             **numbers,
             **own,
             cos_gamma=math.cos(state.gamma),
             sin_gamma=math.sin(state.gamma),
+            lanes=self._address(self._floats[number]),
+            words=self._address(self._words[number]),
+            width=self._floats.shape[2],
             quantiles=self._address(quantile_table(state.alpha)),
             gaussian_quantiles=self._address(quantile_table(2.0)) if state.gamma_spread else 0,
             arrivals=self._address(self._arrivals),

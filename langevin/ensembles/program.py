@@ -26,22 +26,21 @@ Part = tuple[list[Stage], tuple[float, float]]
 
 
 def program(dynamics: Dynamics, circles: Circles, deadlines: bool) -> np.ndarray:
-    """The calls of an even step and of an odd one, compiled."""
+    """The calls of an even step and then those of an odd one, compiled."""
     switch: list[Stage] = [leaving.switch_states] if len(dynamics.states) > 1 else []
-    both = []
+    calls: list[Call] = []
     for odd in (False, True):
         steps = [_step(dynamics, state, circles, odd, switch) for state in dynamics.states]
         if deadlines:
             steps = [[*step, ([leaving.drop_overdue], _WHOLE)] for step in steps]
         # All states finish a part before any begins the next, since particles move between them.
-        calls = [
+        calls += [
             Call(address_of(stage), state, *span)
             for parts in zip(*steps, strict=True)
             for state, (stages, span) in enumerate(parts)
             for stage in stages
         ]
-        both.append(np.array(calls, CALL))
-    return np.stack(both)
+    return np.array(calls, CALL)
 
 
 def _step(

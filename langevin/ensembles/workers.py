@@ -24,6 +24,7 @@ from langevin.version import __version__
 Progress = Callable[[float], None]
 T = TypeVar("T")
 
+_BRIEF = 10**5  # particle-steps that are done before a thread would have paid for itself
 _POLL_SECONDS = 0.05
 _REMOTE_BACKLOG, _REMOTE_BYTES = 1024, 2**28  # the chunks in flight, and the tables that they carry
 # In the units of Dynamics.work: about an hour on one core. An executor may stand for a cluster.
@@ -92,10 +93,26 @@ class Workers:
         collect: Callable[[slice, Any], None],
         laws: Sequence[OwnLaw] = (),
     ) -> None:
-        """Pass each chunk's result to `collect`. `n` and `steps` only measure the progress.
+        """Pass each chunk's result to `collect`. `n` and `steps` say how long it all is.
 
         An executor's workers first prove that they have this version and these laws.
         """
+        if n * steps <= _BRIEF and not self.executor:
+            for chunk in chunks:
+                collect(chunk.span, chunk.run(np.zeros(STATUS_SIZE, dtype=np.int64)))
+        else:
+            self._share_out(chunks, n, steps, collect, laws)
+        if self.progress:
+            self.progress(1.0)
+
+    def _share_out(
+        self,
+        chunks: Iterable[Chunk],
+        n: int,
+        steps: int,
+        collect: Callable[[slice, Any], None],
+        laws: Sequence[OwnLaw],
+    ) -> None:
         threads = self.threads or usable_threads()
         pool = self.executor or ThreadPoolExecutor(threads)
         tables = sum(law.cells.nbytes for law in laws)
@@ -119,8 +136,6 @@ class Workers:
                 job.status[STOP] = 1
             if self.executor is None:
                 pool.shutdown()
-        if self.progress:
-            self.progress(1.0)
 
     def _take_first(self, jobs: deque[_Job], n: int, steps: int) -> tuple[slice, Any]:
         first = jobs[0]
@@ -139,7 +154,8 @@ class Workers:
 def run_pilot(task: Callable[[Integers], T]) -> T:
     """Run one small task here, where Ctrl-C can stop it."""
     results: list[T] = []
-    Workers(threads=1).run([Chunk(slice(0, 1), task)], 1, 1, lambda _, value: results.append(value))
+    chunks, steps = [Chunk(slice(0, 1), task)], _BRIEF + 1
+    Workers(threads=1).run(chunks, 1, steps, lambda _, value: results.append(value))
     return results[0]
 
 

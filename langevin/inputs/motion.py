@@ -62,7 +62,7 @@ class Motion:
         numbers: dict[str, Any] = {
             name: checks.within(name, value, *_LIMITS.get(name, (0,)))
             for name, value in given.items()
-            if value is not None
+            if value is not None and (name == "alpha" or not isinstance(value, float) or value)
         }
         return cls(**numbers, functions=functions)._checked()
 

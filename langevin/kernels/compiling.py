@@ -1,5 +1,6 @@
 """Numba's settings, and a compile cache that can neither go stale nor stop a run."""
 
+import gc
 import hashlib
 import sys
 from collections.abc import Callable
@@ -40,10 +41,15 @@ def entry_point(*argument_types: Any, **options: bool) -> Callable[[Function], F
         # Numba watches only the function's own file, and numbers the files of different CPUs in
         # the order of their arrival. The name, which it files the code under, here covers both.
         function.__qualname__ = f"{function.__name__}_{_build_digest(argument_types)}"
+        collecting = gc.isenabled()
+        gc.disable()  # it would take a tenth of the time, among Numba's many small objects
         try:
             return _through_cache(function, argument_types, options)
         except Exception:  # nowhere to write, or a full disk; other faults recur below
             return _njit(argument_types, **options, **_OPTIONS)(function)
+        finally:
+            if collecting:
+                gc.enable()
 
     return compile_now
 
@@ -53,12 +59,17 @@ def _through_cache(
 ) -> Function:
     """Damaged machine code can crash the process, so only files that match a checksum are read."""
     kernel = _njit(cache=True, **options, **_OPTIONS)(function)
-    folder, pattern = Path(kernel.stats.cache_path), f"*{function.__qualname__}*.nb[ic]"
-    checksum = folder / f"{function.__qualname__}.sha256"
+    name = f"{Path(function.__code__.co_filename).stem}.{function.__qualname__}"
+    folder, pattern = Path(kernel.stats.cache_path), f"{name}-*.nb[ic]"
+    checksum = folder / f"{name}.sha256"
     intact = checksum.is_file() and checksum.read_bytes() == _digest(folder, pattern)
     if not intact:
         for path in folder.glob(pattern):
             path.unlink(missing_ok=True)
+    # Before it loads a file, Numba readies its whole compiler. That takes 0.4 s, and code that
+    # neither allocates nor calls SciPy can do without it.
+    with suppress(AttributeError):
+        kernel._cache.load_overload = kernel._cache._load_overload
     kernel.compile(argument_types)
     kernel.disable_compile()
     if kernel.stats.cache_misses:

@@ -4,8 +4,9 @@ from typing import Any
 
 from llvmlite import ir
 from numba import extending, types
+from numba.core import cgutils
 
-from langevin.kernels.layout import PACK
+from langevin.kernels.layout import FLOAT_ROWS, PACK, WORD_ROWS
 
 intrinsic: Any = extending.intrinsic  # its annotations count the context as an argument
 _DOUBLE, _WORD, _INDEX = ir.DoubleType(), ir.IntType(64), ir.IntType(32)
@@ -40,17 +41,28 @@ floats_at, integers_at = _array_at(types.float64), _array_at(types.int64)
 
 
 @intrinsic
-def call_stage(_: Any, address: Any, arguments: Any) -> Any:
-    """Call a function that Numba has compiled for exactly these arguments, and for an integer."""
+def call_stage(_: Any, address: Any, rows: Any, others: Any) -> Any:
+    """Call a stage by Numba's own convention. `rows` are its lanes, its words and their width."""
+    arrays = [types.float64[:, ::1], types.uint64[:, ::1]]
 
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        convention, kinds = context.call_conv, list(arguments)
-        pointer = convention.get_function_type(types.int64, kinds).as_pointer()
-        unpacked = [builder.extract_value(values[1], k) for k in range(len(kinds))]
-        stage = builder.inttoptr(values[0], pointer)
-        return convention.call_function(builder, stage, types.int64, kinds, unpacked)[1]
+        *addresses, width = cgutils.unpack_tuple(builder, values[1])
+        arguments, strides = [], [builder.mul(width, _WORD(8)), _WORD(8)]
+        for kind, at, height in zip(arrays, addresses, (FLOAT_ROWS, WORD_ROWS), strict=True):
+            array = context.make_array(kind)(context, builder)
+            data, shape = builder.inttoptr(at, array.data.type), [_WORD(height), width]
+            context.populate_array(
+                array, data=data, shape=shape, strides=strides, itemsize=8, meminfo=None
+            )
+            arguments.append(array._getvalue())
+        arguments += cgutils.unpack_tuple(builder, values[2])
+        convention, kinds = context.call_conv, [*arrays, *others]
+        stage = builder.inttoptr(
+            values[0], convention.get_function_type(types.int64, kinds).as_pointer()
+        )
+        return convention.call_function(builder, stage, types.int64, kinds, arguments)[1]
 
-    return types.int64(types.int64, arguments), generate
+    return types.int64(types.int64, rows, others), generate
 
 
 @intrinsic

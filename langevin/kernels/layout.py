@@ -110,8 +110,6 @@ class Switches(NamedTuple):
     state: int
     states: int
     rates: Address  # from each state to each, summed along the rows
-    lanes: Address  # these two by state, row and lane
-    words: Address
     counts: Address
 
 
@@ -134,6 +132,9 @@ class Law(NamedTuple):
     wall_avoidance: float
     wall_following: float
     wall_range: float
+    lanes: Address  # those of the next state follow, as do its words
+    words: Address
+    width: int
     quantiles: Address  # of the stable law
     gaussian_quantiles: Address  # of that with alpha = 2
     arrivals: Address  # their times, by label and goal
@@ -163,6 +164,21 @@ class Call(NamedTuple):
     end: float
 
 
+class Run(NamedTuple):
+    """Legs of equal steps for a block of particles, with a frame taken after each."""
+
+    legs: int
+    leg_steps: Address
+    leg_dt: Address
+    frames: Address  # x, y, cos, sin and the state, by leg and label
+    frame_rows: int  # how many of those five are wanted
+    size: int
+    counts: Address  # of those under way in each state
+    status: Address
+    progress: Address  # the status too, unless the block's steps and arrivals are not to be seen
+    time: float = 0.0
+
+
 def record_type(fields: type) -> np.dtype:
     """For an array of these named tuples, in which Numba reads their fields by the same names."""
     numbers = {float: np.dtype(np.float64), int: np.dtype(np.int64)}
@@ -172,4 +188,4 @@ def record_type(fields: type) -> np.dtype:
     )
 
 
-LAW, CALL = record_type(Law), record_type(Call)
+LAW, CALL, RUN = map(record_type, (Law, Call, Run))

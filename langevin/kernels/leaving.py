@@ -48,8 +48,8 @@ def switch_states(lanes: Floats, words: Words, count: int, law: Law, span: Span)
     """Follow each particle's Markov chain from jump to jump, up to the end of the span."""
     now, here, states = span.begin + span.duration, law.switches.state, law.switches.states
     rates, counts = floats_at(law.switches.rates), integers_at(law.switches.counts)
-    all_lanes, all_words = floats_at(law.switches.lanes), integers_at(law.switches.words)
-    width = lanes.shape[1]
+    all_lanes, all_words = floats_at(law.lanes), integers_at(law.words)
+    width = law.width
     for lane in range(count - 1, -1, -1):
         if lanes[NEXT_SWITCH, lane] > now:
             continue
@@ -62,10 +62,11 @@ def switch_states(lanes: Floats, words: Words, count: int, law: Law, span: Span)
             leaving_rate = rates[state * states + states - 1]
             lanes[NEXT_SWITCH, lane] += exponential(next_word(words, lane)) / leaving_rate
         if state != here:
+            ahead, free = state - here, counts[state]
             for row in range(OWN_ROWS):
-                all_lanes[(state * FLOAT_ROWS + row) * width + counts[state]] = lanes[row, lane]
+                all_lanes[(ahead * FLOAT_ROWS + row) * width + free] = lanes[row, lane]
             for row in range(STREAM_ROWS):
-                all_words[(state * WORD_ROWS + row) * width + counts[state]] = words[row, lane]
+                all_words[(ahead * WORD_ROWS + row) * width + free] = words[row, lane]
             counts[state] += 1
             count = vacate(lanes, words, count, lane)
     return count

@@ -13,17 +13,17 @@ import numpy as np
 from numba import float64, from_dtype, int64, typeof, uint64
 
 from langevin.kernels.compiling import entry_point
-from langevin.kernels.intrinsics import call_stage
+from langevin.kernels.intrinsics import call_stage, floats_at, integers_at
 from langevin.kernels.layout import (
     ARRIVED,
     CALL,
     LABEL,
     LAW,
+    RUN,
     SIN,
     STEPS_DONE,
     STOP,
     Address,
-    Integers,
     Law,
     Span,
     Words,
@@ -47,60 +47,47 @@ def address_of(stage: Stage) -> Address:
 
 
 @cache
-def compiled_loop() -> Callable[..., float]:
-    state = float64[:, :, ::1], uint64[:, :, ::1], int64[::1]
-    program = from_dtype(LAW)[::1], from_dtype(CALL)[:, ::1]
-    legs = int64[::1], float64[::1]
-    outputs = float64[:, :, ::1], int64[::1], int64[::1]
-    return entry_point(*state, *program, *legs, float64, *outputs)(advance)
+def compiled_loop() -> Callable[[np.ndarray, np.ndarray, np.ndarray], None]:
+    return entry_point(*(from_dtype(kind)[::1] for kind in (RUN, LAW, CALL)))(advance)
 
 
-def advance(
-    lanes: Floats,
-    words: Words,
-    counts: Integers,
-    laws: np.ndarray,
-    calls: np.ndarray,
-    leg_steps: Integers,
-    leg_dt: Floats,
-    time: float,
-    frames: Floats,
-    status: Integers,
-    progress: Integers,
-) -> float:
-    """Run legs of equal steps, and return the time. After each, frames[:, leg] gets the first rows.
+def advance(runs: np.ndarray, laws: np.ndarray, calls: np.ndarray) -> None:
+    """Make one `Run`, with a `Law` for each state.
 
-    Even steps make the calls in calls[0], and odd ones those in calls[1]. A span that reaches into
+    Even steps make the first half of the calls, and odd ones the second. A span that reaches into
     the next step is cut at the ends of a leg, which therefore opens with what is left of step -1.
-    A fifth row of `frames` gets the state.
     """
-    started = arrived = 0
-    for count in counts:
-        started += count
-    for leg in range(len(leg_steps)):
-        steps, dt = leg_steps[leg], leg_dt[leg]
+    run, per_step = runs[0], len(calls) // 2
+    counts, frames = integers_at(run.counts), floats_at(run.frames)
+    status, progress = integers_at(run.status), integers_at(run.progress)
+    under_way = run.size
+    for leg in range(run.legs):
+        steps, dt = integers_at(run.leg_steps)[leg], floats_at(run.leg_dt)[leg]
         for step in range(-1, steps):
-            if status[STOP] or arrived == started:
-                return time
-            for number in range(calls.shape[1]):
-                call = calls[progress[STEPS_DONE] & 1, number]
+            if status[STOP] or under_way == 0:
+                return
+            first = per_step * (progress[STEPS_DONE] & 1)
+            for number in range(first, first + per_step):
+                call = calls[number]
                 begin = 1.0 if step < 0 else call.begin
                 end = 1.0 if step == steps - 1 and call.end > 1 else call.end
-                state = call.state
-                if begin < end and counts[state]:
-                    whole = 0.0 if step < 0 else dt
-                    span = Span(time + (step + begin) * dt, (end - begin) * dt, whole)
-                    arguments = lanes[state], words[state], counts[state], laws[state], span
-                    counts[state] = call_stage(call.stage, arguments)
-            arrived = started
-            for state in range(len(counts)):
-                arrived -= counts[state]
+                law, count = laws[call.state], counts[call.state]
+                if begin < end and count:
+                    span = Span(
+                        run.time + (step + begin) * dt, (end - begin) * dt, dt * (step >= 0)
+                    )
+                    rows = law.lanes, law.words, law.width
+                    counts[call.state] = call_stage(call.stage, rows, (count, law, span))
+            under_way = 0
+            for state in range(len(laws)):
+                under_way += counts[state]
             progress[STEPS_DONE] += step >= 0
-            progress[ARRIVED] = arrived
-        time += steps * dt
-        for state in range(len(counts)):
-            for lane in range(counts[state]):
-                label = int(lanes[state, LABEL, lane])
-                for row in range(len(frames)):
-                    frames[row, leg, label] = lanes[state, row, lane] if row <= SIN else state
-    return time
+            progress[ARRIVED] = run.size - under_way
+        run.time += steps * dt
+        for state in range(len(laws)):
+            lanes, width = floats_at(laws[state].lanes), laws[state].width
+            for row in range(run.frame_rows):
+                first = (row * run.legs + leg) * run.size
+                for lane in range(counts[state]):
+                    value = lanes[row * width + lane] if row <= SIN else float(state)
+                    frames[first + int(lanes[LABEL * width + lane])] = value

@@ -50,9 +50,7 @@ _GLANCE = 8  # marks are sought in this many lanes at once; rows are padded to a
 @cache
 def events_stage(watching: bool, mirrors: bool, slides: bool, is_round: bool) -> Stage:
     """The stage that flies the marked particles again. Numba drops what these flags rule out."""
-    shape = round_wall if is_round else polygon
-    first_contact, on_side, held_back = shape.first_contact, shape.on_side, shape.held_back
-    exact_bounces = shape.EXACT_BOUNCES
+    shape = round_wall if is_round else polygon  # a module, unlike a kernel, keeps it cacheable
 
     def follow_events(lanes: Floats, words: Words, count: int, law: Law, span: Span) -> int:
         """The Brownian displacement (wx, wy) was drawn for the whole flight, so the share of each
@@ -85,17 +83,17 @@ def events_stage(watching: bool, mirrors: bool, slides: bool, is_round: bool) ->
                 dx, dy = carry * vx + damping * nx, carry * vy + damping * ny
                 variance = 2 * diffusion * duration * damping * damping
                 if slides and variance == 0:  # it may slide into a circle
-                    end_x, end_y = held_back(law.wall, (x, y, dx, dy), 0.0)
+                    end_x, end_y = shape.held_back(law.wall, (x, y, dx, dy), 0.0)
                     dx, dy = end_x - x, end_y - y
 
                 event, share, piece = _NOTHING, 1.0, (x, y, dx, dy)
                 if watching:
                     event, share = _first_circle(piece, variance, law.circles, last, words, lane)
                 if mirrors:  # by the method of images, only a piece that ends outside is mirrored
-                    contact, side = first_contact(law.wall, piece)
+                    contact, side = shape.first_contact(law.wall, piece)
                     if contact < share or (contact == share and event == _NOTHING):
                         event, share = _BOUNCE, contact
-                        if bounces >= exact_bounces:
+                        if bounces >= shape.EXACT_BOUNCES:
                             share = min(max(share, _SHORTEST_BOUNCE * dt / duration), 1.0)
                     bounces = bounces + 1 if event == _BOUNCE else 0
                 duration = _time_to(share, duration, carry, trap)
@@ -106,7 +104,7 @@ def events_stage(watching: bool, mirrors: bool, slides: bool, is_round: bool) ->
                 x, y = x + share * dx, y + share * dy
                 wx, wy = wx - share * nx, wy - share * ny
                 if mirrors and event == _BOUNCE:
-                    x, y, nx, ny = on_side(law.wall, side, x, y)
+                    x, y, nx, ny = shape.on_side(law.wall, side, x, y)
                     # A trap beyond the wall may press a searcher to it who heads away already.
                     if variance > 0 or c * nx + s * ny > 0:
                         c, s = mirrored(c, s, nx, ny)
@@ -127,7 +125,7 @@ def events_stage(watching: bool, mirrors: bool, slides: bool, is_round: bool) ->
                 if slides and variance > 0:
                     excursion = share * variance * exponential(next_word(words, lane))
                     x0, y0, _, _ = piece
-                    x, y = held_back(law.wall, (x0, y0, x - x0, y - y0), excursion)
+                    x, y = shape.held_back(law.wall, (x0, y0, x - x0, y - y0), excursion)
             lanes[X, lane], lanes[Y, lane], lanes[COS, lane], lanes[SIN, lane] = x, y, c, s
             lanes[CLOCK, lane], words[CROSSES, lane] = clock, 0
             if watching and event <= AT_EXIT:

@@ -7,6 +7,7 @@ from pathlib import Path
 import pytest
 
 import langevin
+from fpsolver import SearchModel
 from tests.langevin.support import run_python
 
 CALLER = """
@@ -64,3 +65,14 @@ def test_runs_with_nowhere_to_write(kernels):
     blocked.touch()  # no folder can be made in a file, even by root
     assert report(kernels, HOME=str(blocked), XDG_CACHE_HOME=str(blocked)) == "1.0 False"
     assert not list(kernels.rglob("*.nbi"))
+
+
+def test_a_later_process_compiles_nothing():
+    model = "SearchModel(alpha=2, noise=1, arena=2)"
+    ask = f"langevin.simulate({model}, 2, times=1, seed=1).x.sum()"
+    here = eval(ask, {"langevin": langevin, "SearchModel": SearchModel})
+    script = (
+        "import langevin; from fpsolver import SearchModel; from numba.core import event\n"
+        f"with event.install_recorder('numba:compile') as seen: print({ask}, len(seen.buffer))"
+    )
+    assert run_python(script) == f"{here} 0"
