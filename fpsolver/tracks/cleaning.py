@@ -15,7 +15,7 @@ MOST_POINTS = 20_000_000  # sorting them takes about 2 GB
 # A tracker repeats a time now and then. Beyond this, the rows hold several animals or trials.
 _MOST_REPEATED_SHARE, _FEW_REPEATS, _FEWEST_REPEATS = 0.2, 10, 3
 # Sorting shortens a shuffled path, and lengthens one whose rows are really several paths.
-MOST_LENGTHENING = 3
+_LITTLE_LENGTHENING, MOST_LENGTHENING = 1.1, 3
 # Some trackers park a lost animal at (0, 0) or the like, further away than any real step goes.
 _PLACEHOLDERS, _LEAST_JUMP = (0, -1, -999, -9999), 10
 _WHOLE = re.compile(r"^(\d+)[.,]00?$")
@@ -59,6 +59,7 @@ def label_text(label: Any) -> str:
     if isinstance(label, bytes):
         label = label.decode(errors="replace")
     text = " ".join(unicodedata.normalize("NFC", str(label)).replace("\0", "").split())
+    text = unicodedata.normalize("NFKC", text) if text.isdecimal() else text
     return _WHOLE.sub(r"\1", text)
 
 
@@ -146,13 +147,18 @@ def _in_time_order(points: Points) -> Points:
         return points
     ordered = points.take(np.lexsort((points.t, points.track)))
     long = np.bincount(points.track, minlength=len(points.names)) > _FEW_REPEATS
-    mixed = long & (_lengths(ordered) > MOST_LENGTHENING * _lengths(points))
+    before, after = _lengths(points), _lengths(ordered)
+    mixed = long & (after > MOST_LENGTHENING * before)
     if mixed.any():
         raise MixedTracksError(
             f"the time starts again within {_called(points, mixed.argmax())}, so it holds "
             "several animals or trials: tell them apart with track="
         )
-    points.notes.append(f"Sorted by time, which ran backwards at {counted(backward.sum(), 'row')}.")
+    note = f"Sorted by time, which ran backwards at {counted(backward.sum(), 'row')}."
+    if (longer := long & (after > _LITTLE_LENGTHENING * before)).any():
+        called = _called(points, longer.argmax())
+        note = Doubt(f"{note} That puts jumps into {called}, so the times may be damaged.")
+    points.notes.append(note)
     return ordered
 
 

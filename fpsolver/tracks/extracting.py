@@ -26,7 +26,7 @@ from fpsolver.tracks.options import Options
 from fpsolver.tracks.roles import clocks, identities, validity
 from fpsolver.tracks.roles import vocabulary as known
 from fpsolver.tracks.roles.identities import Division
-from fpsolver.tracks.roles.positions import coordinates
+from fpsolver.tracks.roles.positions import coordinates, doubts_of
 from fpsolver.tracks.table import LENGTHS, Cells, Column, Table, choice_of
 
 _PAIRS = Column(-1, "", ())  # stands for the pair of columns from which a point comes
@@ -66,6 +66,7 @@ class Stack:
         return [twin for each in columns for twin in self.twins(each)]
 
 
+@np.errstate(invalid="ignore", over="ignore")  # cells may be infinite, and are dropped later
 def extracted(table: Table, options: Options) -> Extract:
     """The clean points of a table, in its own unit of length."""
     reading = interpreted(table, options)
@@ -75,7 +76,8 @@ def extracted(table: Table, options: Options) -> Extract:
         points = without_placeholders(cleaned(_points(table, reading, options, notes)))
     except MixedTracksError as error:
         doubts = "".join(f". {note[:-1]}" for note in notes if isinstance(note, Doubt))
-        raise ValueError(f"{error}; {choice_of(table.columns)}{doubts}") from None
+        raise ValueError(f"{error}{doubts}; {choice_of(table.columns)}") from None
+    points.notes.extend(doubts_of(points, first, is_dated="seconds since" in notes[0]))
     unit = first.unit or LENGTHS.get(table.stated(known.STATED_UNIT).casefold(), "")
     return Extract(points, unit, first.system == "globe")
 
@@ -204,4 +206,4 @@ def _account(reading: Reading, time: str, tracks: Division) -> str:
     others = others + [
         c for c in reading.naming.usual if reading.naming.corrected and c not in used
     ]
-    return text + (f" Passed over {listed(others, 8)}." if others else "")
+    return text + (f" Passed over {listed(dict.fromkeys(map(str, others)), 8)}." if others else "")

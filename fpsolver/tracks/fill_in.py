@@ -17,6 +17,7 @@ _COMMON = 0.03  # the share of all steps from which a speed is the searcher's ow
 _SAMPLE = 20_000  # points, from which the rounding and the usual bend are taken
 
 
+@np.errstate(invalid="ignore", over="ignore")
 def filled_in(t: Floats, x: Floats, y: Floats, track: Array) -> Array:
     """Which points are fill-in. They must be sorted by track and time."""
     filled = np.zeros(t.size, bool)

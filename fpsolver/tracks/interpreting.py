@@ -2,21 +2,23 @@
 
 import re
 from collections.abc import Sequence
+from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
 
 from fpsolver.arrays import Array
-from fpsolver.tracks.notes import Doubt, listed
+from fpsolver.tracks.notes import listed
 from fpsolver.tracks.options import EVERY_KEYPOINT, Options
 from fpsolver.tracks.roles import clocks, evidence, identities, positions, validity
 from fpsolver.tracks.roles import vocabulary as known
+from fpsolver.tracks.roles.choosing import Overruled
 from fpsolver.tracks.roles.pairs import Pair, pairs_in
-from fpsolver.tracks.table import LENGTHS, Cells, Column, Table, choice_of, words_of
+from fpsolver.tracks.table import LENGTHS, Cells, Column, Table, choice_of, column
 
-# The cells on which candidates are tested. A doubt that the few raise is put to the many.
-_FEW_CELLS, _MANY_CELLS = 5 * 10**4, 10**7
-_FEWEST_ROWS, _MOST_GUESSES = 500, 3
+# The cells on which candidates are tested. Where the few overrule a name, the many are asked.
+_FEW_CELLS, _MANY_CELLS = 5 * 10**4, 2 * 10**6
+_FEWEST_ROWS, _GUESSES = 500, 4
 
 
 class Reading(NamedTuple):
@@ -41,7 +43,7 @@ def interpreted(table: Table, options: Options) -> Reading:
             reading = _reading(table, columns, rows, options)
         except ValueError as error:
             raise ValueError(". ".join([str(error), *remarks])) from None
-        if rows >= table.rows or not any(isinstance(note, Doubt) for note in reading.notes):
+        if rows >= table.rows or not any(isinstance(note, Overruled) for note in reading.notes):
             break
     return reading._replace(notes=remarks + reading.notes)
 
@@ -50,69 +52,79 @@ def _in_plain_names(columns: list[Column]) -> tuple[list[Column], list[str]]:
     """The columns as meant by the program that wrote them, and what its users should know."""
     for program in known.PROGRAMS:
         if all(any(each.is_a(sign) for each in columns) for sign in program.signs):
-            plain = [
-                next(
-                    (
-                        each._replace(words=words_of(name))
-                        for names, name in program.means.items()
-                        if each.is_a(names)
-                    ),
-                    each,
-                )
-                for each in columns
-            ]
-            return plain, [f"The table is laid out as by {program.name}. {program.remark}".strip()]
+            note = f"The table is laid out as by {program.name}. {program.remark}".strip()
+            return [_as_meant(each, program) for each in columns], [type(program.remark)(note)]
     return columns, []
 
 
+def _as_meant(each: Column, program: known.Program) -> Column:
+    for names, meaning in program.means.items():
+        if each.is_a(names):
+            plain = column(each.place, meaning)
+            return each._replace(words=plain.words, unit=plain.unit or each.unit)
+    return each
+
+
 def _reading(table: Table, columns: list[Column], rows: int, options: Options) -> Reading:
-    """The position is chosen first, with tracks and times that rest on their names alone."""
+    """The position is chosen first, and then tests the clocks and the identities."""
     notes: list[str] = []
     keypoints = next((each for each in columns if each.is_a(known.KEYPOINTS)), None)
     naming = identities.naming(columns, options)
-    cells = table.load(columns, [*filter(None, [*naming.usual, keypoints])], rows)
-    cells = validity.of_one_keypoint(cells, keypoints, options, [])
+    usual = [*filter(None, [*naming.usual, keypoints])]
+    cells = table.load(columns, usual, rows)
+    with suppress(ValueError):  # the keypoint may come in later rows
+        cells = validity.of_one_keypoint(cells, keypoints, options, [])
     timings = clocks.timings(columns, cells, options)
-    guesses = [naming.usual, *([each] for each in naming.columns[:_MOST_GUESSES])]
-    times = [
-        np.arange(len(cells), dtype=float),
-        *(each.times.t for each in timings[:_MOST_GUESSES]),
-    ]
-    tracks = [_tracks(cells, guess) for guess in dict.fromkeys(map(tuple, guesses))]
-    orders = [positions.Order(track, t) for track in tracks for t in times]
+    orders = _orders(cells, [usual, *([each] for each in naming.columns)], timings)
     try:
         pairs = positions.chosen_positions(columns, cells, orders, options, notes)
     except ValueError as error:
-        hint = "" if timings or options.fps or table.fps else ". It needs fps= or t= too"
-        hint = hint or ". It needs fps= too" * _counts_frames(timings, options)
-        raise ValueError(f"{error}{hint}") from None
+        is_timed = options.fps or table.fps or any(each.clock.time for each in timings)
+        raise ValueError(f"{error}" + ". It needs fps= or t= too" * (not is_timed)) from None
     _require_one_reading(pairs, naming, keypoints, columns, options, notes)
 
     # The first pair's own columns, as t1 is for x1, come before those that all pairs share.
-    seen = list(dict.fromkeys([*pairs[0].own(columns), *columns]))
-    shared = [each for each in seen if each.individual in ("", pairs[0].x.individual)]
-    naming = identities.naming(seen if len(pairs) == 1 else shared, options)
-    if keypoints and options.keypoint == EVERY_KEYPOINT:
-        naming = naming._replace(usual=[*naming.usual, keypoints])
-    position = positions.points_of(cells, pairs[0])
+    first, position = pairs[0], positions.points_of(cells, pairs[0])
+    seen = list(dict.fromkeys([*first.own(columns), *columns]))
     walk = _smoothest(orders, position), position
     clock = clocks.chosen_clock(seen, cells, walk, options, table.fps, notes)
-    taken = {each.place for each in (*naming.columns, *clock.columns)}
-    taken |= {each.place for pair in pairs_in(columns) + pairs for each in (pair.x, pair.y)}
+    own = [each for each in seen if each.individual in ("", first.x.individual)]
+    naming = identities.naming(seen if len(pairs) == 1 else own, options)
+    if keypoints and options.keypoint == EVERY_KEYPOINT:
+        naming = naming._replace(usual=[*naming.usual, keypoints])
+    axes = [each for pair in pairs_in(columns) + pairs for each in (pair.x, pair.y)]
     if not naming.is_given:
-        rest = [each for each in columns if each.place not in taken]
-        naming = naming._replace(
-            unknown=identities.unknown_identities(rest, cells, tracks[0], position)
-        )
+        rest = _without(columns, [*naming.columns, *clock.columns, *axes])
+        unknown = identities.unknown_identities(rest, cells, orders[0].track, position)
+        naming = naming._replace(unknown=unknown)
 
-    used = {each.place for each in (*(pair.x for pair in pairs), *clock.columns)}
     rivals = [pair.x for pair in pairs_in(table.columns) if not pair.x.keypoint]
     rivals += [each for timing in timings for each in timing.clock.columns]
-    passed_over = list({each.place: each for each in rivals if each.place not in used}.values())
-    flags = [each for each in shared if each.keypoint in ("", pairs[0].x.keypoint)]
-    flags = list({each.place: each for each in validity.flag_columns(flags)}.values())
-    labels = identities.label_columns(shared)
-    return Reading(columns, pairs, clock, naming, keypoints, flags, labels, passed_over, notes)
+    return Reading(
+        columns=columns,
+        pairs=pairs,
+        clock=clock,
+        naming=naming,
+        keypoints=keypoints,
+        flags=validity.flag_columns(own, first, options),
+        labels=identities.label_columns(own),
+        passed_over=_without(rivals, [*(pair.x for pair in pairs), *clock.columns]),
+        notes=notes,
+    )
+
+
+def _without(columns: list[Column], taken: list[Column]) -> list[Column]:
+    places = {each.place for each in taken}
+    return [each for each in columns if each.place not in places]
+
+
+def _orders(
+    cells: Cells, guesses: list[list[Column]], timings: list[clocks.Timing]
+) -> list[positions.Order]:
+    """The likeliest ways to put the rows in order, by names alone."""
+    tracks = [_tracks(cells, each) for each in dict.fromkeys(map(tuple, guesses[:_GUESSES]))]
+    times = [np.arange(len(cells), dtype=float), *(each.times.t for each in timings)]
+    return [positions.Order(track, t) for track in tracks for t in times[:_GUESSES]]
 
 
 def _smoothest(orders: list[positions.Order], position: Array) -> Array:
@@ -120,10 +132,6 @@ def _smoothest(orders: list[positions.Order], position: Array) -> Array:
     steps = [evidence.steps_along(each.track, np.isfinite(position), each.t) for each in orders]
     means = [abs(each.of(position)).mean() if each.size else np.inf for each in steps]
     return next(o.track for o, mean in zip(orders, means, strict=True) if mean <= 1.5 * min(means))
-
-
-def _counts_frames(timings: list[clocks.Timing], options: Options) -> bool:
-    return not options.fps and not any(each.clock.time for each in timings)
 
 
 def _tracks(cells: Cells, columns: Sequence[Column]) -> Array:

@@ -15,6 +15,7 @@ from fpsolver.tracks.table import SECONDS, Column
 _DATE_OR_CLOCK = r"\d:\d|\dT\d|\d[-/.]\d+[-/.]\d\d?(?:\d\d)?$|[A-Za-z]{3}.*\d"
 _PACKED_DATE = r"20\d\d[01]\d[0-3]\d[0-2]\d[0-5]\d([0-5]\d(\.\d+)?)?"  # as in 20240131235959
 _DAY_COUNTS = (29_000, 60_000)  # a spreadsheet's dates from 1980 to 2060
+_EPOCH = (0.9e9, 2.5e9)  # seconds since 1970, from 1998 to 2049
 _DAY = SECONDS["day"]
 
 
@@ -58,12 +59,24 @@ def column_times(
     return Times(t, how, doubt), unreadable
 
 
-def calendar_times(parts: list[Floats | None], rows: Array) -> Times:
-    """From columns of year, month, day, hour, minute and second, of which some may be absent."""
+def calendar_times(
+    parts: list[Floats | None], dates: Series | None, rows: Array, day_first: bool | None
+) -> Times:
+    """From columns of year, month, day, hour, minute and second, of which some may be absent.
+
+    `dates` may stand for the first three.
+    """
     year, month, day, *clock = parts
     t = np.where(rows, 0.0, np.nan)
     for part, unit in zip(clock, ("h", "min", "s"), strict=True):
-        t += 0 if part is None else part * SECONDS[unit]
+        if part is not None:  # which is no part of a clock if it is the whole time in its unit
+            is_part = (part <= 60) & ((part % 1 == 0) | (unit == "s"))
+            t += np.where(is_part, part, np.nan) * SECONDS[unit]
+    if np.isnan(t[rows]).mean() > 0.1:
+        return Times(t * np.nan, "")
+    if dates is not None:
+        text = _clock_text(t[rows := np.isfinite(t)], dates.index[rows]).reindex(dates.index)
+        return column_times(text, dates, Column(0, "", ()), None, day_first)[0]
     if day is None:
         return Times(*unwrapped(t, _DAY))
     year = np.full(t.size, 2001.0) if year is None else year + 2000 * (year < 100)
@@ -81,6 +94,10 @@ def _with_unit(t: Floats, column: Column) -> Times:
         return Times(t, "in seconds")
     if _is_day_count(t[np.isfinite(t)], column):
         return Times(np.round((t - np.nanmin(t)) * _DAY, 3), "a spreadsheet's days, in seconds")
+    for power, fine in enumerate(("ms", "us", "ns"), 1):
+        if not column.unit and _EPOCH[0] < np.fmax.reduce(t, initial=0) / 1e3**power < _EPOCH[1]:
+            doubt = f"{column.name!r} may count {fine} since 1970, but was taken as it stands"
+            return Times(t, "", f"{doubt}: for seconds, end its name with ({fine}).")
     return Times(t, f"in {column.unit}" if column.unit else "")
 
 
@@ -100,12 +117,15 @@ def _unpacked(t: Floats, index: Index, column: Column, dates: Series | None) -> 
         np.unique(np.diff(np.unique(each)).round(3)).size
         for each in (values, 3600 * hours + 60 * minutes + seconds)
     )
-    is_evener, is_dated = as_clock < as_number, dates is not None
-    is_likely = (is_dated and is_evener) if is_short else (is_dated or is_evener)
-    if not (column.unit.startswith("hhmm") or (is_likely and (is_dated or hours.any()))):
+    signs = [as_clock < as_number, dates is not None, not is_short and hours.any()]
+    if not (column.unit.startswith("hhmm") or sum(signs) >= 2):
         return None
-    clocks = zip(hours.tolist(), minutes.tolist(), seconds.tolist(), strict=True)
-    return Series([f"{h:.0f}:{m:02.0f}:{s:06.3f}" for h, m, s in clocks], index[known])
+    return _clock_text(3600 * hours + 60 * minutes + seconds, index[known])
+
+
+def _clock_text(t: Floats, index: Index) -> Series:
+    clocks = [f"{s // 3600:.0f}:{s // 60 % 60:02.0f}:{s % 60:06.3f}" for s in t.tolist()]
+    return Series(clocks, index, object)
 
 
 def _is_day_count(t: Floats, column: Column) -> bool:

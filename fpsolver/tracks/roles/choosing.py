@@ -6,7 +6,11 @@ from typing import TypeVar
 
 from fpsolver.tracks.notes import Doubt
 
-_MOST_NAMED = 4
+_MOST = 5  # sentences in a doubt
+
+
+class Overruled(Doubt):
+    """A doubt that arose because the numbers spoke against the best name."""
 
 
 @dataclass(kw_only=True)
@@ -39,16 +43,22 @@ def choose(
     another sound candidate tells a different story. If several are equally good, the error has
     the words of `refusal`; without one, the first is taken.
     """
+    if len(candidates) == 1:
+        return candidates[0]
     sound = [each for each in candidates if not each.fault] or list(candidates)
     best = min(sound, key=lambda each: each.rank)
     if refusal and len(tied := [each for each in sound if each.rank == best.rank]) > 1:
         raise ValueError(refusal(tied))
-    doubts = [f"It {best.fault}."] if best.fault else []
+    doubts = {"": f"It {best.fault}."} if best.fault else {}
     for other in (each for each in candidates if each is not best):
         if other.fault and (best.fault or other.rank <= best.rank):
-            doubts.append(f"Passed over {other.name}, which {other.fault}; {other.pick} picks it.")
+            doubt = f"Passed over {other.name}, which {other.fault}"
         elif not other.fault and is_rival(best, other):
-            doubts.append(f"{other.name} would fit too; {other.pick} picks it.")
+            doubt = f"{other.name} would fit too"
+        else:
+            continue
+        doubts.setdefault(other.pick, f"{doubt}; {other.pick} picks it.")
     if doubts:
-        notes.append(Doubt(" ".join([f"Took {best.name} for {role}.", *doubts[:_MOST_NAMED]])))
+        kind = Overruled if any(c.fault and c.rank <= best.rank for c in candidates) else Doubt
+        notes.append(kind(" ".join([f"Took {best.name} for {role}.", *doubts.values()][:_MOST])))
     return best

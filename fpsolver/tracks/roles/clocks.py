@@ -22,6 +22,7 @@ from fpsolver.tracks.table import FRAMES, Cells, Column, choice_of, named, words
 _RATE_TOLERANCE = 0.05  # times rounded to milliseconds miss a video's step by up to this
 _GLITCHES, _REPEATS = 0.02, 0.2  # shares of the steps, up to which a clock may go back or stand
 _UNITS = (*10.0 ** np.arange(-9, 10), 1 / 60, 1 / 3600, 1 / 86400)  # ratios of one to another
+_UNREAD = "in seconds, once they can be read"
 # Ranks. Those of the vocabulary's lists are added to them.
 _CALENDAR, _TIME, _OTHER_TIME, _SAID_FRAME, _FRAME, _DATE = -1, 0, 20, 29, 30, 40
 
@@ -59,7 +60,7 @@ def timings(columns: Sequence[Column], cells: Cells, options: Options) -> list[T
         try:
             times = read_clock(cells, clock, np.ones(len(cells), bool), options, strict=False)
         except ValueError:  # the error comes again if this clock is taken
-            times = Times(np.arange(len(cells), dtype=float), "")
+            times = Times(np.arange(len(cells), dtype=float), _UNREAD)
         shown = times.t[np.isfinite(times.t)]
         if not shown.size:
             fault = "holds no times"
@@ -114,7 +115,7 @@ def read_clock(
     """The times of these `rows`, or the frames if the clock has no times."""
     if clock.calendar:
         parts = [each and numbers(cells[each], cells.decimal)[0] for each in clock.calendar]
-        return calendar_times(parts, rows)
+        return calendar_times(parts, clock.date and cells[clock.date], rows, options.day_first)
     column = clock.time or clock.frame
     if not column:
         return Times(np.arange(len(cells), dtype=float), "")
@@ -185,12 +186,18 @@ def _clocks(columns: Sequence[Column], options: Options) -> list[tuple[float, Cl
         for names in known.CALENDAR.values()
     ]
     year, _, day, hour, minute, second = calendar
-    if options.t is None and hour and ((year and day) or (minute and second)):
-        date = dates[0] if dates and not year else None
+    if (
+        options.t is None
+        and not options.fps
+        and hour
+        and ((year and day) or (minute and (second or dates)))
+    ):
+        date = dates[0] if dates and not (year and day) else None
         places = {each.place for each in calendar if each}
-        found = [(rank, c) for rank, c in found if not c.time or c.time.place not in places]
-        if not date and not any(rank < _OTHER_TIME for rank, _ in found):
-            found.append((_CALENDAR, Clock(hour, calendar=tuple(calendar))))
+        if not any(
+            rank < _OTHER_TIME and c.time and c.time.place not in places for rank, c in found
+        ):
+            found.append((_CALENDAR, Clock(hour, date, calendar=tuple(calendar))))
     return found
 
 
@@ -213,6 +220,8 @@ def _fault(
     timing: Timing, other: Timing, walk: tuple[Array, Array], by_rows: evidence.Steps
 ) -> str:
     """What `other` shows to be wrong with a clock: it stands still, or is out of order."""
+    if _UNREAD in (timing.times.how, other.times.how):
+        return ""
     t, u, (track, position) = timing.times.t, other.times.t, walk
     placed = np.isfinite(position)
     valid = placed & np.isfinite(t) & np.isfinite(u)
@@ -238,7 +247,11 @@ def _fault(
 
 def _disagree(best: Timing, other: Timing, by_rows: evidence.Steps) -> bool:
     """Whether the steps of two clocks differ, by more than a unit that is not stated explains."""
-    if bool(best.clock.time) != bool(other.clock.time) or other.rank >= _DATE:
+    if (
+        bool(best.clock.time) != bool(other.clock.time)
+        or other.rank >= _DATE
+        or other.times.how == _UNREAD
+    ):
         return False
     if other.rank - best.rank >= 1 and (other.clock.frame or other.rank >= _OTHER_TIME):
         return False

@@ -177,6 +177,8 @@ def chosen_division(
         for used, (rank, division) in found.items()
     ]
     _test(candidates, *walk)
+    if candidates[0].fault and not usual.columns:  # no column is no rival
+        del candidates[0]
     return choose("the tracks", candidates, notes, _is_rival).division
 
 

@@ -10,6 +10,7 @@ import numpy as np
 
 from fpsolver.arrays import Array, Floats
 from fpsolver.tracks.cells.numbers import degrees, numbers, texts, unreadable_cell
+from fpsolver.tracks.cleaning import Points
 from fpsolver.tracks.geography import is_earth_centred, middle, projected
 from fpsolver.tracks.notes import Doubt, listed
 from fpsolver.tracks.options import EVERY_KEYPOINT, Options
@@ -23,6 +24,8 @@ from fpsolver.tracks.table import Cells, Column, choice_of, words_of
 _SMOOTH, _ROUGH, _FEWEST_ALONE = 0.35, 0.8, 50
 _STILL = 0.03  # of the extent of a point that moves
 _TRUE_MAP, _SAME_PATH = 0.02, 0.3  # misfits
+_FEW_DEGREES, _SAMPLE = 5, 5000
+_JUMPS = "jumps about as displacements, a sensor or far too few frames would"
 _ONE_BODY = 0.05  # of the extent: two animals part further than this
 
 
@@ -60,7 +63,8 @@ def chosen_positions(
         keypoint = chosen_keypoint([pair.keypoint for pair in pairs], options.keypoint)
         pairs = [pair for pair in pairs if pair.keypoint == keypoint]
     candidates = _candidates(pairs, cells)
-    _test(candidates, orders)
+    if len(candidates) > 1 or len(pairs) > 1:
+        _test(candidates, orders)
     best = choose("the position", candidates, notes, _is_rival, _refusal)
     if len(best.pairs) > 1 and not best.pairs[0].x.individual and _are_one_body(best):
         names = listed(pair.x for pair in best.pairs)
@@ -80,6 +84,30 @@ def chosen_keypoint(names: Sequence[str], wanted: str | None) -> str:
         return found[0]
     problem = "several points are tracked" if wanted is None else f"keypoint={wanted!r} is unknown"
     raise ValueError(f"{problem}: {_keypoint_advice(names)}")
+
+
+def doubts_of(points: Points, pair: Pair, is_dated: bool) -> list[Doubt]:
+    """What speaks against the positions that were taken, now that they are all in order."""
+    x, y, track, name = points.x, points.y, points.track, repr(str(pair.x))
+    if pair.system == "globe":  # fixes may be hours apart
+        return []
+    size, span = (abs(x).max(), abs(y).max()), max(np.ptp(x), np.ptp(y))
+    is_patch = size[0] <= 180 and size[1] <= 90 and 0 < span < min(max(size) / 10, _FEW_DEGREES)
+    if is_dated and is_patch and not pair.unit:
+        return [Doubt(f"{name} may hold degrees: if so, name the columns longitude and latitude.")]
+    sizes = np.bincount(track)
+    rows = np.flatnonzero((np.diff(track) == 0) & (sizes > evidence.FEWEST_STEPS)[track[1:]])
+    if rows.size < _FEWEST_ALONE:
+        return []
+    rows = rows[:: 1 + rows.size // _SAMPLE]
+    anywhere = (
+        np.cumsum(sizes)[track[rows]] - 1 - np.random.default_rng(0).integers(sizes[track[rows]])
+    )
+    step, extent = (
+        evidence.usual(np.hypot(x[to] - x[rows], y[to] - y[rows])) for to in (rows + 1, anywhere)
+    )
+    fault = "never moves" if not step else _JUMPS if step > _ROUGH * extent else ""
+    return [Doubt(f"The position {name} {fault}.")] if fault else []
 
 
 def coordinates(cells: Cells, pair: Pair) -> tuple[Floats, Floats]:
@@ -113,6 +141,7 @@ def _values(cells: Cells, pair: Pair, axis: int) -> tuple[Floats, Array]:
         return np.where(is_negative, -abs(values), values), bad
     # "Latitude (S)" states the hemisphere, and "Latitude N/S" leaves it to the cells.
     stated = [word for word in words_of(column.name) if re.fullmatch("[nsew]|west|south", word)]
+    stated = [word for word in stated if word not in words_of((pair.y, pair.x)[axis].name)]
     if len(stated) == 1 and re.fullmatch(negative, stated[0]) and not (values < 0).any():
         return -values, bad
     return values, bad
@@ -146,18 +175,19 @@ def _candidates(pairs: list[Pair], cells: Cells) -> list[Position]:
     """The same point of every individual makes one candidate."""
     groups, seen = defaultdict(list), defaultdict[tuple[str, ...], int](int)
     for pair in pairs:
-        point = pair.system, pair.keypoint, pair.individual
+        derived = bool(pair.x.keypoint and pair.words)  # as x_smooth is beside a body part's x
+        point = pair.system, pair.keypoint, pair.individual, str(derived)
         seen[point] += 1
-        groups[pair.system, pair.keypoint, bool(pair.individual), seen[point]].append(pair)
+        groups[pair.system, pair.keypoint, bool(pair.individual), derived, seen[point]].append(pair)
     return [
         Position(
             name=repr(str(group[0].x)),
             pick=f"keypoint={keypoint!r}" if keypoint and len(group) > 1 else f"x='{group[0].x}'",
-            rank=list(known.AXES).index(system) + (_rank(keypoint) + numbered / 2) / 3,
+            rank=list(known.AXES).index(system) + (_rank(keypoint) + (numbered + derived) / 3) / 3,
             pairs=group,
             points=np.array([points_of(cells, pair) for pair in group]),
         )
-        for (system, keypoint, numbered, _), group in groups.items()
+        for (system, keypoint, numbered, derived, _), group in groups.items()
     ]
 
 
@@ -190,8 +220,8 @@ def _test(candidates: list[Position], orders: list[Order]) -> None:
             each.extent < _STILL * other.extent for other in smooth
         ):
             each.fault = "hardly moves, like a landmark"
-        elif each.roughness > _ROUGH and (smooth or np.isfinite(each.points).sum() > _FEWEST_ALONE):
-            each.fault = "jumps about as displacements, a sensor or far too few frames would"
+        elif each.roughness > _ROUGH and smooth:
+            each.fault = _JUMPS
 
 
 def _measure(candidate: Position, orders: list[Order]) -> None:
@@ -237,9 +267,14 @@ def _is_rival(best: Position, other: Position) -> bool:
 
 
 def _are_one_body(position: Position) -> bool:
-    apart = abs(position.points[1:] - position.points[0])
-    apart = apart[np.isfinite(apart)]
-    return bool(apart.size and apart.max() < _ONE_BODY * position.extent)
+    first, *others = position.points
+    apart = abs(position.points[1:] - first)
+    if not (apart := apart[np.isfinite(apart)]).size:
+        return False
+    is_rigid = all(
+        evidence.keep_their_distance(first, each, position.extent / 3) for each in others
+    )
+    return bool(apart.max() < position.extent * (2 if is_rigid else _ONE_BODY))
 
 
 def _refusal(tied: list[Position]) -> str:

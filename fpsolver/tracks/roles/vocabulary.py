@@ -6,11 +6,14 @@ punctuation or unit: "Track ID" is `trackid`. Where a role has several, the firs
 
 from typing import NamedTuple
 
+from fpsolver.tracks.notes import Doubt
+
 
 class Program(NamedTuple):
     """A table is this program's if it has a column for each of the `signs`.
 
     `means` gives the plain name of each column that would be misread, or "" to pass it over.
+    The `remark` becomes a note, and a warning too if it is a `Doubt`.
     """
 
     name: str
@@ -28,6 +31,13 @@ PROGRAMS = [
         "Its TrajectoryX and TrajectoryY are displacements, not positions: those are exported as "
         "Location_Center_X and Location_Center_Y.",
     ),
+    Program(
+        "CellProfiler",
+        ("imagenumber", "objectnumber"),
+        {},
+        Doubt("Its ObjectNumber starts afresh in each image: for identities, run TrackObjects."),
+    ),
+    Program("Ethoscope", ("xydistlog10x1000",), {"t": "time (ms)"}),
     Program("FastTrack", ("xbody", "tbody", "imagenumber"), {"t(head|body|tail)": ""}),
     Program(
         "Motive",
@@ -63,7 +73,7 @@ LANDMARKS = "single"  # the "individual" under which DeepLabCut lists fixed poin
 # What is numbered on one body, or in one scene: x1 and fish2_x are animals, but pt2_x is not.
 PARTS = (
     "p|pt|point|cam|camera|marker|node|keypoint|kp|part|bodypart|bp|joint|led|item|corner|spine"
-    "|tail|leg|seg|segment|landmark"
+    "|ear|eye|paw|wing|fin|tail|leg|seg|segment|landmark"
 )
 KEYPOINTS = "(keypoint|bodypart|node|landmark)s?(name)?"
 HEMISPHERES = "ns|ew|.*hemi(sphere)?.*|(lat|lon|ns|ew).*(dir|direction|ref|ind|indicator|ns|ew)"
@@ -102,23 +112,23 @@ CALENDAR = {
     "second": f"{_ZONE}(seconds?|secs?)",
 }
 FRAMES = (
-    f"(frames?|slice)({_NUMBER}|count|counter)?|coords",
+    f"(frames?|slice)({_NUMBER}|count)?|coords",
     f"(sample|step|timestep|image){_NUMBER}|sample",
-    f"(f|fr|frm|img|n|video){_NUMBER}?frames?{_NUMBER}?|(f|fr|frm|img){_NUMBER}",
+    f"(f|fr|frm|img|n|video){_NUMBER}?frames?{_NUMBER}?|(f|fr|frm|img){_NUMBER}|framecounter",
 )
 
 # Identities. Each kind may divide the tracks of the kinds before it.
-_ID = f"s?({_NUMBER}|name|label|(local)?identifier)?"
+_ID = f"s?({_NUMBER}|name|label|(local)?identifier|serial(number|no)?)?"
 TRACKS = f"(track|tracklet|trajectory|traj|path){_ID}|tid"
 _CREATURES = "animal|fly|ant|bee|beetle|termite|larva|insect|worm|fish|mouse|rat|bird"
 ANIMALS = (
     f"({_CREATURES}|individual|indiv|particle|subject|specimen|agent|robot|object|obj|cell|walker"
-    f"|searcher){_ID}|identity"
+    f"|searcher){_ID}|identity|id({_CREATURES})"
 )
 TRIALS = f"(trial|session|run|replicate|experiment|video|file|arena|well|burst){_ID}"
 # These name an animal in one table and a row in the next, so they are the last resort.
-VAGUE = f"ind(id)?|id|name|label|(tag|collar|device){_ID}"
-CORRECTED = "fixed|corrected|curated|proofread|final"  # a word beside one of the above
+VAGUE = f"ind(id)?|id|name|label|(id)?(tag|collar|device|deploy|deployment){_ID}|ptt"
+CORRECTED = "fixed|corrected|curated|proofread|joined|final"  # a word beside one of the above
 # These divide tracks only where one animal would else be in two places.
 SURROUNDINGS = f"(plate|dish|tank|chamber|cage|site|colony|batch|movie|series|roi|scene){_ID}|date"
 
@@ -140,7 +150,9 @@ STATED_UNIT = "(length|distance|spatial|space|position)?units?"
 TRUE = r"true|y(es)?|t|wahr|vrai|1([.,]0*)?"
 FALSE = r"false|no?|f|falsch|faux|0([.,]0*)?"
 _NO_FIX = "no.?fix|no.?gps|fix not valid|not valid|invalid|void|fail(ed|ure)?|time.?out"
+FILLED = "(is)?(interpolated|inferred|imputed)"  # fill-in that the file owns up to
 FLAGS = {
+    FILLED: TRUE,
     "(is)?(missing|lost|invalid)|(.*marked|is)?outlier": TRUE,
     "(is)?(visible|valid)|(gps|fix)valid|validfix|validity": f"{FALSE}|{_NO_FIX}",
     "(gps)?fix(type|status|quality)": f"{_NO_FIX}|none|0([.,]0*)?",

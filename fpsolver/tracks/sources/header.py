@@ -8,7 +8,7 @@ from typing import NamedTuple
 from fpsolver.tracks.options import Options
 from fpsolver.tracks.roles import vocabulary as known
 from fpsolver.tracks.roles.pairs import pairs_in
-from fpsolver.tracks.table import UNITS, Column, column, matching, without_unit, words_of
+from fpsolver.tracks.table import UNITS, Column, column, matching, without_unit
 
 Row = list[str]
 _VALUE = re.compile(r"(?i)\s*([-+\u2212(]?[.,]?\d[\d\s.,:/'+\-)eTZ]*(am|pm)?|nan?)\s*")
@@ -95,18 +95,15 @@ def _with_groups(columns: list[Column], above: list[Row]) -> list[Column]:
     """Rows without a title are used only as far as the names need them to differ."""
     free, untitled = ["individual", "keypoint"], []
     for row in above:
-        has_groups = len({cell.strip() for cell in row} - {""}) < _filled(row)  # x and y share one
-        place = _title_place(row, columns)
-        title = "".join(words_of(row[place])) if has_groups and place < len(row) else ""
-        field = next((field for field in free if re.fullmatch(known.GROUPS[field], title)), None)
-        if field:
-            columns = _grouped(columns, [""] * (place + 1) + row[place + 1 :], field)
+        if titled := _title(row, columns, free):
+            place, field = titled
+            columns = _grouped(columns, [*row[:place], "", *row[place + 1 :]], field)
             free.remove(field)
         else:
             untitled.append(row)
     for row in reversed(untitled[-3:]):
         is_pose = any(
-            re.match(known.BODY, text.strip().lower())
+            re.search(known.BODY, text.strip().lower())
             for text in (*row, *(c.name for c in columns))
         )
         if free and _copies(columns) > 1:
@@ -128,10 +125,17 @@ def _copies(columns: list[Column]) -> int:
     return max(Counter(str(pair.x) for pair in pairs_in(columns)).values(), default=0)
 
 
-def _title_place(row: Row, columns: list[Column]) -> int:
-    """A row of groups has its title over the column of frames, or else in its first filled cell."""
-    first = next(place for place, cell in enumerate(row) if cell.strip())
-    return next((each.place for each in columns if each.key == "coords"), first)
+def _title(row: Row, columns: list[Column], fields: list[str]) -> tuple[int, str] | None:
+    """The place and meaning of a row's title: over the column of frames, or at either end."""
+    filled = [place for place, cell in enumerate(row) if cell.strip()]
+    if len({row[place].strip() for place in filled}) == len(filled):  # x and y would share a name
+        return None
+    frames = [each.place for each in columns if each.key == "coords" and each.place in filled]
+    for place in frames or (filled[0], filled[-1]):
+        for field in fields:
+            if column(0, row[place]).is_a(known.GROUPS[field]) and row.count(row[place]) == 1:
+                return place, field
+    return None
 
 
 def _grouped(columns: list[Column], row: Row, field: str) -> list[Column]:

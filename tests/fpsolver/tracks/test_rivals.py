@@ -65,7 +65,10 @@ def test_the_position_is_what_moves_continuously(table, decoy, doubt):
     assert repr(next(iter(decoy))) in tracks.notes[0].partition("Passed over")[2]
 
 
-def test_steps_alone_are_doubted(table):
+def test_a_reading_without_a_rival_is_doubted_too(table):
+    table({"t": dated("%F %T"), "x": LON, "y": LAT}, "may hold degrees")
+    table({"t": 1.6e12 + 40 * FRAME, **xy(A)}, "may count ms since 1970")
+    table({"t": np.where(FRAME == 30, 1.01, FRAME), **xy(A)}, "times may be damaged")
     table({"t": T, **xy(NOISE)}, "jumps about as displacements")
 
 
@@ -128,6 +131,9 @@ def test_body_parts_are_no_animals(table):
         ({"time": np.where(FRAME % 3, T, T / 10), "frame": FRAME}, None, 0.04, "'time', which"),
         ({"t (frame)": 1200 * FRAME, "frame": FRAME}, 2, 0.5, "said to count frames"),
         ({"t": 2 * FRAME, "seconds": T}, None, 2, "'seconds' would fit too"),
+        ({"hours": T / 3600, "minutes": T / 60, "seconds": T}, None, 0.04, "Took 'seconds'"),
+        ({"date": "2021-03-28", "time": 100 * FRAME}, None, 100, None),
+        ({"date": dated("%d/%m/%Y"), "hour": dated("%H"), "minute": 5}, None, 21600, None),
         ({"fnum": 3 * FRAME}, 30, 0.1, None),
         ({"Slice nÂ°": 3 * FRAME}, 30, 0.1, None),
         ({"bild": 3 * FRAME}, 10, 0.1, "'bild' rises as frames would"),
@@ -169,7 +175,9 @@ def test_one_animal_is_in_one_place(table):
     ]:
         tracks = table(both | columns, doubt)
         np.testing.assert_allclose([tracks[0].x, tracks[1].x], [A.real, B.real])
-    table(both | {"track": swapped, "id": true}, "track='id' picks it")
+    table(
+        pd.DataFrame(both | {"track": swapped, "id": true}).sort_values("t"), "track='id' picks it"
+    )
     table(both | {"t": np.arange(2 * N), "wer": true}, "track='wer' picks it")
 
 
@@ -182,7 +190,9 @@ def test_slots_are_not_animals(table):
 
 def test_the_branches_of_a_split_are_not_one_track(table):
     rows = {"t": np.append(T, T[50:]), **xy(np.append(A, A[50:] + 20))}
-    np.testing.assert_allclose(table(rows, "split or merge").x, A.real[:50])
+    np.testing.assert_allclose(
+        table(pd.DataFrame(rows).sort_values("t"), "split or merge").x, A.real[:50]
+    )
 
 
 def test_flags_and_their_override(table):
@@ -199,6 +209,12 @@ def test_a_doubt_of_the_first_rows_is_put_to_the_rest():
     late = np.maximum(t - 25_000, 0) * (1 + 1j)
     with pytest.warns(UserWarning, match="Took 'x' for the position. 'blob_x' would fit too"):
         as_tracks({"t": t, **xy(late), **xy(np.exp(0.01j * t), "blob_{}")})
+
+
+def test_a_keypoint_may_come_late_in_a_long_table():
+    t, parts = np.arange(40_000) % 20_000, np.repeat(["nose", "tail"], 20_000)
+    tracks = as_tracks({"t": t, "keypoint": parts, "x": t, "y": t // 2}, keypoint="tail")
+    assert tracks.t.size == 20_000
 
 
 def test_a_program_is_a_row(table, monkeypatch):
