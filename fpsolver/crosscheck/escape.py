@@ -4,15 +4,15 @@ from typing import Any
 
 import langevin
 from fpsolver.crosscheck import statistics
-from fpsolver.crosscheck.passage import share_error
+from fpsolver.crosscheck.passage import same_start, share_error
 from fpsolver.model import Model
 from fpsolver.results.comparison import Comparison, Inconclusive
 from fpsolver.results.escape import Escape
 
 
 def check(escape: Escape, model: Model, **options: Any) -> Comparison:
-    asked = {name: getattr(escape, name) for name in ("start", "inner", "outer", "heading")}
-    sample = langevin.escape_probability(model, **asked, **options)
+    options = same_start(escape, "escape_probability", options)
+    sample = langevin.escape_probability(model, inner=escape.inner, outer=escape.outer, **options)
     if sample.unfinished:
         raise Inconclusive(
             f"{sample.unfinished} runs reached neither circle: raise max_time from "

@@ -8,13 +8,26 @@ import numpy as np
 import langevin
 from fpsolver.arrays import Floats
 from fpsolver.crosscheck import statistics
+from fpsolver.crosscheck.history import LOST_START
 from fpsolver.model import Model
+from fpsolver.model.recording import RecordedFunction
 from fpsolver.results.comparison import Comparison, Inconclusive
 from fpsolver.results.passage import PassageTime
+from fpsolver.results.passage.start import StartedResult
 
-_SHARES = (0.1, 0.3, 0.5, 0.7, 0.9)  # of the arrivals, by which the survival is compared
+_SHARES = (
+    0.001,
+    0.003,
+    0.01,
+    0.03,
+    0.1,
+    0.3,
+    0.5,
+    0.7,
+    0.9,
+)  # of the arrivals, by which the survival is compared
 _BESIDE_ATOM = 0.02  # of its time; nearer to it, the simulator's step decides the side
-_DRAWN = np.linspace(0.02, 0.98, 25)
+_DRAWN = np.r_[0.001, 0.003, 0.01, np.linspace(0.02, 0.98, 25)]
 # A skewed estimate lies low, with a small error, more often than Student's law says. To first
 # order, the error must grow by this multiple of its skewness at the level at which a check fails.
 _SKEW_ALLOWANCE = 1.5
@@ -31,10 +44,24 @@ class Row(NamedTuple):
     allowance: float = 1.0
 
 
+def same_start(result: StartedResult, question: str, options: dict[str, Any]) -> dict[str, Any]:
+    """The simulator's `options`, with the start of this result."""
+    for name in options.keys() & {"start", "heading", "initial", "restart_rate"}:
+        raise ValueError(
+            f"{name} must be given to fpsolver.{question}, and not to check: both engines must "
+            "answer the same question"
+        )
+    if isinstance(result.initial, RecordedFunction):
+        raise ValueError(LOST_START.format(question))
+    names = ("start", "heading") if result.initial is None else ("initial",)
+    asked = {name: getattr(result, name) for name in (*names, "restart_rate")}
+    return options | {name: value for name, value in asked.items() if value is not None}
+
+
 def check(time: PassageTime, model: Model, **options: Any) -> Comparison:
-    asked = {name: getattr(time, name) for name in ("start", "radius", "distance", "heading")}
-    given = {name: value for name, value in asked.items() if value is not None}
-    sample = getattr(langevin, f"{time.question}_time")(model, **given, **options)
+    question = f"{time.question}_time"
+    goal = {"radius": time.radius} | ({} if time.distance is None else {"distance": time.distance})
+    sample = getattr(langevin, question)(model, **goal, **same_start(time, question, options))
     if sample.lower_bound:
         raise Inconclusive(
             f"{sample.unfinished} runs were unfinished, so the simulation gives only a lower "
@@ -71,10 +98,12 @@ def _survival_rows(time: PassageTime, sample: Any) -> list[Row]:
         t = np.append(t[(t < beside[0]) | (t > beside[1])], beside)
     t = np.unique(t)
     chances, errors = time.survival(t), np.interp(t, time.curve.times, time.curve.errors)
-    return [
-        Row(f"survival(t={at:.7g})", chance, error, share, share_error(chance, sample.n))
-        for at, chance, error, share in zip(t, chances, errors, sample.survival(t), strict=True)
-    ]
+    rows = []
+    for at, chance, error, share in zip(t, chances, errors, sample.survival(t), strict=True):
+        # The count of the first few arrivals is skewed, as Poisson's law is.
+        skewness = abs(2 * chance - 1) / (spread := share_error(chance, sample.n)) / sample.n
+        rows.append(Row(f"survival(t={at:.7g})", chance, error, share, spread, 1 + skewness))
+    return rows
 
 
 def share_error(chance: float, runs: int) -> float:

@@ -7,7 +7,7 @@ from fpsolver.discretization.angular import AngularGrid
 from fpsolver.discretization.axis import Cluster
 from fpsolver.discretization.grid import Grid, Resolution
 from fpsolver.discretization.radial import RadialGrid
-from fpsolver.geometry.landscape import Landscape
+from fpsolver.geometry.scales import Scales
 from fpsolver.geometry.walls import wall_clusters
 
 
@@ -28,30 +28,26 @@ _NEAR = 1.6  # turning lengths; a farther target needs more rays in proportion
 _REACH = 3
 
 
-def target_grid(landscape: Landscape, distance: float, radius: float, reach: float) -> Grid:
+def target_grid(scales: Scales, distance: float, radius: float, reach: float) -> Grid:
     """The first grid about a target at `distance` from the home, out to `reach` beyond the home."""
-    radial, angular = wall_clusters(landscape, radius, math.inf, cones=True)
+    radial, angular = wall_clusters(scales, radius, math.inf, cones=True)
     # The steering turns abruptly at the home. Unresolved, that makes the error erratic.
     radial += (
-        Cluster(distance, 0.7 * min(distance, landscape.length), 1.5),
+        Cluster(distance, 0.7 * min(distance, scales.length), 1.5),
         Cluster(distance, 0.02 * distance, 0.5),
     )
     r = RadialGrid(size=1, low=radius, high=distance + reach, clusters=radial, reach=_REACH)
-    sizes = _proportions(landscape, distance)
+    sizes = _proportions(scales, distance)
     first = Resolution.about(sizes.radial * r.span, sizes.angular)
     return Grid(r, AngularGrid(size=1, clusters=angular)).resized(first)
 
 
-def ray_count(landscape: Landscape, distance: float, grid: Grid) -> int:
+def ray_count(scales: Scales, distance: float, grid: Grid) -> int:
     """The nodes around the target. An odd number puts the home between two of them."""
-    rays = (
-        _proportions(landscape, distance).rays
-        * grid.z.size
-        * max(distance / landscape.length, _NEAR)
-    )
+    rays = _proportions(scales, distance).rays * grid.z.size * max(distance / scales.length, _NEAR)
     return 2 * round(rays / 2) + 1
 
 
-def _proportions(landscape: Landscape, distance: float) -> _Proportions:
-    near = distance <= _NEAR * landscape.length
-    return _AT_SMALL_NOISE if near and landscape.noise < _SMALL_NOISE * landscape.rate else _USUAL
+def _proportions(scales: Scales, distance: float) -> _Proportions:
+    near = distance <= _NEAR * scales.length
+    return _AT_SMALL_NOISE if near and scales.noise < _SMALL_NOISE * scales.rate else _USUAL

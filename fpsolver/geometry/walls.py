@@ -11,8 +11,16 @@ from fpsolver.discretization.axis import Cluster
 from fpsolver.discretization.grid import Grid, Resolution
 from fpsolver.discretization.shear import NO_SHEAR
 from fpsolver.geometry.grazing import aligned
-from fpsolver.geometry.landscape import Landscape
-from fpsolver.geometry.layout import Clusters, graded_clusters, lay_out, with_images
+from fpsolver.geometry.layout import (
+    Clusters,
+    Domain,
+    Features,
+    first_grid,
+    graded_clusters,
+    with_images,
+)
+from fpsolver.geometry.scales import Scales
+from fpsolver.model.terms import Equation
 
 SMALLEST_RADIUS = 1e-6  # in turning lengths
 # The singularities hold the error to second order, so narrow stencils do as well as wide ones.
@@ -27,67 +35,53 @@ _SMALLEST_GAP = 1e-7  # in radii; round-off would blur finer cells
 _GRAZING_WIDTHS = (1e-3, 0.1)  # the least and the most, in radians
 _TILTED_WIDTH = 0.03
 _WIDEST_CONE = 0.3
+_LONGEST_CONE = 10  # in free paths
 
 
-def ring_grid(
-    landscape: Landscape,
-    start: float,
-    inner: float,
-    high: float,
-    bulk: float,
-    *,
-    absorb_outer: bool,
-    radial: Clusters = (),
-    angular: Clusters = (),
-) -> Grid:
-    """The first grid from r = `inner`, which absorbs unless it is 0, to r = `high`.
+def diffusivity(equation: Equation) -> float:
+    """The largest in any state. With it, any place can be reached at once."""
+    return max(each.diffusion for each in equation.regimes)
 
-    bulk: the radius beyond which the cells grow in proportion to r.
-    radial, angular: further clusters.
-    """
-    equation, circles = landscape.equation, [inner] * (inner > 0) + [high] * absorb_outer
+
+def ring_grid(scales: Scales, start: float, domain: Domain, radial: Clusters) -> Grid:
+    """The first grid for a `domain` whose inner end absorbs, unless it is the home."""
+    equation, inner, angular = scales.equation, domain.low, Clusters()
+    circles = [inner] * (inner > 0) + [domain.high] * domain.absorbing
     # A trap tilts the grazing headings. Those of one circle can still be put on faces, unless a
     # mirror or reversals need a symmetric grid. The others get finer nodes instead.
-    mirrored = high == equation.wall.radius and equation.wall.mirrors and not absorb_outer
-    symmetric = len(with_images(landscape, (Cluster(1, 1, 1),), mirrored=mirrored)) > 1
+    mirrored = equation.mirrors_at(domain.high) and not domain.absorbing
+    symmetric = len(with_images(scales, (Cluster(1, 1, 1),), mirrored=mirrored)) > 1
     for radius in circles:
-        tilted = equation.pull > 0 and (symmetric or radius != circles[0])
+        tilted = equation.level_heading(radius) < math.pi / 2 and (
+            symmetric or radius != circles[0]
+        )
         gap = abs(start - radius)
-        in_r, in_z = wall_clusters(landscape, radius, gap, cones=radius == inner, tilted=tilted)
+        in_r, in_z = wall_clusters(scales, radius, gap, cones=radius == inner, tilted=tilted)
         radial, angular = radial + in_r, angular + tuple(c for c in in_z if c not in angular)
-    grid = lay_out(
-        landscape,
-        high,
-        _LAYOUT_TOL,
-        low=inner,
-        bulk=bulk,
-        radial=radial,
-        angular=angular,
-        fourier_width=_FOURIER_WIDTH,
-        absorbing=absorb_outer,
-    )
+    features = Features(radial, angular, fourier_width=_FOURIER_WIDTH)
+    grid = first_grid(scales, domain, _LAYOUT_TOL, features)
     # A shear would move the grazing angles off the faces between nodes.
     grid = replace(grid, r=replace(grid.r, reach=_REACH), shear=NO_SHEAR)
     if not symmetric and (level := float(equation.level_heading(circles[0]))):
         grid = replace(grid, z=aligned(grid.z, level))
     angles = max(_ANGULAR_SHARE * grid.z.size, _FEWEST_ANGLES)
-    return grid.resized(Resolution.about(grid.r.size, angles))
+    return grid.resized(Resolution.about(grid.r.size, angles)).with_states(equation)
 
 
 def wall_clusters(
-    landscape: Landscape, radius: float, gap: float, *, cones: bool, tilted: bool = False
+    scales: Scales, radius: float, gap: float, *, cones: bool, tilted: bool = False
 ) -> tuple[Clusters, Clusters]:
     """The clusters in r and in z for an absorbing circle that is `gap` away from the start.
 
     cones: whether the circle is met from outside.
     tilted: whether the grazing headings will lie off the faces between nodes.
     """
-    equation = landscape.equation
-    path = min(radius, landscape.length, equation.speed / landscape.noise)
+    equation = scales.equation
+    path = min(radius, scales.length, scales.speed / scales.noise)
     # Beside the wall the time goes as a small power of the gap, and the cone is half a turn.
     gap = max(gap, _SMALLEST_GAP * radius)
     finest = min(_PATH_SHARE * path, _GAP_SHARE * gap)
-    if layer := equation.diffusion / equation.speed:
+    if layer := diffusivity(equation) / scales.speed:
         finest = min(finest, max(_LAYER_SHARE * layer, _SMALLEST_GAP * radius))
     radial = (Cluster(radius, finest, 0.7), Cluster(0.0, radius, 1.0))
     narrowest, widest = _GRAZING_WIDTHS
@@ -97,6 +91,7 @@ def wall_clusters(
     level = float(equation.level_heading(radius))
     angular = tuple(c for side in (1, -1) for c in graded_clusters(side * level, grazing, 0.3))
     if cones:
-        width = min(3 * radius / landscape.length, _WIDEST_CONE)
+        far = min(scales.length, _LONGEST_CONE * scales.speed / scales.noise)
+        width = min(3 * radius / far, _WIDEST_CONE)
         angular += graded_clusters(0, width, 0.5) + graded_clusters(math.pi, width, 0.5)
     return radial, angular

@@ -4,23 +4,20 @@ from dataclasses import dataclass
 
 from fpsolver.arrays import Array, Floats
 from fpsolver.digits import with_error
-from fpsolver.results.base import Result, Scalar, accuracy_line
-from fpsolver.results.passage import start_text
+from fpsolver.results.base import Scalar, accuracy_line
+from fpsolver.results.passage.start import StartedResult
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
-class Escape(Result):
+class Escape(StartedResult):
     """The `probability` of reaching r = `outer` before r = `inner`. `error` and `tol` are absolute.
 
-    start, heading: r and z at the start. None is a uniform heading.
     starts, probabilities: the same from other starting radii, at the same resolution.
     resolution: the nodes in r and in z. Empty if the searcher starts on one of the circles.
     """
 
-    start: float
     inner: float
     outer: float
-    heading: float | None = None
     probability: float
     error: float
     tol: float
@@ -41,7 +38,7 @@ class Escape(Result):
         return {"starts": self.starts, "probabilities": self.probabilities}
 
     def _lines(self) -> list[str]:
-        start = start_text(self.start, self.heading)
+        start = self._start_text.rstrip(",")
         title = f"Chance of reaching r = {self.outer:g} before r = {self.inner:g}, from {start}"
         if not self.resolution:
             return [title, f"{self.probability:g}: the searcher starts on that circle"]

@@ -1,6 +1,7 @@
 """A survival curve, as a table with an exponential tail."""
 
-from dataclasses import dataclass
+import math
+from dataclasses import astuple, dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING, Self
 
@@ -12,6 +13,8 @@ if TYPE_CHECKING:
     from scipy.interpolate import PchipInterpolator
 
 JUMP = 1e-12  # two rows that enclose a jump are apart by this share of their time
+_LAST_FALL = 10  # the factor over which the late decay rate is measured
+_TAIL_ERROR = 0.1
 _HALVINGS = 60  # of an interval of the table, which leaves only round-off
 
 
@@ -21,35 +24,44 @@ class SurvivalCurve:
 
     The chance is 1 before the first time, and falls at `decay_rate` after the last. In between,
     its logarithm is interpolated so that it never rises.
+
+    density_errors: those of `density` at the times. Files from before version 0.3 have none.
     """
 
     times: Floats
     values: Floats
     errors: Floats
     decay_rate: float
+    density_errors: Floats | None = None
 
     def __post_init__(self) -> None:
-        for column in (self.times, self.values, self.errors):
-            read_only(column)
+        for column in (self.times, self.values, self.errors, self.density_errors):
+            if column is not None:
+                read_only(column)
 
     def __reduce__(self) -> tuple[type, tuple]:
         """Pickling makes arrays writable again."""
-        return type(self), (self.times, self.values, self.errors, self.decay_rate)
+        return type(self), astuple(self)
 
     @classmethod
-    def tabulated(cls, times: Floats, values: Floats, errors: Floats, decay_rate: float) -> Self:
-        """The curve, with errors that cover the times between its rows too."""
-        whole = cls(times, values, errors, decay_rate)
+    def nearest(cls, times: Floats, values: Floats, errors: Floats, density_errors: Floats) -> Self:
+        """The curve that never rises and is nearest to these chances, with errors for all times."""
+        highest = np.maximum.accumulate(values[::-1])[::-1]
+        falling = np.where(highest < 1, (np.minimum.accumulate(values) + highest) / 2, 1)
+        falling = np.maximum(falling, abs(values[-1]) + 1e-300)
+        row = max(int(np.count_nonzero(falling > _LAST_FALL * falling[-1])) - 1, 0)
+        rate = max(math.log(falling[row] / falling[-1]), 1e-3) / (times[-1] - times[row])
+        whole = cls(times, falling, errors, rate)
         rows = np.arange(times.size)
         kept = (rows % 2 == 0) | (rows == rows[-1])
         kept[:-1] |= whole._jumps
         kept[1:] |= whole._jumps
         # Half the rows give at least four times the error, wherever the curve is resolved at all.
-        halved = cls(times[kept], values[kept], errors[kept], decay_rate)
-        errors = np.pad(errors + np.abs(halved.survival(times) - values) / 4, 1)
-        return cls(
-            times, values, np.maximum.reduce([errors[2:], errors[1:-1], errors[:-2]]), decay_rate
-        )
+        halved = cls(times[kept], falling[kept], errors[kept], rate)
+        errors = np.maximum(errors, np.abs(falling - values))
+        errors = errors + np.abs(halved.survival(times) - falling) / 4
+        density_errors = density_errors + np.abs(halved.density(times) - whole.density(times))
+        return cls(times, falling, _with_neighbours(errors), rate, _with_neighbours(density_errors))
 
     @property
     def error(self) -> float:
@@ -71,6 +83,16 @@ class SurvivalCurve:
         within = self._spline(t.clip(first, last), 1) if last > first else 0.0
         rate = np.where(t < last, np.maximum(within, 0) * (t >= first), self.decay_rate)
         return rate * self.survival(t)
+
+    def density_error(self, t: Floats) -> Floats:
+        """Beyond the table the decay may still be slowing, which leaves the rate less sure."""
+        if self.density_errors is None:
+            if self.times.size == 1:
+                return np.zeros(t.shape)
+            raise ValueError("density_error is not in files from before version 0.3: solve again")
+        beyond = np.minimum(self.survival(t) / self.values[-1], 1)
+        errors = np.interp(t, self.times, self.density_errors, left=0) * np.sqrt(beyond)
+        return errors + _TAIL_ERROR * self.density(t) * (t > self.times[-1])
 
     def quantile(self, q: Floats) -> Floats:
         with np.errstate(divide="ignore"):
@@ -100,3 +122,8 @@ class SurvivalCurve:
         from scipy.interpolate import PchipInterpolator
 
         return PchipInterpolator(self.times, -np.log(self.values))
+
+
+def _with_neighbours(errors: Floats) -> Floats:
+    padded = np.pad(errors, 1)
+    return np.maximum.reduce([padded[2:], errors, padded[:-2]])

@@ -6,28 +6,32 @@ from typing import TYPE_CHECKING, Any, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fpsolver import checks
 from fpsolver.arrays import Array, Floats
 from fpsolver.digits import rounded, with_error
 from fpsolver.model import Model
-from fpsolver.results.base import Result, Scalar, accuracy_line
+from fpsolver.results.base import Scalar, accuracy_line
 from fpsolver.results.passage.curve import SurvivalCurve
+from fpsolver.results.passage.start import StartedResult
+from langevin import checks
 
 if TYPE_CHECKING:
     from xarray import Dataset
 
 _QUANTILES = (0.1, 0.5, 0.9)
+_MAPS = ("means_by_heading", "errors_by_heading")
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
-class PassageTime(Result):
+class PassageTime(StartedResult):
     """The `mean` time to the goal, with an absolute `error`. For the mean, `tol` is relative.
 
     question: "return", "exit" or "search". `distance` is that of the target, in a search.
-    start, heading: r and z at the start. None is a uniform heading.
     std, std_error: the standard deviation of the time, and its absolute error. They are None in a
         file saved by version 0.1.
-    starts, means: the mean time from other starting radii, at the same resolution.
+    starts, means: the mean time from starting radii all over the domain, on the same grids. Any
+        restart leads to the start that was asked for.
+    headings, means_by_heading, errors_by_heading: the same for each pair of a radius and a z, with
+        its absolute errors. They are None in a search, and if rare tumbles are the only randomness.
     resolution: the nodes in r, in z and, in a search, around the target. Empty if the searcher
         starts at its goal.
     curve: the table behind `survival`, `density` and `quantile`, if distribution=True was passed.
@@ -35,10 +39,8 @@ class PassageTime(Result):
     """
 
     question: str
-    start: float
     radius: float
     distance: float | None = None
-    heading: float | None = None
     mean: float
     error: float
     std: float | None = None
@@ -47,6 +49,9 @@ class PassageTime(Result):
     resolution: tuple[int, ...]
     starts: Floats
     means: Floats
+    headings: Floats | None = None
+    means_by_heading: Floats | None = None
+    errors_by_heading: Floats | None = None
     curve: SurvivalCurve | None = None
     kind = "fpsolver.passage"
 
@@ -65,6 +70,11 @@ class PassageTime(Result):
         density leaves them out; `curve.atom` gives that instant and their share.
         """
         return self._curve("density").density(checks.array("t", t, low=0, infinite=True))[()]
+
+    def density_error(self, t: ArrayLike) -> Any:
+        """The absolute error of `density` at the times t."""
+        curve = self._curve("density_error")
+        return curve.density_error(checks.array("t", t, low=0, infinite=True))[()]
 
     def quantile(self, q: ArrayLike) -> Any:
         """The times by which the shares q, from 0 to 1, have arrived."""
@@ -93,14 +103,20 @@ class PassageTime(Result):
         if not (curve := self.curve):
             return {"starts": self.starts, "means": self.means}
         columns = {"time": curve.times, "survival": curve.values, "survival_error": curve.errors}
-        return columns | {"density": curve.density(curve.times)}
+        columns["density"] = curve.density(curve.times)
+        if curve.density_errors is not None:
+            columns["density_error"] = curve.density_errors
+        return columns
 
     def to_xarray(self) -> "Dataset":
         dataset = super().to_xarray()
-        if not self.curve:
+        if self.curve:
+            dataset = dataset.assign_coords(starts=self.starts).assign(means=("starts", self.means))
+            dataset = dataset.assign_attrs(decay_rate=self.curve.decay_rate)
+        if self.headings is None:
             return dataset
-        means = dataset.assign_coords(starts=self.starts).assign(means=("starts", self.means))
-        return means.assign_attrs(decay_rate=self.curve.decay_rate)
+        maps = {name: (("starts", "headings"), getattr(self, name)) for name in _MAPS}
+        return dataset.assign_coords(headings=self.headings).assign(maps)
 
     @classmethod
     def from_xarray(cls, dataset: "Dataset", model: Model) -> Self:
@@ -108,7 +124,8 @@ class PassageTime(Result):
         if "survival" not in dataset:
             return time
         times, values, errors = (dataset[k].values for k in ("time", "survival", "survival_error"))
-        curve = SurvivalCurve(times, values, errors, float(dataset.attrs["decay_rate"]))
+        slopes = dataset["density_error"].values if "density_error" in dataset else None
+        curve = SurvivalCurve(times, values, errors, float(dataset.attrs["decay_rate"]), slopes)
         return replace(time, curve=curve)
 
     def _curve(self, name: str) -> SurvivalCurve:
@@ -125,8 +142,17 @@ class PassageTime(Result):
             np.abs(self.quantile(np.clip([q - error, q + error], 0, 1)) - time).max()
         )
 
+    def _quantile_text(self) -> str:
+        """Each keeps two digits however large its error, so that they stay in order."""
+        times, errors = np.transpose([self._quantile_and_error(q) for q in _QUANTILES])
+        gaps = np.diff(times)
+        gaps = np.where(gaps > 0, gaps, np.inf)
+        errors = np.minimum.reduce([errors, times, np.r_[np.inf, gaps], np.r_[gaps, np.inf]])
+        shown = map(rounded, times, errors)
+        return ", ".join(f"{q:.0%} by {time}" for q, time in zip(_QUANTILES, shown, strict=True))
+
     def _lines(self) -> list[str]:
-        start = start_text(self.start, self.heading)
+        start = self._start_text
         target = "" if self.distance is None else f" of a target at distance {self.distance:g}"
         title = f"Mean {self.question} time from {start} to radius {self.radius:g}{target}"
         if not self.resolution:
@@ -135,15 +161,10 @@ class PassageTime(Result):
         if self.std is not None and self.std_error is not None:
             lines.append(f"standard deviation {with_error(self.std, self.std_error)}")
         if self.curve:
-            shares = (f"{q:.0%} by {rounded(*self._quantile_and_error(q))}" for q in _QUANTILES)
-            lines.append(f"arrived: {', '.join(shares)}")
+            lines.append(f"arrived: {self._quantile_text()}")
             if atom := self.curve.atom:
                 lines.append(f"a share of {atom[1]:.4g} never turns, and arrives at {atom[0]:.6g}")
             verdict = "met" if self.curve.error <= self.tol else "NOT met"
             lines.append(f"survival error {self.curve.error:.1e}, tol {self.tol:g} {verdict}")
         accuracy = accuracy_line(self.error / self.mean, self.tol, self.resolution)
         return [*lines, f"relative {accuracy}"]
-
-
-def start_text(start: float, heading: float | None) -> str:
-    return f"r = {start:g}" + ("" if heading is None else f", z = {heading:g}")

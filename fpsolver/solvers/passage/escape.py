@@ -6,25 +6,22 @@ from functools import partial
 
 import numpy as np
 
-from fpsolver import checks
 from fpsolver.arrays import Floats
 from fpsolver.discretization.grid import Grid
+from fpsolver.geometry.start import Initial
 from fpsolver.model import Model, checked_model
+from fpsolver.model.starts import Spot
 from fpsolver.numerics.extrapolation import ExtrapolatedProblem, Numbers
 from fpsolver.numerics.isolation import isolated
 from fpsolver.numerics.refinement import MEMORY, Progress, Refined, Settings, refine
 from fpsolver.results.escape import Escape
-from fpsolver.solvers.passage.departure import Departure, departures
-from fpsolver.solvers.passage.mean_time import (
-    backward_rate,
-    backward_solver,
-    by_start,
-    remedy,
-    solve_bytes,
-    solve_seconds,
-    within_arena,
-)
-from fpsolver.solvers.passage.region import Region, checked_heading
+from fpsolver.solvers.passage.mean_time import by_start, remedy, within_arena
+from fpsolver.solvers.passage.problem import Passage
+from fpsolver.solvers.passage.region import Region
+from fpsolver.solvers.passage.series import Taylor
+from fpsolver.solvers.passage.start import Start
+from fpsolver.solvers.passage.transform import Launch
+from langevin import checks
 
 
 @isolated
@@ -35,6 +32,8 @@ def escape_probability(
     inner: float = 0.1,
     outer: float = 3.0,
     heading: float | None = None,
+    initial: Initial | Spot | None = None,
+    restart_rate: float = 0.0,
     tol: float = 1e-3,
     memory: float = MEMORY,
     resolution: tuple[int, int] | None = None,
@@ -50,6 +49,8 @@ def escape_probability(
     inner, outer: the two radii. The outer one may be that of the arena.
     heading: z at the start, in radians: 0 is straight outward and pi is straight at the home. None
         is a uniform heading.
+    initial: a `Ring`, a `Spot` or a density P(r, z), in place of `start` and `heading`.
+    restart_rate: how often the searcher is put back to a fresh draw of its whole start.
     tol: the absolute error to reach.
     memory: the budget in bytes, which bounds the work too.
     resolution: (r nodes, z nodes), to use one fixed grid instead of refining.
@@ -58,37 +59,39 @@ def escape_probability(
     Returns an `Escape`, with the `probability` and its `error`.
     """
     settings = Settings(tol, memory, resolution, progress)
-    model, heading = checked_model(model), checked_heading(heading)
+    model = checked_model(model)
     inner, outer = checks.positive("inner", inner), checks.positive("outer", outer)
     if checks.reaches(inner, outer):
         raise ValueError(f"inner must be less than outer, got {inner:g} and {outer:g}")
     outer = within_arena(model, "outer", outer)
-    allowed = f"from inner = {inner:g} to outer = {outer:g}"
-    start = checks.number("start", start, allowed, low=inner, high=outer)
-    escaped = checks.reaches(start, outer)
-    starts, best = np.array([start]), Numbers(np.array([float(escaped)]), (), 0.0)
-    if not (escaped or checks.reaches(inner, start)):
-        region = Region.inside(model, start, heading, outer, inner)
-        leaving = departures(region, settings.tol, partial(_between, inner, outer))
-        starts = np.array([departure.start for departure in leaving])
-        advice = remedy(region.landscape, "escape", start=start, inner=inner, outer=outer)
-        solve = partial(_chances, region, leaving)
-        problem = ChanceProblem(region.layout(), solve, solve_bytes, advice, work=solve_seconds)
-        best = refine(problem, settings).fine
-    chances = best.values.clip(0, 1)
-    starts, probabilities = by_start(starts, chances)
+    if initial is None:
+        allowed = f"from inner = {inner:g} to outer = {outer:g}"
+        start = checks.number("start", start, allowed, low=inner, high=outer)
+    begin = Start.checked(model, Start(start, heading, restart_rate, initial), settings.tol)
+    escaped, starts = begin.has_arrived(model, outer, -1), np.array([begin.radius])
+    best, error = Numbers(np.array([float(escaped)]), (), 0.0), 0.0
+    if not (escaped or begin.has_arrived(model, inner, 1)):
+        passage = Passage(Region.inside(model, begin, outer, inner), begin, settings.tol)
+        starts = np.append(starts, others := _between(inner, outer))
+        advice = remedy(passage.region.scales, "escape", start=starts[0], inner=inner, outer=outer)
+        solve = partial(_chances, passage, (passage.launch, passage.from_circles(others)))
+        cost, work = partial(passage.cost, 1), partial(passage.work, 1)
+        refined = refine(ChanceProblem(passage.layout, solve, cost, advice, work=work), settings)
+        best, error = refined.fine, refined.error
+    chances, places = best.values.clip(0, 1), slice(initial is not None and starts.size > 1, None)
+    starts, probabilities = by_start(starts[places], chances[places])
     return Escape(
         model=model,
-        start=start,
+        start=begin.radius,
         inner=inner,
         outer=outer,
-        heading=heading,
         probability=float(chances[0]),
-        error=float(np.ravel(best.errors)[0]),
+        error=error,
         tol=settings.tol,
         resolution=tuple(best.resolution),
         starts=starts,
         probabilities=probabilities,
+        **begin.record,
     )
 
 
@@ -96,25 +99,26 @@ def escape_probability(
 class ChanceProblem(ExtrapolatedProblem):
     """The error is absolute, since a chance may be as good as 0."""
 
+    def distance(self, first: Numbers, second: Numbers) -> float:
+        return float(abs(first.values[0] - second.values[0]))
+
     def estimate(self, grids: list[Grid], solutions: list[Numbers]) -> Refined[Numbers]:
         best = super().estimate(grids, solutions)
         error = float(np.ravel(best.fine.errors)[0])
         return replace(best, error=error if error >= 0 else math.inf)
 
 
-def _between(inner: float, outer: float, count: int) -> Floats:
+def _between(inner: float, outer: float) -> Floats:
     """Radii that crowd towards both circles, where the chance changes fastest."""
-    return inner * (outer / inner) ** (np.sin(np.linspace(0, np.pi / 2, count + 2)[1:-1]) ** 2)
+    return inner * (outer / inner) ** (np.sin(np.linspace(0, np.pi / 2, 42)[1:-1]) ** 2)
 
 
-def _chances(region: Region, leaving: list[Departure], grid: Grid) -> Numbers:
-    operator, ones = region.operator(grid), np.ones(math.prod(grid.shape))
-    solve = backward_solver(operator)
-    escaping = -backward_rate(operator, ones)  # the rate of loss, at either circle
-    escaping[: -grid.z.size] = 0
-    chances, values = solve(escaping), []
-    for departure in leaving:
-        handover, arrival = departure.on(grid), departure.arrival
-        unturned = arrival.chance * (arrival.r > (region.inner + region.outer) / 2)
-        values.append(handover.chances @ handover.read(chances) + unturned)
-    return Numbers(np.array(values), grid.shape, region.defect(grid, solve(ones)))
+def _chances(passage: Passage, launches: tuple[Launch, ...], grid: Grid) -> Numbers:
+    rate = passage.start.restart_rate
+    transform = passage.transform(grid, Taylor(rate, terms=1))
+    times, escapes = transform.field(), transform.field(escape=True)
+    restarts = rate * np.hstack([transform.total(times, each)[0] for each in launches])
+    chances = np.hstack([transform.total(escapes, each, escape=True)[0] for each in launches])
+    attempts = 1 / (1 - restarts[0])
+    chances += restarts * attempts * chances[0]
+    return Numbers(chances, grid.resolution, transform.defect(times[0], abs(attempts)))

@@ -7,21 +7,21 @@ from functools import cache
 import numpy as np
 from numpy.polynomial import Polynomial
 
-from fpsolver import checks
 from fpsolver.arrays import Floats
 from fpsolver.discretization.grid import Grid
 from fpsolver.errors import ConvergenceError
-from fpsolver.geometry.scales import turning_length
+from fpsolver.geometry.lengths import turning_length
 from fpsolver.model import Model, checked_model
+from fpsolver.numerics.budget import Ladder
 from fpsolver.numerics.extrapolation import ExtrapolatedProblem, Numbers, richardson
 from fpsolver.numerics.isolation import isolated
-from fpsolver.numerics.ladder import Ladder
 from fpsolver.numerics.progress import reporting, stage
 from fpsolver.numerics.refinement import MEMORY, Progress, Refined, Settings, refine
 from fpsolver.results.optimum import SOUGHT, OptimalNoise
 from fpsolver.solvers.passage.mean_time import simulator_hint
 from fpsolver.solvers.search.question import CORRECTION_SHARE, Search
 from fpsolver.solvers.search.target import Target
+from langevin import checks
 
 _FIRST_NOISE = 0.4  # in turning rates: about the best noise for a target one turning length away
 _RATIO = 1.5  # between neighbouring noises; nearer ones would drown the curvature in errors

@@ -5,12 +5,11 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from fpsolver import checks
 from fpsolver.arrays import Floats
 from fpsolver.discretization.grid import Grid
 from fpsolver.errors import warn
-from fpsolver.geometry.landscape import Landscape
 from fpsolver.geometry.layout import Layout
+from fpsolver.geometry.scales import Scales
 from fpsolver.geometry.target import ray_count, target_grid
 from fpsolver.geometry.walls import SMALLEST_RADIUS
 from fpsolver.model import Model, checked_model
@@ -21,7 +20,7 @@ from fpsolver.numerics.progress import stage
 from fpsolver.numerics.refinement import MEMORY, Progress, Settings
 from fpsolver.results.passage import PassageTime
 from fpsolver.solvers.passage.mean_time import (
-    confined,
+    open_scales,
     passage_time,
     remedy,
     round_off,
@@ -36,6 +35,7 @@ from fpsolver.solvers.search.target import (
     circle_means,
     transferred,
 )
+from langevin import checks
 
 # The errors of three dimensions differ in sign, so their order is less sure than that of two.
 CORRECTION_SHARE = 1.0
@@ -96,7 +96,7 @@ def search_time(
         correction_share=CORRECTION_SHARE,
     )
     time = passage_time(model, problem, settings, starts, question="search", **vars(target))
-    if start == _DEFAULT_START > _FAR * max(search.landscape.length, target.distance):
+    if start == _DEFAULT_START > _FAR * max(search.scales.length, target.distance):
         warn(f"start = {start:g}, the default, is far beyond the target: set it in the same units")
     ratio, error = search.spread.ratio, search.spread.error
     return replace(time, std=ratio * time.mean, std_error=error * time.mean + ratio * time.error)
@@ -109,7 +109,7 @@ class Search:
     spread: of the time from the first start. It is solved for only until it has settled.
     """
 
-    landscape: Landscape
+    scales: Scales
     target: Target
     starts: Floats
     layout: Layout
@@ -122,26 +122,26 @@ class Search:
     @classmethod
     def prepare(cls, model: Model, target: Target, starts: Floats, tol: float) -> "Search":
         _require_treatable(model, target, starts[0])
-        landscape, reach = confined(model, "search", tol)
-        landscape.require_length("distance", target.distance)
-        landscape.require_length("start", starts[0])
-        landscape.require_length("radius", target.radius, least=SMALLEST_RADIUS)
+        scales, reach = open_scales(model, "search", 1.0, 0.0, tol)
+        scales.require_length("distance", target.distance)
+        scales.require_length("start", starts[0])
+        scales.require_length("radius", target.radius, least=SMALLEST_RADIUS)
         # Beyond its end a table is continued as it ends, which must not matter.
-        if (needed := 2 * max(starts[0], target.distance + target.radius)) > landscape.limit:
+        if (needed := 2 * max(starts[0], target.distance + target.radius)) > scales.limit:
             raise ValueError(
                 f"steering and tumble_rate must be defined out to r = {needed:.3g} for this "
-                f"search, but end at {landscape.limit:.3g}"
+                f"search, but end at {scales.limit:.3g}"
             )
         outer = max(starts.max() + reach, _BEYOND_START * starts[0])
-        first = target_grid(landscape, target.distance, target.radius, outer)
-        return cls(landscape, target, starts, Layout(first, math.inf), tol, reach)
+        first = target_grid(scales, target.distance, target.radius, outer)
+        return cls(scales, target, starts, Layout(first, math.inf), tol, reach)
 
     @property
     def remedy(self) -> str:
-        return remedy(self.landscape, "search", start=self.starts[0], **vars(self.target))
+        return remedy(self.scales, "search", start=self.starts[0], **vars(self.target))
 
     def rays(self, grid: Grid) -> int:
-        return ray_count(self.landscape, self.target.distance, grid)
+        return ray_count(self.scales, self.target.distance, grid)
 
     def cost(self, grid: Grid) -> float:
         rays = self.rays(grid)
@@ -155,13 +155,13 @@ class Search:
 
     def solve(self, model: Model, grid: Grid, *, spread: bool = False) -> Numbers:
         """The mean times for `model`, which may differ from the search's own in its noise."""
-        landscape = self.landscape
-        if model is not landscape.model:
-            landscape = replace(landscape, model=model)
-        error_per_residual = min(_CANCELLED + landscape.noise / landscape.rate / _SMOOTH_NOISE, 1)
+        scales = self.scales
+        if model is not scales.model:
+            scales = replace(scales, model=model)
+        error_per_residual = min(_CANCELLED + scales.noise / scales.rate / _SMOOTH_NOISE, 1)
         rays, goal = self.rays(grid), _SOLVE_SHARE * min(self.tol, 0.01) / error_per_residual
         with stage(0, 0.1):
-            equation = TargetEquation(landscape, self.target, grid, rays, self._share(grid))
+            equation = TargetEquation(scales, self.target, grid, rays, self._share(grid))
         guess = np.zeros(equation.shape)
         if self._last:
             guess = transferred(self._last[1], self._last[0], grid, rays)
@@ -170,7 +170,7 @@ class Search:
             times, residual = equation.solve(1.0, guess, goal if self._last else goal / 4)
         self._last, self._steps = (grid, times) if residual < 1 else None, equation.steps
         means = circle_means(times, grid, self.target, self.starts)
-        defect = error_per_residual * residual + round_off(landscape, times)
+        defect = error_per_residual * residual + round_off(scales, times)
         if spread and means[0] > 0 and defect < 1:
             # This is T2 / (2 mean), which would equal T if the time were exponential. Its source
             # has the residual of T in it, which then cancels in a small variance.

@@ -12,17 +12,17 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import fft
 
-from fpsolver import checks
 from fpsolver.arrays import Array, Floats
 from fpsolver.discretization.angular import ScaledMatrix, wrapped
 from fpsolver.discretization.grid import Grid
 from fpsolver.discretization.kicks import kick_matrix, riesz_matrix
 from fpsolver.discretization.operator import fokker_planck
 from fpsolver.discretization.stencils import interpolation_weights
-from fpsolver.geometry.landscape import Landscape
-from fpsolver.geometry.scales import user_fields
+from fpsolver.geometry.lengths import user_fields
+from fpsolver.geometry.scales import Scales
 from fpsolver.numerics.elimination import Elimination
 from fpsolver.numerics.gmres import LARGEST_GAIN, gmres
+from langevin import checks
 
 RESTART = 120  # steps of GMRES; each keeps two fields
 MOST_STEPS = 360
@@ -51,14 +51,14 @@ class TargetEquation:
     """
 
     def __init__(
-        self, landscape: Landscape, target: Target, grid: Grid, rays: int, share: Floats
+        self, scales: Scales, target: Target, grid: Grid, rays: int, share: Floats
     ) -> None:
-        equation, rho, z = landscape.equation, grid.r.nodes[:, None], grid.z
+        equation, rho, z = scales.equation, grid.r.nodes[:, None], grid.z
         self.shape, self.steps = (grid.r.size, rays, z.size), 0
         weights = share[:, None, None] * z.weights
         self._scale = np.sqrt(weights / (weights.sum() * rays)).astype(np.float32)
 
-        steering, *fields = _fields_about(landscape, target, grid, rays)
+        steering, *fields = _fields_about(scales, target, grid, rays)
         rates, slope = equation.rates(rho, z.nodes, finite=False), z.derivative / z.weights
         # Each of these is a field, times a matrix in z, that the averaged operator leaves out.
         self._rest = [(steering - steering.mean(axis=1, keepdims=True), z.derivative.T / z.weights)]
@@ -68,7 +68,7 @@ class TargetEquation:
                 rates[index] = mean = rate.mean(axis=1)
                 self._rest.append((rate - mean[:, None], kick_matrix(z, kicks) / z.weights))
         self._averaged = fokker_planck(
-            landscape.model, grid, absorb_inner=True, steering=steering.mean(axis=1), rates=rates
+            scales.model, grid, absorb_inner=True, steering=steering.mean(axis=1), rates=rates
         )
 
         m = np.arange(rays // 2 + 1)
@@ -117,17 +117,17 @@ class TargetEquation:
         return correction, effect
 
 
-def _fields_about(landscape: Landscape, target: Target, grid: Grid, rays: int) -> list[Floats]:
+def _fields_about(scales: Scales, target: Target, grid: Grid, rays: int) -> list[Floats]:
     """The steering and each rate that is a function, cut to the modes in phi that the rays hold.
 
     They are singular at the home, so plain samples would alias, with three times the error.
     """
-    equation, z = landscape.equation, grid.z.nodes
+    equation, z = scales.equation, grid.z.nodes
     phi = 2 * np.pi * np.arange(_OVERSAMPLING * rays)[:, None] / (_OVERSAMPLING * rays)
 
     def sampled(rho: Floats, headings: Floats) -> Floats:
         place = target.distance + rho[:, None, None] * np.exp(1j * phi)
-        r = np.minimum(np.abs(place), landscape.limit)
+        r = np.minimum(np.abs(place), scales.limit)
         fields = user_fields(equation, r, wrapped(headings + phi - np.angle(place)))
         return np.asarray(fft.irfft(fft.rfft(fields, axis=2), rays, axis=2)) / _OVERSAMPLING
 

@@ -1,4 +1,5 @@
 from dataclasses import replace
+from functools import cache
 
 import numpy as np
 import pytest
@@ -10,7 +11,7 @@ from fpsolver.results.comparison import Inconclusive
 MODEL = SearchModel(alpha=1.5, noise=0.3, gamma=0.6)
 # From a uniform heading, gamma and -gamma are mirror images, which no passage can tell apart.
 SOLVES = {
-    "exit": lambda: fpsolver.exit_time(MODEL, heading=1, distribution=True, tol=3e-3),
+    "exit": cache(lambda: fpsolver.exit_time(MODEL, heading=1, distribution=True, tol=3e-3)),
     "escape": lambda: fpsolver.escape_probability(MODEL, inner=0.6, heading=1.5),
 }
 RUNS = 200_000
@@ -65,3 +66,15 @@ def test_the_survival_is_compared_on_both_sides_of_an_atom():
 def test_unfinished_runs_give_no_verdict(solution):
     with pytest.raises(Inconclusive, match="raise max_time"):
         fpsolver.check(solution, seed=1, n=500, max_time=1)
+
+
+def test_a_fault_in_the_first_arrivals_alone_fails_the_check():
+    time = SOLVES["exit"]()
+    early = np.where(time.curve.values > 0.98, time.curve.values**0.5, time.curve.values)
+    wrong = replace(time, curve=replace(time.curve, values=early))
+    assert not fpsolver.check(wrong, seed=1, n=50_000).agrees
+
+
+def test_a_check_refuses_another_start_than_that_of_the_result(solution):
+    with pytest.raises(ValueError, match=r"initial must be given to fpsolver\.e"):
+        fpsolver.check(solution, initial=fpsolver.Ring(distance=2, width=0.1))

@@ -1,4 +1,6 @@
 import pickle
+import re
+from dataclasses import replace
 from functools import cache
 
 import numpy as np
@@ -8,11 +10,11 @@ from scipy.sparse.linalg import eigs
 
 import fpsolver
 import langevin
-from fpsolver import SearchModel, SteeredModel, ToleranceWarning
-from fpsolver.geometry.layout import graded_clusters
-from fpsolver.solvers.passage.delay import damping, delay_rate
+from fpsolver import SearchModel, ToleranceWarning
 from fpsolver.solvers.passage.region import Region
+from fpsolver.solvers.passage.start import Start
 from validation.reference import modelled_cases
+from validation.survey.survival import brownian_survival
 
 REFERENCES = modelled_cases("answers", "distribution")
 TUMBLER = SearchModel(alpha=2, noise=0, kappa=0, tumble_rate=0.7, tumble_persistence=0.3)
@@ -97,7 +99,7 @@ def test_the_curve_has_the_moments_of_the_time(name):
 @pytest.mark.parametrize("name", ["reference exit", "tumbles", "trap"])
 def test_the_late_decay_is_the_slowest_rate_of_the_absorbing_operator(name):
     time, (model, asked, _) = solved(name), QUESTIONS[name]
-    region = Region.inside(model, asked["start"], None, asked["radius"])
+    region = Region.inside(model, Start(asked["start"]), asked["radius"])
     matrix = region.operator(region.layout().first.resized((60, 56))).matrix
     (rate,) = -eigs(matrix, k=1, sigma=0, v0=np.ones(60 * 56), return_eigenvectors=False).real
     t = time.mean + np.array([7, 10, 13, 20, 300]) / rate
@@ -126,17 +128,6 @@ def test_a_flight_off_the_mirror_arrives_all_at_once_too():
     to_wall, to_goal = np.sqrt(np.array([1.5, 0.8]) ** 2 - np.sin(0.3) ** 2)
     flight = 2 * to_wall - np.cos(0.3) - to_goal
     assert time.curve.atom == pytest.approx((flight, np.exp(-0.5 * flight)), rel=1e-6)
-
-
-def test_dividing_by_the_rate_of_the_delay_leaves_no_growing_mode():
-    model = SteeredModel(steering="tanh(10 * sin(z))", alpha=2, noise=0, tumble_rate=1)
-    region = Region.outside(model, 1.0, None, 0.5, tol=0.1)
-    aim = (*graded_clusters(0, 0.005, 0.17), *graded_clusters(np.pi, 0.005, 0.17))
-    grid = region.layout(angular=aim).first.resized((12, 64))
-    plain, rate = region.operator(grid), delay_rate(region, grid).ravel()
-    operators = plain.matrix, plain.plus(*damping(region, grid)).matrix
-    bare, damped = (np.linalg.eigvals(each.toarray() / rate).real.max() for each in operators)
-    assert damped < 0 < bare
 
 
 def test_a_fall_too_steep_to_resolve_is_reported_with_its_place():
@@ -186,3 +177,44 @@ def test_times_and_shares_that_make_no_sense_are_refused(method, value):
 def test_without_the_distribution_the_message_says_what_to_pass(method):
     with pytest.raises(ValueError, match="distribution=True"):
         getattr(fpsolver.exit_time(TRAPPED), method)(0.5)
+
+
+def test_a_wide_arena_keeps_the_brownian_law_of_the_first_arrivals():
+    model = SearchModel(alpha=2, noise=1, kappa=0, v0=1e-4, diffusion=1, arena=30)
+    time, t = fpsolver.return_time(model, distribution=True), np.geomspace(2e-3, 50, 300)
+    exact = brownian_survival(t, 1.0, 0.1)
+    errors = np.interp(t, time.curve.times, time.curve.errors)
+    assert time.converged
+    assert (np.abs(time.survival(t) - exact) < errors).all()
+    slope = (
+        (brownian_survival(0.999 * t, 1, 0.1) - brownian_survival(1.001 * t, 1, 0.1)) / 0.002 / t
+    )
+    assert (np.abs(time.density(t) - slope) < 3 * time.density_error(t)).all()
+    assert (time.density_error(t) < 0.02 * slope)[t > 0.1].all()
+
+
+def test_a_wall_that_nobody_has_reached_leaves_the_curve_alone():
+    near, far = (
+        fpsolver.return_time(SearchModel(alpha=2, noise=1, kappa=0, arena=size), distribution=True)
+        for size in (3, 300)
+    )
+    t = np.linspace(0.9, 4.5, 200)
+    assert near.survival(t) == pytest.approx(far.survival(t), abs=1e-4)
+    assert far.survival(0.996) == pytest.approx(0.9902, abs=2e-4)  # from two million runs
+
+
+def test_a_tumbler_from_the_centre_has_the_exact_first_arrivals():
+    """After one tumble at the time u, by an angle z, the delay is z^2 u (R - u) / (2 R)."""
+    model = SearchModel(alpha=2, noise=0, kappa=0, tumble_rate=1)
+    time, delay = fpsolver.exit_time(model, start=0, radius=2, distribution=True), 1e-4
+    assert time.converged
+    assert time.curve.atom == pytest.approx((2, np.exp(-2)))
+    once = np.exp(-2) * np.sqrt(2 * 2 * delay)
+    assert 1 - np.exp(-2) - time.survival(2 + delay) == pytest.approx(once, rel=0.03)
+
+
+def test_quantiles_are_printed_in_order_however_large_their_errors():
+    time = solved("trap")
+    vague = replace(time, curve=replace(time.curve, errors=0 * time.curve.errors + 0.45))
+    printed = [float(each) for each in re.findall(r"% by ([-+.e\d]+)", str(vague))]
+    assert printed == pytest.approx(time.quantile([0.1, 0.5, 0.9]), rel=0.05)

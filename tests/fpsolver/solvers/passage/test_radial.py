@@ -6,8 +6,11 @@ from scipy.interpolate import RegularGridInterpolator
 
 import fpsolver
 from fpsolver import ConvergenceError, SearchModel, SteeredModel, theory
-from fpsolver.numerics.resolvent import Resolvent
+from fpsolver.numerics.elimination import factorised
+from fpsolver.solvers.passage.problem import Passage
 from fpsolver.solvers.passage.region import Region
+from fpsolver.solvers.passage.series import Taylor
+from fpsolver.solvers.passage.start import Start
 from tests.fpsolver.support import label, order
 from validation.reference import cases, model_of, modelled_cases
 
@@ -35,7 +38,7 @@ def test_reference_values_with_diffusion(model, case):
 def chord_time(region, size):
     """The mean time of those who enter the region by the cosine law."""
     grid = region.layout().first.resized((2 * size, size))
-    times = Resolvent(region.operator(grid))(np.ones(2 * size**2), transposed=True)
+    times = factorised(region.operator(grid), 0.0, transposed=True)(np.ones(grid.shape))
     entering = np.maximum(np.cos(grid.z.nodes) * (1 if region.inner else -1), 0) * grid.z.weights
     return np.average(times.reshape(grid.shape)[0 if region.inner else -1], weights=entering)
 
@@ -44,9 +47,9 @@ def chord_time(region, size):
 def test_the_mean_chord_law_is_met_at_second_order(inside):
     model, sizes = SearchModel(alpha=1.5, noise=0.5), [48, 64, 96]
     if inside:
-        region = Region.inside(model, 0.0, None, 1.5)
+        region = Region.inside(model, Start(0.0), 1.5)
     else:
-        region = Region.outside(model, 3.0, None, 1.5, tol=1e-6)
+        region = Region.outside(model, Start(3.0), 1.5, tol=1e-6)
     exact = theory.mean_chord_time(model, 1.5, inside=inside)
     errors = [chord_time(region, size) / exact - 1 for size in sizes]
     assert order(sizes, errors) == pytest.approx(2, abs=0.1)
@@ -56,7 +59,7 @@ def test_the_mean_chord_law_is_met_at_second_order(inside):
 @pytest.mark.parametrize("model", [TUMBLER, replace(TUMBLER, alpha=1.4, noise=0.6, v0=3)])
 def test_the_mean_return_in_a_reflecting_arena(model):
     exact = np.pi * (2**2 - 0.5**2) / (2 * 0.5 * model.v0)
-    region = Region.outside(model, 1.0, None, 0.5, tol=1e-3)
+    region = Region.outside(model, Start(1.0), 0.5, tol=1e-3)
     assert chord_time(region, 64) == pytest.approx(exact, rel=3e-4)
 
 
@@ -187,3 +190,28 @@ def test_a_time_that_round_off_would_spoil_is_refused_naming_the_distant_length(
 def test_refusals(question, terms, options, words):
     with pytest.raises(ValueError, match=words):
         getattr(fpsolver, f"{question}_time")(replace(PLAIN, **terms), **options)
+
+
+def test_a_start_on_the_circle_that_heads_away_has_not_arrived():
+    model, asked = replace(TUMBLER, arena=None), {"radius": 2, "heading": np.pi, "tol": 1e-2}
+    assert fpsolver.exit_time(model, start=2, **asked).mean == pytest.approx(3.67, rel=3e-3)
+    assert fpsolver.exit_time(model, start=2, radius=2, heading=1).mean == 0
+    assert fpsolver.exit_time(replace(model, diffusion=0.1), start=2, **asked).mean == 0
+    away = fpsolver.escape_probability(model, start=0.5, inner=0.5, outer=1, heading=0, tol=1e-2)
+    assert np.exp(-0.5) < away.probability < 1
+
+
+@pytest.mark.parametrize("terms", [{}, {"tumble_persistence": 0.4}])
+def test_rare_tumbles_in_an_arena_obey_the_mean_chord_law(terms):
+    model, start = replace(TUMBLER, tumble_rate=0.03, **terms), Start(0.5, heading=0.0)
+    region = Region.outside(model, start, 0.5, tol=1e-3)
+    passage, (nodes, weights) = Passage(region, start, 1e-2), np.polynomial.legendre.leggauss(6)
+    headings = nodes * np.pi / 2
+    weights = weights * np.cos(headings)
+    transform = passage.transform(passage.layout.first, Taylor(0.0))
+    field = transform.field()
+    launches = [Passage(region, Start(0.5, z), 1e-2).launch for z in headings]
+    times = [transform.total(field, launch)[0, 0] for launch in launches]
+    assert weights @ times / weights.sum() == pytest.approx(
+        np.pi * (2**2 - 0.5**2) / (2 * 0.5), rel=1e-3
+    )
