@@ -44,11 +44,6 @@ class ScaledMatrix(NamedTuple):
     def transposed(self) -> "ScaledMatrix":
         return ScaledMatrix(np.ascontiguousarray(self.matrix.T), self.columns, self.rows)
 
-    def between(self, factors: Floats) -> "ScaledMatrix":
-        """With both its rows and its columns multiplied by `factors`."""
-        rows, columns = (factors if each is None else factors * each for each in self[1:])
-        return ScaledMatrix(self.matrix, rows, columns)
-
     def scaled(self, factor: complex, precision: type = np.float64) -> "ScaledMatrix":
         """precision: a real type, whose complex form a complex matrix takes."""
         matrix = factor * self.matrix
@@ -123,20 +118,16 @@ class AngularGrid(Axis):
     def _dissipation(self) -> Floats:
         return _DAMPING * self._at_faces(self._flux_weights[1])
 
-    def transport(self, velocity: Floats, speed: Floats | None = None) -> list[ScaledMatrix]:
+    def transport(self, velocity: Floats, speed: Floats) -> list[ScaledMatrix]:
         """The terms of -d/dz (velocity P), on cell masses, for each row of `velocity`.
 
         They are the central derivative, and the dissipation that an upwind-biased stencil adds at
         the faces after and before each node.
-        speed: what the dissipation is proportional to, if not abs(velocity).
+        speed: what the dissipation is proportional to, about abs(velocity).
         """
         near = (np.arange(self.size) + np.arange(1 - _NEAR, 1 + _NEAR)[:, None]) % self.size
-        speed = (np.abs(velocity) if speed is None else speed)[:, near].max(axis=1)
+        speed = speed[:, near].max(axis=1)
         central = ScaledMatrix(-self.derivative / self.weights, columns=velocity)
-        return [central, *through_faces(self._dissipation / self.weights, speed)]
-
-
-def through_faces(flux: Floats, speed: Floats) -> list[ScaledMatrix]:
-    """What each cell loses and gains by speed * (flux @ masses) through the face after it."""
-    gain = ScaledMatrix(np.roll(flux, 1, axis=0), rows=np.roll(speed, 1, axis=1))
-    return [ScaledMatrix(-flux, rows=speed), gain]
+        flux = self._dissipation / self.weights  # through the face after each cell
+        gain = ScaledMatrix(np.roll(flux, 1, axis=0), rows=np.roll(speed, 1, axis=1))
+        return [central, ScaledMatrix(-flux, rows=speed), gain]

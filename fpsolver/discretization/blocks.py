@@ -43,10 +43,6 @@ class ByState:
     def transposed(self) -> "ByState":
         return ByState([[term.transposed() for term in own] for own in self.terms])
 
-    def between(self, factors: Floats) -> "ByState":
-        parts = zip(self.terms, np.split(factors, len(self.terms), axis=-1), strict=True)
-        return ByState([[term.between(part) for term in own] for own, part in parts])
-
     def scaled(self, factor: complex, precision: type = np.float64) -> "ByState":
         return ByState([[term.scaled(factor, precision) for term in own] for own in self.terms])
 
@@ -74,16 +70,6 @@ class BlockOperator:
 
     def plus(self, *terms: Term) -> Self:
         return replace(self, terms=self.terms + terms)
-
-    def between(self, factors: Floats) -> Self:
-        """With both its rows and its columns multiplied by `factors`, one for each node."""
-
-        def bands(reach: int) -> Floats:
-            near = np.arange(len(factors))[:, None] + np.arange(-reach, reach + 1)
-            return self.bands(reach) * factors[:, None] * factors.take(near, axis=0, mode="clip")
-
-        terms = tuple(term.between(factors) for term in self.terms)
-        return replace(self, terms=terms, bands=bands, diagonal=self.diagonal * factors**2)
 
     @property
     def dtype(self) -> np.dtype[Any]:

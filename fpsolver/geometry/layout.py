@@ -7,7 +7,7 @@ affect the speed only: the refinement loop measures the error of whatever grid t
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from fpsolver.discretization.angular import AngularGrid, wrapped
 from fpsolver.discretization.axis import Cluster
@@ -28,8 +28,8 @@ _PEAK_WEIGHT, _ROUGH_PEAK_WEIGHT = 0.55, 0.3
 _SHARP_REVERSAL = 1.75  # jumps that damp the first mode less blur a peak enough for any grid
 _MODES_FOR_TUMBLES = 1.6  # times the usual number: tumbles damp high modes no more than low ones
 # Against a trap, no grazing heading is mirrored into another. The cell at the wall then adds an
-# error of its width, and must be this much narrower.
-_PULLED_CELL = 0.05
+# error of its width, and must be this much narrower. So it must where the wall turns searchers.
+_STEEP_CELL = 0.05
 _NARROWEST_CLUSTER = 1e-8  # round-off in the maps would blur the nodes of a narrower one
 
 
@@ -72,6 +72,7 @@ class Features(NamedTuple):
     time: the peaks are taken as they are after this time.
     fourier_width: peaks wider than this in z are left to Fourier modes.
     repelling: whether to resolve repelling orbits too, where left eigenfunctions peak.
+    reach: the widest stencil in r that repays its larger factors.
     """
 
     radial: Clusters = ()
@@ -79,14 +80,10 @@ class Features(NamedTuple):
     time: float = math.inf
     fourier_width: float = _WIDEST_CLUSTER
     repelling: bool = False
+    reach: int = 5
 
 
 _OF_THE_MODEL = Features()
-
-
-def lay_out(scales: Scales, high: float, tol: float, **options: Any) -> Grid:
-    domain = {name: options.pop(name) for name in Domain._fields if name in options}
-    return first_grid(scales, Domain(high, **domain), tol, Features(**options))
 
 
 def first_grid(
@@ -127,7 +124,7 @@ def first_grid(
     follow = len(attractors) == 1 and attractors[0].z in sharp and not upright
     shear = ridge_shear(equation, attractors[0], high) if follow else NO_SHEAR
 
-    reach = 3 if rough else 4 if angular and not equation.diffusion else 5
+    reach = min(3 if rough else 4 if angular and not equation.diffusion else 5, features.reach)
     r = RadialGrid(size=1, low=low, high=high, clusters=radial, reach=reach)
     stretching = 1 + 1.4 * sum(cluster.weight for cluster in angular)
     if any(kicks.is_discrete for kicks in equation.kicks) and not angular:
@@ -182,7 +179,8 @@ def _wall_layer(scales: Scales, end_cell: float) -> tuple[Clusters, dict[float, 
     equation = scales.equation
     radius, layer = equation.radius, equation.diffusion / scales.speed
     if equation.wall.mirrors or not layer or not equation.speed:
-        return (Cluster(radius, end_cell * (_PULLED_CELL if equation.pull else 1), 0.5),), {}
+        is_steep = equation.pull or equation.turns
+        return (Cluster(radius, end_cell * (_STEEP_CELL if is_steep else 1), 0.5),), {}
     # Searchers pile up in the layer, at the headings that they keep there, and leave it grazing.
     kept = {z: width for z, width, attracts in steady_headings(equation, radius) if attracts}
     widths = {z: width for z, width in kept.items() if equation.outward(radius, z) > 0}

@@ -15,8 +15,6 @@ from fpsolver.geometry.lengths import (
     natural_length,
     user_fields,
 )
-from fpsolver.geometry.lengths import in_range as in_range
-from fpsolver.geometry.lengths import turning_length as turning_length
 from fpsolver.geometry.tail import Tail, find_tail
 from fpsolver.model import Model
 from fpsolver.model.terms import Equation

@@ -46,11 +46,12 @@ def angular_steps(scales: Scales, low: float, high: float) -> list[Step]:
         return []
     radii = np.clip(np.geomspace(0.3, 3, 4) * min(scales.length, high / 3), low, high)
     angles = np.linspace(-np.pi, np.pi, SAMPLES // 2 + 1) + 0.0123
-    return find_steps(
-        lambda z: np.hstack(user_fields(scales.equation, radii, z[:, None])),
-        angles,
-        scales.rate,
-    )
+
+    def fields(z: Floats) -> Floats:
+        return np.hstack(user_fields(scales.equation, radii, z[:, None]))
+
+    # A strong law is steep where it passes through 0, but has no step there.
+    return find_steps(fields, angles, max(scales.rate, np.abs(fields(PROBE_ANGLES)).max()))
 
 
 def find_steps(

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from fpsolver.discretization.grid import Grid, Resolution
 from fpsolver.geometry.layout import Layout
@@ -97,4 +97,7 @@ class Budget:
         radial, angular = grid.r.size * factor ** powers[0], grid.z.size * factor ** powers[1]
         if powers[1] < 1 < factor:
             angular = max(angular, grid.z.size + 4)
-        return self.layout.at(Resolution.about(radial, angular))
+        return replace(self.layout.at(Resolution.about(radial, angular)), states=grid.states)
+
+
+Ladder = Budget

@@ -38,6 +38,18 @@ def density_change(coarse: Masses, fine: Masses) -> float:
     return float(np.max([radial_change(coarse, fine), negative]) + fine.defect)
 
 
+def moment_change(coarse: Masses, fine: Masses) -> float:
+    """The largest of the changes in log <r>, log <r^2> / 2, <cos z> and <sin z>."""
+
+    def moments(density: Masses) -> Floats:
+        grid, r, z = density.grid, density.grid.r.nodes[:, None], density.grid.angles
+        fields = np.array(np.broadcast_arrays(r, r**2, np.cos(z), np.sin(z))) * density.mass
+        means = grid.by_state(fields).sum(axis=(1, 3)) / grid.states.shares
+        return np.array([np.log(np.abs(means[0])), np.log(np.abs(means[1])) / 2, *means[2:]])
+
+    return float(np.abs(moments(fine) - moments(coarse)).max())
+
+
 def truncation(density: Masses) -> float:
     """The error to expect from the Fourier modes that are left out; 0 on a stretched grid.
 

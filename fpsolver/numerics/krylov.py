@@ -16,14 +16,14 @@ class BalancedResolvent:
     """(shift - operator)^-1 on rows of cell masses divided by `unit`.
 
     Their norm is that of P^2 / r, in which the flow is nearly a rotation. That keeps Ritz values
-    honest. The transpose acts on expectations, which have the inverse unit.
+    honest.
     """
 
-    def __init__(self, operator: BlockOperator, shift: float, *, transposed: bool = False) -> None:
-        unit = np.sqrt(operator.grid.weights * operator.grid.r.nodes[:, None]).ravel()
-        self.unit, self._shape = 1 / unit if transposed else unit, operator.grid.shape
+    def __init__(self, operator: BlockOperator, shift: float) -> None:
+        self.unit = np.sqrt(operator.grid.weights * operator.grid.r.nodes[:, None]).ravel()
+        self._shape = operator.grid.shape
         with stage(0, 0):  # the solves are what takes the time
-            self._solve = factorised(operator, shift, transposed=transposed)
+            self._solve = factorised(operator, shift)
 
     def __call__(self, rows: Array) -> Array:
         sources = (rows * self.unit).reshape(-1, *self._shape).swapaxes(0, 1)

@@ -13,16 +13,13 @@ from fpsolver.numerics.budget import GROWTH, LEAST_GROWTH, Budget, largest_budge
 from fpsolver.numerics.isolation import isolated
 from fpsolver.numerics.progress import Progress as Progress
 from fpsolver.numerics.progress import advance, reporting, require_progress, stage
+from fpsolver.numerics.state_count import StateCount
 from langevin import checks
 
 Solution = TypeVar("Solution")
 
 MEMORY = 1.6e9
 USABLE_ERROR = 1e-2
-_STATE_COUNTS = (4, 6, 8, 10, 13, 16, 20, 25, 32)  # for a continuous inner variable, after 2
-STATE_SHARE = 0.5  # of the tolerance
-_STATE_SAFETY = 1.5  # covers the later changes, if each is up to 0.8 of the one before
-_STATE_FALL = 100  # a change that is smaller still, against the one before, is taken for chance
 _BEST_ORDER = 8  # no error falls faster with the size of the grid
 
 
@@ -146,11 +143,10 @@ def warn_if_missed(error: float, settings: Settings, note: str = "") -> None:
 @isolated
 def best_effort(problem: Problem[Solution], settings: Settings) -> Refined[Solution]:
     """Refine until the tolerance is met, the budget is spent, or no grid within it could do."""
-    problem, state_error = with_enough_states(problem, settings)
-    goal = settings.tol - state_error if state_error < 0.9 * settings.tol else state_error / 2
-    budget = Budget(problem.layout, problem.cost, settings.memory, problem.work)
+    budget, done = Budget(problem.layout, problem.cost, settings.memory, problem.work), 0.0
     remedy = "lower resolution" if settings.resolution else problem.remedy
-    grids, done = budget.start(problem.levels, settings.resolution, remedy), 0.0
+    grids = budget.start(problem.levels, settings.resolution, remedy)
+    count = StateCount(problem.solve, problem.distance, budget, settings.tol)
 
     def solve(grid: Grid) -> Solution:
         nonlocal done
@@ -160,61 +156,31 @@ def best_effort(problem: Problem[Solution], settings: Settings) -> Refined[Solut
             return problem.solve(grid)
 
     with reporting(settings.progress):
+        with stage(0, 0):
+            states = count.enough(budget.scaled(grids[0], 1 / GROWTH), grids[-1])
+        grids = [replace(grid, states=states) for grid in grids]
         solutions = [solve(grid) for grid in grids]
         aims: list[tuple[float, float]] = []
         least = 0.0
         while True:
             found = problem.estimate(grids, solutions)
             best, least = found.at_least(least), found.error / problem.steepest_fall
-            if settings.resolution or best.error <= goal:
+            if settings.resolution or best.error <= count.left_for_grid:
                 break
             room, useful = budget.room(grids[-1]), max(problem.usable, settings.tol)
             if room < LEAST_GROWTH or math.inf > best.error > useful * room**_BEST_ORDER:
                 break
-            # Aiming may take a solve, so an aim that came out twice alike serves once more.
-            if len(aims) == 2 and aims[0] == aims[1]:
-                aims = aims[1:]
-            else:
-                with stage(done, done):
+            with stage(done, done):
+                # Aiming may take a solve, so an aim that came out twice alike serves once more.
+                if len(aims) == 2 and aims[0] == aims[1]:
+                    aims = aims[1:]
+                else:
                     aims = [*aims[-1:], problem.aim(grids, solutions)]
-            grids = [*grids[1:], budget.next(grids[-1], aims[-1])]
-            solutions = [*solutions[1:], solve(grids[-1])]
+                finer = budget.next(grids[-1], aims[-1])
+                states = count.enough(grids[-1], finer)
+            grids, solutions = [*grids[1:], finer], solutions[1:]
+            if states != finer.states:
+                grids, solutions = [replace(grid, states=states) for grid in grids], []
+            solutions += [solve(grid) for grid in grids[len(solutions) :]]
         advance(1.0)
-    return replace(best, error=best.error + state_error, state_error=state_error)
-
-
-def with_enough_states(
-    problem: Problem[Solution], settings: Settings
-) -> tuple[Problem[Solution], float]:
-    """The problem with as few inner states as the tolerance allows, and the error that they leave.
-
-    That error hardly depends on the grid, so a coarse one measures it, for one variable at a time.
-    """
-    layout, error = problem.layout, 0.0
-    budget = Budget(layout, problem.cost, settings.memory, problem.work)
-    states, places = layout.first.states, layout.first.states.refinable
-    if not places:
-        return problem, 0.0
-    coarse = budget.start(problem.levels, settings.resolution, problem.remedy)[0]
-    coarse = budget.scaled(coarse, 1 / GROWTH)
-    final = budget.scaled(
-        coarse, GROWTH**problem.levels if settings.resolution else GROWTH ** (problem.levels - 1)
-    )
-    solution = problem.solve(coarse)
-    for place in places:
-        change = math.inf
-        for more in _STATE_COUNTS:
-            grid = replace(coarse, states=states.resized(place, more))
-            if budget.share(grid) > 1:
-                break
-            latest = problem.solve(grid)
-            least = change / _STATE_FALL if change < math.inf else 0
-            change = max(_STATE_SAFETY * problem.distance(solution, latest), least)
-            if change <= STATE_SHARE * settings.tol / len(places):
-                break
-            if budget.share(replace(final, states=grid.states)) > 1:
-                break
-            states, solution = grid.states, latest
-        error += change if change >= 0 else math.inf
-    first = replace(layout.first, states=states)
-    return replace(problem, layout=replace(layout, first=first)), error
+    return replace(best, error=best.error + count.error, state_error=count.error)

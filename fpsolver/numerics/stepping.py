@@ -60,9 +60,9 @@ class State(NamedTuple):
 class Stepper:
     """Steps of about one size."""
 
-    def __init__(self, operator: BlockOperator, size: float, *, transposed: bool = False) -> None:
+    def __init__(self, operator: BlockOperator, size: float) -> None:
         self.size, self.pole = size, POLE * size
-        self._resolvent = BalancedResolvent(operator, 1 / self.pole, transposed=transposed)
+        self._resolvent = BalancedResolvent(operator, 1 / self.pole)
         self.unit = self._resolvent.unit
 
     def __call__(self, rows: Array) -> Array:
@@ -123,7 +123,6 @@ def march(
     *,
     first_step: float,
     tol: float,
-    transposed: bool = False,
     normalised: bool = False,
     norm: Norm = l1_norm,
 ) -> Iterator[State]:
@@ -134,7 +133,7 @@ def march(
     first_step: the size to try first. Later steps grow or shrink as the solution allows.
     tol: the bound on the sum of all the steps' errors, in `norm`. A state that no step could reach
         has an infinite error.
-    transposed: use the operator's transpose, which evolves expectations instead of masses.
+    norm: one that the evolution does not amplify, or else that sum bounds nothing.
     normalised: keep the sum of y at 1, for an operator that conserves it. Long steps would
         otherwise amplify the round-off in its column sums.
     """
@@ -154,7 +153,7 @@ def march(
             return
         if stepper is None or stepper.size != size:
             stepper = step = None  # frees the old factors first
-            stepper = Stepper(operator, size, transposed=transposed)
+            stepper = Stepper(operator, size)
         # Each step may spend a share of what is left, so the sum stays below tol.
         allowed = max((tol - state.error) / (2 + steps / 2), _ROUND_OFF)
         step, goal = Step(stepper, state, norm), min(size, ahead[-1])

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import ClassVar
 
-from fpsolver.discretization.grid import Grid, Resolution
+from fpsolver.discretization.grid import Grid
 from fpsolver.numerics.budget import GROWTH
 from fpsolver.numerics.refinement import Problem, Refined, Solution
 
@@ -33,7 +33,7 @@ class SuccessiveProblem(Problem[Solution]):
     def aim(self, grids: list[Grid], solutions: list[Solution]) -> tuple[float, float]:
         """One cheap solve tells whether r or z made the last change."""
         (old, new), (coarse, fine) = grids, solutions
-        between = self.solve(self.layout.at(Resolution(new.r.size, old.z.size)))
+        between = self.solve(new.resized((new.r.size, old.z.size)))
         by_r = _safety(new.r.size / old.r.size) * self.change(coarse, between)
         by_z = _safety(new.z.size / old.z.size) * self.change(between, fine)
         if by_z < 0.1 * by_r < math.inf:

@@ -40,6 +40,7 @@ class Density(GridResult):
     values: P at the nodes of `grid`.
     error: an estimate of the larger of the L1 error of P(r) and the relative error of <r>. It is
         never below the negative probability among `values`, which the calls replace by 0.
+    radial_error: where `error` was asked to bound the moments alone, the usual estimate.
     time: None for the stationary density.
     bearing_modes: after a `Spot`, the integral of exp(-i m beta) P(r, beta) over the bearing
         beta = atan2(y, x), for m = 1, 2, ... in rows and at the nodes in r. `error` then covers the
@@ -58,6 +59,7 @@ class Density(GridResult):
     share: float | None = None
     restart_rate: float | None = None
     initial: Any = None
+    radial_error: float | None = None
     kind = "fpsolver.density"
     long_table = True
 
@@ -141,7 +143,7 @@ class Density(GridResult):
         What the nodes miss of a rough function, such as an indicator, is added on a grid of up to
         4e6 points. A jump then costs up to about 1e-3.
         """
-        return float(expectation(function, self.grid, self.values, self.error))
+        return float(expectation(function, self.grid, self.values, self.radial_error or self.error))
 
     def cumulative(self, r: ArrayLike) -> Any:
         """The probability of being within r of the home."""
@@ -179,8 +181,9 @@ class Density(GridResult):
         return values
 
     def summary(self) -> dict[str, Scalar]:
-        share = {} if self.share is None else {"share": self.share}
-        return {**self.moments, **share, "error": self.error, "converged": self.converged}
+        optional = {"share": self.share, "radial_error": self.radial_error}
+        given = {name: value for name, value in optional.items() if value is not None}
+        return {**self.moments, **given, "error": self.error, "converged": self.converged}
 
     def table(self) -> dict[str, Array]:
         r = self.grid.r
@@ -194,7 +197,10 @@ class Density(GridResult):
             title += f" in the state {self.state_name!r}, of share {self.share:.6g}"
         shown = map(rounded, self.moments.values(), self.moment_errors.values())
         moments = ", ".join(f"<{a}> = {b}" for a, b in zip(_SYMBOLS, shown, strict=False))
-        return [title, moments, accuracy_line(self.error, self.tol, self.resolution)]
+        lines = [title, moments, accuracy_line(self.error, self.tol, self.resolution)]
+        if self.radial_error is not None:
+            lines.append(f"that is for the moments: the error of P(r) is {self.radial_error:.1e}")
+        return lines
 
     def to_xarray(self) -> "Dataset":
         variables = fields.field_variables("density", self.grid, self.values)

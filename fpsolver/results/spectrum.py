@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from fpsolver.arrays import Array, Floats
 from fpsolver.digits import rounded, with_error
-from fpsolver.model import Model
+from fpsolver.model import Model, Searcher
 from fpsolver.results import fields
 from fpsolver.results.base import GridResult, Scalar, accuracy_line, table_lines
 from langevin import checks
@@ -54,13 +54,19 @@ class Spectrum(GridResult):
         over_r = self.values[index] / self.grid.r.nodes[:, None]
         return self.grid.interpolate(over_r, inside, checks.array("z", z)) * factor
 
+    @property
+    def _tau(self) -> float | None:
+        """That of the model, if it has one number for its noise."""
+        model = self.model
+        return model.tau if isinstance(model, Searcher) and not callable(model.noise) else None
+
     def summary(self) -> dict[str, Scalar]:
         decaying = self.eigenvalues[self.eigenvalues != 0]
         return {
             "relaxation_time": self.relaxation_time,
             "relaxation_time_error": self.relaxation_time_error,
             "frequency": float(np.abs(decaying[:1].imag).sum()),
-            "tau": self.model.tau,
+            **({} if self._tau is None else {"tau": self._tau}),
             "continuum_edge": self.continuum_edge,
             "modes": self.eigenvalues.size,
             "error": self.error,
@@ -74,7 +80,7 @@ class Spectrum(GridResult):
 
     def _lines(self) -> list[str]:
         relaxation = with_error(self.relaxation_time, self.relaxation_time_error)
-        tau = f", beside tau = {self.model.tau:.6g}" if self.model.noise else ""
+        tau = f", beside tau = {self._tau:.6g}" if 0 < (self._tau or 0) < np.inf else ""
         return [
             f"Spectrum at m = {self.m}",
             *table_lines(self.table(), self.k, dict.fromkeys(("real", "imag"), self.errors)),

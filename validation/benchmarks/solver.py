@@ -41,18 +41,22 @@ def peer_rows() -> Iterator[tuple[str, ...]]:
         model = reference.model_of(case)
         for name, solve, grid in PEERS.get(case["alpha"], []):
             if find_spec(name.lower()) is None:
-                yield f"{model.alpha:g}", "", name, "not installed", ""
+                yield f"{model.alpha:g}", "", "", name, "not installed", ""
                 continue
-            jobs = [partial(_mean_r, model), partial(solve, model, *grid)]
+            jobs = [partial(_mean_r, model, moments_only=only) for only in (False, True)]
+            jobs.append(partial(solve, model, *grid))
             errors = [abs(job() / case["mean_r"] - 1) for job in jobs]
             seconds = least_times(*jobs, repeats=4)
-            ours, theirs = (f"{t:.3f} s ({e:.0e})" for t, e in zip(seconds, errors, strict=True))
-            ratio = f"{seconds[1] / seconds[0]:.1f}" if max(errors) <= ACCURACY else "inaccurate"
-            yield f"{model.alpha:g}", ours, name, theirs, ratio
+            whole, moments, theirs = (
+                f"{t:.3f} s ({e:.0e})" for t, e in zip(seconds, errors, strict=True)
+            )
+            ratios = " and ".join(f"{seconds[2] / ours:.1f}" for ours in seconds[:2])
+            verdict = ratios if max(errors) <= ACCURACY else "inaccurate"
+            yield f"{model.alpha:g}", whole, moments, name, theirs, verdict
 
 
-def _mean_r(model: SearchModel) -> float:
-    return fpsolver.stationary(model, tol=ACCURACY).mean_r
+def _mean_r(model: SearchModel, *, moments_only: bool = False) -> float:
+    return fpsolver.stationary(model, tol=ACCURACY, moments_only=moments_only).mean_r
 
 
 def question_rows() -> Iterator[tuple[str, ...]]:
@@ -124,7 +128,10 @@ def main() -> None:
     warnings.simplefilter("ignore", fpsolver.ToleranceWarning)
     _mean_r(SearchModel(alpha=2, noise=1))  # the imports
     with threadpool_limits(1):
-        print_table(["alpha", "fpsolver (error)", "Peer", "Its time (error)", "Ratio"], peer_rows())
+        print_table(
+            ["alpha", "fpsolver (error)", "Moments only", "Peer", "Its time (error)", "Ratios"],
+            peer_rows(),
+        )
         print_table(["Question", "Cases", "Time", "Largest memory"], question_rows())
         print_table(["Job", "Time", "Memory", "Error estimate"], hard_rows())
         print_table(["Nodes", "Time", "Memory"], scaling_rows())

@@ -9,6 +9,7 @@ import fpsolver
 from fpsolver import Ring, SearchModel, Spot
 
 _SPOT = Spot(x=2, y=0, width=0.3, theta=1.5, spread=0.5)
+_DRIFTING = SearchModel(alpha=2, noise=0.3, gamma_spread=0.5, gamma_memory=2)
 
 
 def _model(alpha: float, noise: float, gamma: float = 0.0) -> SearchModel:
@@ -29,6 +30,20 @@ HARD_JOBS: dict[str, tuple[Callable[[], Any], Callable[[Any], float]]] = {
         partial(fpsolver.stationary, _model(0.5, 0.01, 1.2)),
         attrgetter("error"),
     ),
+    "stationary (0.9, 0.03, 0.3) to 1e-6": (
+        partial(fpsolver.stationary, _model(0.9, 0.03, 0.3), tol=1e-6),
+        attrgetter("error"),
+    ),
+    "the same, for its moments only": (
+        partial(fpsolver.stationary, _model(0.9, 0.03, 0.3), tol=1e-6, moments_only=True),
+        attrgetter("error"),
+    ),
+    "stationary (2, 0.3, 0), gamma drifting by 0.5 with a memory of 2": (
+        partial(fpsolver.stationary, _DRIFTING),
+        attrgetter("error"),
+    ),
+    "return_time with that drift": (partial(fpsolver.return_time, _DRIFTING), _relative),
+    "search_time with that drift": (partial(fpsolver.search_time, _DRIFTING), _relative),
     "search_time (1, 0.1, 0)": (partial(fpsolver.search_time, _model(1, 0.1)), _relative),
     "search_time (2, 0.025, 0)": (partial(fpsolver.search_time, _model(2, 0.025)), _relative),
     "optimal_noise at alpha = 2": (

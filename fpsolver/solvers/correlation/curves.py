@@ -27,11 +27,11 @@ _FIRST_TURNS = 10  # a much longer first step could skip oscillations unseen
 
 
 class Curves(NamedTuple):
-    """values, scales: of msd, position and heading, in rows. defect: relative to the scales."""
+    """values, sizes: of msd, position and heading, in rows. defect: relative to the sizes."""
 
     grid: Grid
     values: Floats
-    scales: Floats
+    sizes: Floats
     defect: float
 
     def changes(self, coarse: "Curves") -> Floats:
@@ -39,8 +39,8 @@ class Curves(NamedTuple):
 
     def distances(self, coarse: "Curves") -> Floats:
         """For each curve. None counts as better than a third of the worst."""
-        change = np.abs(self.values - coarse.values) / np.maximum(self.scales, 1e-300)
-        largest = np.maximum(change.max(axis=1), abs(coarse.scales[1, 0] / self.scales[1, 0] - 1))
+        change = np.abs(self.values - coarse.values) / np.maximum(self.sizes, 1e-300)
+        largest = np.maximum(change.max(axis=1), abs(coarse.sizes[1, 0] / self.sizes[1, 0] - 1))
         return np.maximum(largest, largest.max() / 3)
 
 
@@ -66,8 +66,8 @@ class Correlator:
             heading = np.exp(1j * grid.angles)
             lost, error = self._loss(operator, mass, heading, self.lags, np.ones(self.lags.size))
         values = np.array([msd, mean_r2 - msd / 2, 1 - lost])
-        scales = np.array(np.broadcast_arrays(np.abs(msd), mean_r2, 1.0))
-        return Curves(grid, values, scales, defect + max(msd_error, error))
+        sizes = np.array(np.broadcast_arrays(np.abs(msd), mean_r2, 1.0))
+        return Curves(grid, values, sizes, defect + max(msd_error, error))
 
     def _msd(self, operator: BlockOperator, mass: Floats, mean_r2: float) -> tuple[Floats, float]:
         """With its relative error from all but the grid."""

@@ -14,7 +14,6 @@ from fpsolver.geometry.scales import Scales, confined_scales
 from fpsolver.model import Model, checked_model
 from fpsolver.numerics.isolation import isolated
 from fpsolver.numerics.refinement import Progress, Settings, refine, warn_if_missed
-from fpsolver.numerics.resolvent import resolvent_bytes
 from fpsolver.numerics.stepping import stepping_bytes
 from fpsolver.numerics.successive import SuccessiveProblem
 from fpsolver.results.correlation import Correlation
@@ -67,7 +66,7 @@ def correlation(
     problem = SuccessiveProblem(
         _layout(scales, extent, lags, settings.tol),
         solver.solve,
-        cost=lambda grid: max(resolvent_bytes(grid), stepping_bytes(grid, itemsize=16)),
+        cost=lambda grid: stepping_bytes(grid, itemsize=16),
         work=lambda grid: solver.solves * stepping_bytes(grid, itemsize=16),
         change=lambda coarse, fine: float(fine.changes(coarse).max()),
         plain_change=lambda first, second: float(second.distances(first).max()),
@@ -77,7 +76,7 @@ def correlation(
     best = refine(problem, settings)
     # One lag's change may be small by chance, so each curve takes its largest.
     errors = best.safety * best.fine.changes(best.coarse) + best.state_error
-    errors = errors[:, None] * best.fine.scales[:, rows]
+    errors = errors[:, None] * best.fine.sizes[:, rows]
     msd, position, heading = best.fine.values[:, rows]
     return Correlation(
         model=model,
@@ -118,7 +117,8 @@ def _layout(scales: Scales, extent: float, lags: Floats, tol: float) -> Layout:
     flown = scales.speed * lags[lags > 0].min(initial=math.inf)
     if extent >= equation.radius and flown < scales.length:
         radial = [Cluster(extent, max(0.1 * flown, tol * scales.length), 0.5)]
-    first = first_grid(scales, Domain(extent), tol, Features(tuple(radial))).with_states(equation)
+    features = Features(tuple(radial), reach=3 if equation.inner else 5)
+    first = first_grid(scales, Domain(extent), tol, features).with_states(equation)
     angular = first.z.size * (_FEWER_ANGLES if first.z.clusters else 1)
     limit = min(scales.limit, equation.edge)
     return Layout(first.resized(Resolution.about(first.r.size, angular)), limit)

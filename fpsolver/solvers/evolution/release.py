@@ -23,6 +23,7 @@ from fpsolver.geometry.start import (
     staggered,
 )
 from fpsolver.model.starts import Ring, Spot
+from fpsolver.results.density import Density
 
 # The share of a Ring or Spot that an arena's wall may cut off silently, and at all.
 _QUIET_CUT, _MOST_CUT = 0.01, 0.5
@@ -78,6 +79,8 @@ def checked_release(initial: Initial | Spot, length: float, wall: float, tol: fl
             "initial is read as P(r, z), which averages this snapshot around the home: to keep "
             "the density in the plane, evolve the Spot itself to the later times"
         )
+    if isinstance(initial, Density) and initial.model.equation.inner:
+        warn("initial is read as P(r, z): the inner state is drawn afresh from its stationary law")
     return Release(locate(initial, length, tol, wall))
 
 

@@ -10,7 +10,8 @@ from fpsolver.discretization.grid import Grid
 from fpsolver.discretization.transfer import Transfer
 from fpsolver.numerics import progress
 from fpsolver.numerics.budget import PASSES
-from fpsolver.numerics.refinement import STATE_SHARE, Settings
+from fpsolver.numerics.refinement import Settings
+from fpsolver.numerics.state_count import STATE_SHARE
 from fpsolver.numerics.stepping import stepping_bytes
 from fpsolver.solvers.evolution.following import covering
 from fpsolver.solvers.evolution.marching import Run
@@ -28,7 +29,6 @@ _DONE = 0.9  # of the tolerance; the rest is for moving a finished time to the l
 _BETWEEN_NODES = 2  # the last grid may show this many times a coarse one's negative mass
 _COMMON_GROWTH = 2.5  # the results' grid may have this many times a stage's nodes on each axis
 _COPIES = 4  # of the results, in the last runs and in the answer
-_SPOT_OVERTIME = 1.5  # a spot's many modes may take this many times as long as one density
 _FIRST_SHARE = 0.5  # of the budget; on a grid that is too coarse for them the modes never fall
 _USUAL_MODES = 15  # only for the progress
 
@@ -62,12 +62,12 @@ class Evolution:
         return np.flatnonzero(errors >= min(share * self.settings.tol, self.errors.max()))
 
     def cost(self, sizes: Grid) -> float:
-        return stepping_bytes(sizes, 16 if self.release.spot else 8) + self._result_bytes(sizes)
+        return self._solve_bytes(sizes) + self._result_bytes(sizes)
 
     def work(self, sizes: Grid) -> float:
         last = self._stages(self.rows[-1:])[0]
         solves = sum(count for index, count in self.solves.items() if index <= last)
-        return solves * self._work_of_a_solve(sizes)
+        return solves * self._solve_bytes(sizes)
 
     def solve(self, sizes: Grid) -> Snapshots:
         rows, tol = self.rows, self.settings.tol
@@ -83,7 +83,7 @@ class Evolution:
             snapshots = self._snapshots(run, times)
         if self.release.spot:
             budget = PASSES * self.settings.memory * (1 if self.solves else _FIRST_SHARE)
-            most = budget / self._work_of_a_solve(sizes)
+            most = budget / self._solve_bytes(sizes)
             with progress.stage(share, 1):
                 snapshots = with_modes(run, times, snapshots, expected, most)
             self.modes = max(len(each.modes) for each in snapshots if each.modes is not None)
@@ -126,7 +126,5 @@ class Evolution:
     def _result_bytes(self, sizes: Grid) -> float:
         return 8 * _COPIES * self.times.size * sizes.r.size * (sizes.named.width + 2 * self.modes)
 
-    def _work_of_a_solve(self, sizes: Grid) -> float:
-        if self.release.spot:
-            return stepping_bytes(sizes, itemsize=16) / _SPOT_OVERTIME
-        return stepping_bytes(sizes)
+    def _solve_bytes(self, sizes: Grid) -> float:
+        return stepping_bytes(sizes, 16 if self.release.spot else 8)

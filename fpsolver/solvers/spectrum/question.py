@@ -139,7 +139,12 @@ def _layout(scales: Scales, continuum: Continuum, extent: float, count: int, tol
         high = 2 * extent
     high = min(high, scales.limit, 2 * max(extent, *(each.farthest for each in equation.regimes)))
     scales.require_smooth_wall(high, "use langevin.correlation")
-    features = Features(time=continuum.settling_time(equation), fourier_width=0.2, repelling=True)
+    features = Features(
+        time=continuum.settling_time(equation),
+        fourier_width=0.2,
+        repelling=True,
+        reach=3 if equation.inner else 5,
+    )
     first = first_grid(scales, Domain(high, bulk=0.1 * extent), tol, features).with_states(equation)
     # Far out, small noise makes a peak in z that no grid resolves. Narrower stencils damp it more.
     if math.isinf(continuum.edge) or scales.noise < 0.15 ** equation.kicks[0].alpha * scales.rate:

@@ -2,5 +2,4 @@
 
 from fpsolver.solvers.stationary.question import discretize, prepare, stationary
 
-_prepare = prepare
 __all__ = ["discretize", "prepare", "stationary"]

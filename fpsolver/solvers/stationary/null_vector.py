@@ -12,14 +12,13 @@ from fpsolver.discretization.blocks import BlockOperator
 from fpsolver.discretization.grid import Grid
 from fpsolver.discretization.transfer import Transfer
 from fpsolver.numerics.distance import Masses
-from fpsolver.numerics.elimination import factorised, upwind_bytes
+from fpsolver.numerics.elimination import elimination_bytes, factorised, upwind_bytes
 from fpsolver.numerics.gmres import LARGEST_GAIN, STEPS, gmres, gmres_bytes
 from fpsolver.numerics.progress import stage
 from fpsolver.numerics.refinement import Settings
-from fpsolver.numerics.resolvent import Resolvent, resolvent_bytes
 
 # Shifts, as shares of the slowest decay: far below it, but above the round-off of each precision.
-_UPWIND_SHIFT, _SINGLE_SHIFT, _DOUBLE_SHIFT = 0.1, 1e-4, 1e-7
+_UPWIND_SHIFT, _EXACT_SHIFT = 0.1, 1e-7
 _INVERSE_ITERATIONS = 8
 _SMALL = 1e6  # r nodes times z nodes cubed, below which exact factors are the quicker
 _SOLVE_SHARE = 0.04  # of the tolerance, for the linear solves
@@ -27,7 +26,7 @@ _ROUNDS = 4  # of GMRES
 # The start from the last grid must improve this much, or its change would not measure the error.
 _LEAST_GAIN = 100
 # Sharp peaks need many grids and the solves that aim them, which take this many times the last.
-_CLIMB = 8
+_CLIMB = 12
 _ROUND_OFF = 1e-12  # an L1 error that exact factors would not lower
 
 
@@ -59,7 +58,7 @@ class NullVectors:
         return cls(settled, settings.memory, wells)
 
     def cost(self, grid: Grid) -> float:
-        return resolvent_bytes(grid) if self._exact else gmres_bytes(grid)
+        return elimination_bytes(grid) if self._exact else gmres_bytes(grid)
 
     def work(self, grid: Grid) -> float:
         """Exact factors are bounded by their memory instead."""
@@ -72,7 +71,10 @@ class NullVectors:
 
         source: where the operator's losses come back, for a total mass of 1.
         """
-        (radial, angular), fits = operator.grid.shape, resolvent_bytes(operator.grid) <= self.memory
+        (radial, angular), fits = (
+            operator.grid.shape,
+            elimination_bytes(operator.grid) <= self.memory,
+        )
         if fits and radial * angular**3 < _SMALL * (1 + 3 * self.wells):
             return exact_null_vector(operator, slow_rate, self.settled, source)
         found = None if self._exact else self._by_gmres(operator, slow_rate, source)
@@ -148,24 +150,12 @@ class NullVectors:
 def exact_null_vector(
     operator: BlockOperator, slow_rate: float, settled: float, source: Floats | float = 0.0
 ) -> Masses:
-    """By inverse iteration. Single precision halves the time, where it converges."""
-    for shift, precision in ((_SINGLE_SHIFT, np.float32), (_DOUBLE_SHIFT, np.float64)):
-        resolvent = Resolvent(operator, shift * slow_rate, precision)
-        found = _inverse_iteration(operator, resolvent, settled, source)
-        if found.defect < settled:
-            break
-        del resolvent  # frees the factors before the next are made
-    return found
-
-
-def _inverse_iteration(
-    operator: BlockOperator, resolvent: Resolvent, settled: float, source: Floats | float
-) -> Masses:
-    """Driven by the residual, so that it also corrects the factorisation's round-off."""
+    """By inverse iteration from two starts. Its residuals also correct the factors' round-off."""
+    solve = factorised(operator, _EXACT_SHIFT * slow_rate)
     mass = np.stack(_unlike_starts(operator.grid))
     for _ in range(_INVERSE_ITERATIONS):
-        residuals = np.stack([(operator(each) + source).ravel() for each in mass], axis=1)
-        previous, mass = mass, mass + resolvent(residuals).T.reshape(mass.shape)
+        residuals = np.stack([operator(each) + source for each in mass], axis=1)
+        previous, mass = mass, mass + solve(residuals).swapaxes(0, 1)
         mass /= mass.sum(axis=(1, 2), keepdims=True)
         defect = np.abs(mass - previous).sum() + np.abs(mass[0] - mass[1]).sum()
         if not defect >= settled:

@@ -1,5 +1,7 @@
 """The stationary density: the null vector of the operator."""
 
+from dataclasses import replace
+
 from fpsolver.discretization.grid import Grid, Resolution
 from fpsolver.discretization.operator import Operator, fokker_planck
 from fpsolver.geometry.layout import Domain, Layout, first_grid
@@ -7,7 +9,13 @@ from fpsolver.geometry.scales import Scales, confined_scales
 from fpsolver.geometry.start import Initial
 from fpsolver.model import Model, checked_model
 from fpsolver.model.starts import Spot
-from fpsolver.numerics.distance import Masses, density_change, radial_change, truncation
+from fpsolver.numerics.distance import (
+    Masses,
+    density_change,
+    moment_change,
+    radial_change,
+    truncation,
+)
 from fpsolver.numerics.isolation import isolated
 from fpsolver.numerics.refinement import (
     MEMORY,
@@ -22,6 +30,9 @@ from fpsolver.results.fields import named_states
 from fpsolver.solvers.stationary.null_vector import NullVectors
 from langevin import checks
 
+_FOR_MOMENTS = 0.75  # the size of the first grid, against that for the whole density
+_FEW_ANGLES = 24  # fewer save nothing, since a third grid then follows
+_MOMENTS_AHEAD = 30
 _NODES = 8  # of each continuous inner variable, in `discretize`
 _MATRIX_BYTES = 64  # for each entry of a sparse matrix, while it is built
 
@@ -33,6 +44,7 @@ def stationary(
     restart_rate: float = 0.0,
     initial: Initial | Spot | None = None,
     tol: float = 1e-4,
+    moments_only: bool = False,
     memory: float = MEMORY,
     resolution: tuple[int, int] | None = None,
     progress: Progress | None = None,
@@ -48,15 +60,23 @@ def stationary(
     restart_rate, initial: at this rate, the searcher is put back to a fresh draw of `initial`,
         which is a start as in `evolve`.
     tol: the error to reach, the larger of the L1 error of P(r) and the relative error of <r>.
+    moments_only: let `tol` and `error` bound the `moments` alone, which takes coarser grids. The
+        usual estimate is then `radial_error`. It has no effect with restarts.
     memory: the budget in bytes, which also bounds the time. If `tol` needs more, the best result
         comes with a `ToleranceWarning`; if even 1e-2 does, a `ConvergenceError` is raised.
     resolution: (r nodes, z nodes), to fix the grid instead of refining it.
     progress: called with the fraction done.
     """
     settings = Settings(tol, memory, resolution, progress)
+    moments_only = checks.flag("moments_only", moments_only)
     if rate := checks.non_negative("restart_rate", restart_rate):
         return _with_restarts(checked_model(model), rate, initial, settings)
     scales, layout = prepare(model, settings.tol)
+    if moments_only:
+        radial, angular = layout.first.resolution
+        fewer = max(_FOR_MOMENTS * angular, min(angular, _FEW_ANGLES))
+        sizes = Resolution.about(_FOR_MOMENTS * radial, fewer)
+        layout = replace(layout, first=layout.first.resized(sizes))
     easier = "raise noise or alpha" if scales.noise < scales.rate else "lower noise"
     null_vectors = NullVectors.within(settings, wells=scales.equation.has_functions)
 
@@ -67,15 +87,21 @@ def stationary(
     problem = SuccessiveProblem(
         layout,
         solve=solve,
-        change=_change,
+        change=_change_of_moments if moments_only else _change,
         plain_change=radial_change,
         cost=null_vectors.cost,
         work=null_vectors.work,
         remedy=f"{easier}, or use langevin.stationary",
     )
     best = refine(problem, settings)
-    fields = named_states(best.fine.grid, best.fine.mass)
-    return Density(model=model, **fields, error=best.error, tol=settings.tol)
+    radial_error = best.safety * _change(best.coarse, best.fine) + best.state_error
+    return Density(
+        model=model,
+        **named_states(best.fine.grid, best.fine.mass),
+        error=best.error,
+        radial_error=radial_error if moments_only else None,
+        tol=settings.tol,
+    )
 
 
 def _with_restarts(
@@ -121,6 +147,11 @@ def _change(coarse: Masses, fine: Masses) -> float:
     """A probe of r alone must not see the error in z."""
     left_out = truncation(fine) if fine.grid.z.size > coarse.grid.z.size else 0
     return max(density_change(coarse, fine), left_out)
+
+
+def _change_of_moments(coarse: Masses, fine: Masses) -> float:
+    """A few numbers can agree by chance, so they are not believed far beyond the density."""
+    return max(moment_change(coarse, fine) + fine.defect, _change(coarse, fine) / _MOMENTS_AHEAD)
 
 
 def prepare(model: Model, tol: float) -> tuple[Scales, Layout]:

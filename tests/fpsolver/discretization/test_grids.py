@@ -1,6 +1,9 @@
+import json
+
 import numpy as np
 import pytest
 
+from fpsolver.discretization import stencils
 from fpsolver.discretization.angular import AngularGrid
 from fpsolver.discretization.axis import Cluster
 from fpsolver.discretization.kicks import kick_matrix, riesz_matrix
@@ -72,3 +75,10 @@ def test_order_of_diffusion_on_a_stretched_grid(reach, expected):
         errors.append(np.abs((diffusion_bands(grid)[..., 0] * around).sum(axis=1) - exact).sum())
     assert order(sizes, errors) == pytest.approx(expected, abs=0.1)
     assert errors[-1] < 30 / 10**expected
+
+
+def test_the_saved_weights_are_those_of_findiff():
+    saved = json.loads(stencils.SAVED.read_text(encoding="utf-8"))
+    assert saved == {
+        name: pytest.approx(row, abs=1e-14) for name, row in stencils.to_save().items()
+    }

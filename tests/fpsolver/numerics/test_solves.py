@@ -9,7 +9,7 @@ from fpsolver.discretization.angular import ScaledMatrix
 from fpsolver.discretization.operator import fokker_planck
 from fpsolver.numerics import resolvent
 from fpsolver.numerics.elimination import Elimination, factorised
-from fpsolver.numerics.gmres import gmres
+from fpsolver.numerics.gmres import gmres, solver
 from fpsolver.numerics.resolvent import Resolvent
 from fpsolver.solvers.stationary.null_vector import NullVectors, exact_null_vector
 from tests.fpsolver.support import MODEL
@@ -56,13 +56,6 @@ def test_lean_factors_solve_for_several_sources(shape, m, shift, transposed):
         for source, solved in zip(sources.swapaxes(0, 1), both.swapaxes(0, 1), strict=True):
             defect = shift * solved.ravel() - matrix @ solved.ravel() - source.ravel()
             assert np.abs(defect).sum() < 1e-14 * (abs(matrix) @ np.abs(solved.ravel())).sum()
-
-
-def test_scaling_an_operator_from_both_sides():
-    operator = operator_of(EVERY_TERM, (20, 16), m=1)
-    factors = np.random.default_rng(1).uniform(1, 2, (20, 16))
-    expected = operator.matrix.toarray() * np.outer(factors, factors)
-    assert operator.between(factors).matrix.toarray() == pytest.approx(expected)
 
 
 def test_the_band_solver_need_not_work_in_place(monkeypatch):
@@ -130,3 +123,22 @@ def test_the_defect_covers_what_a_solve_leaves(model):
 def test_separate_wells_leave_a_large_defect_even_without_exact_factors():
     model = SteeredModel(steering="sin(z) + sin(2 * z)", alpha=2, noise=0.003)
     assert NullVectors(1e-6, memory=0, wells=True)(operator_of(model, (90, 96)), 1e-3).defect > 0.01
+
+
+@pytest.mark.parametrize("transposed", [False, True])
+def test_inner_states_in_products_and_in_both_kinds_of_solve(transposed):
+    model = replace(EVERY_TERM, gamma_spread=0.4, gamma_memory=1)
+    operator = operator_of(model, (16, 16))
+    matrix, source = operator.matrix, np.random.default_rng(1).random(operator.grid.shape)
+    assert np.abs(matrix.sum(axis=0) / abs(matrix).sum(axis=0)).max() < 1e-13
+    matrix, source = (
+        matrix.T if transposed else matrix,
+        source * (transposed or operator.grid.weights),
+    )
+    product = operator.transposed(source[:, None]) if transposed else operator(source)
+    assert product.ravel() == pytest.approx(matrix @ source.ravel())
+    exact = factorised(operator, 0.3, transposed=transposed)(source).ravel()
+    defect = 0.3 * exact - matrix @ exact - source.ravel()
+    assert np.abs(defect).sum() < 1e-14 * (abs(matrix) @ np.abs(exact)).sum()
+    iterated = solver(operator, 0.3, transposed=transposed)(source).ravel()
+    assert iterated == pytest.approx(exact, abs=1e-7 * np.abs(exact).max())

@@ -77,15 +77,13 @@ def test_order_in_time(carousel, dimension):
     assert errors[-1] < 0.04**dimension
 
 
-@pytest.mark.parametrize("transposed", [False, True])
 @pytest.mark.parametrize("m", [0, 2])
-def test_an_operator_that_loses_mass(problem, m, transposed):
+def test_an_operator_that_loses_mass(problem, m):
     grid = problem[0].grid.resized((20, 12))
     operator = fokker_planck(MODEL, grid, m=m).plus_diagonal(-0.1 * grid.r.nodes[:, None])
     matrix, times = operator.matrix.toarray(), np.array([0.5, 6])
-    start = np.ones(240) if transposed else grid.weights.ravel() / grid.weights.sum()
-    norm = (lambda y: np.abs(y).max()) if transposed else stepping.l1_norm
-    options = {"first_step": 1, "tol": 1e-6, "transposed": transposed, "norm": norm}
-    for time, state in zip(times, stepping.march(operator, start, times, **options), strict=True):
-        right = expm(time * (matrix.T if transposed else matrix)) @ start
-        assert norm(state.values - right) < state.error + 1e-11 < 1e-6
+    start = grid.weights.ravel() / grid.weights.sum()
+    states = stepping.march(operator, start, times, first_step=1, tol=1e-6)
+    for time, state in zip(times, states, strict=True):
+        missed = stepping.l1_norm(state.values - expm(time * matrix) @ start)
+        assert missed < state.error + 1e-11 < 1e-6

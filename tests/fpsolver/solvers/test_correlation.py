@@ -108,3 +108,13 @@ def test_the_sign_of_gamma_only_mirrors_the_paths(memory):
 def test_refusals(terms, times, words):
     with pytest.raises(ValueError, match=words):
         fpsolver.correlation(SearchModel(alpha=2, noise=1, **terms), times)
+
+
+def test_a_free_searcher():
+    model, t = (
+        SearchModel(alpha=1.2, noise=0.3, kappa=0, tumble_rate=0.2, diffusion=0.1),
+        10.0 ** np.arange(-4, 9),
+    )
+    free = fpsolver.correlation(model, t)
+    assert free.msd == pytest.approx(4 * (t + 2 * np.expm1(-t / 2)) + 0.4 * t, rel=1e-9)
+    assert free.heading == pytest.approx(np.exp(-t / 2), abs=1e-11)

@@ -105,3 +105,13 @@ def test_a_useless_result_is_refused():
 def test_refusals(model, options, words):
     with pytest.raises(ValueError, match=words):
         fpsolver.stationary(model, **options)
+
+
+def test_the_moments_alone_take_a_coarser_grid_and_both_errors_hold():
+    model = SearchModel(alpha=1, noise=0.1, gamma=0.6)
+    quick, whole = (fpsolver.stationary(model, tol=1e-6, moments_only=x) for x in (True, False))
+    assert quick.converged
+    assert quick.values.size < 0.7 * whole.values.size
+    assert quick.mean_r == pytest.approx(1.54016666, rel=quick.error)
+    r, dr, radial = whole.table().values()
+    assert np.abs(quick.radial(r) - radial) @ dr < quick.radial_error
