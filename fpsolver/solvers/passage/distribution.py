@@ -162,10 +162,15 @@ class _Window:
     mean: float
     terms: int
 
+    @property
+    def weights(self) -> Floats:
+        """Of the error at each time. Late ones count more, as they do in the mean."""
+        return np.maximum(_LATE_WEIGHT * self.delays / self.mean, 1)
+
     def refined(self, settings: Settings) -> Numbers:
         """Its values are that share, and its slope against the logarithm of the delay."""
         passage, question = self.passage, "return" if self.passage.region.inner else "exit"
-        weights = np.maximum(_LATE_WEIGHT * self.delays / self.mean, 1)
+        weights = self.weights
         problem = _WindowProblem(
             self._layout(),
             solve=partial(self._solve, settings.tol),
@@ -193,7 +198,7 @@ class _Window:
                 [shares, np.gradient(shares, np.log(self.delays), axis=1, edge_order=2)], 1
             )
             blur = np.abs(values[0] - values[1])
-            if blur[0].max() < _FILTER_SHARE * tol or 1.5 * self.terms > most:
+            if (blur[0] * self.weights).max() < _FILTER_SHARE * tol or 1.5 * self.terms > most:
                 return Numbers(values[0], grid.resolution, 0.0, blur)
             self.terms = round(1.5 * self.terms)
 
@@ -251,7 +256,7 @@ class _Window:
 
 @dataclass(frozen=True)
 class _WindowProblem(SuccessiveProblem[Numbers]):
-    """weights: of the error at each time. Late ones count more, as they do in the mean.
+    """weights: of the error at each time.
 
     neighbours: the rows within which the largest error counts for all.
     """
