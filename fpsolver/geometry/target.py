@@ -28,18 +28,20 @@ _NEAR = 1.6  # turning lengths; a farther target needs more rays in proportion
 _REACH = 3
 
 
-def target_grid(scales: Scales, distance: float, radius: float, reach: float) -> Grid:
-    """The first grid about a target at `distance` from the home, out to `reach` beyond the home."""
+def target_grid(scales: Scales, distance: float, radius: float, extent: float) -> Grid:
+    """The first grid about a target at `distance` from the home, out to `extent` beyond that."""
     radial, angular = wall_clusters(scales, radius, math.inf, cones=True)
     # The steering turns abruptly at the home. Unresolved, that makes the error erratic.
     radial += (
         Cluster(distance, 0.7 * min(distance, scales.length), 1.5),
         Cluster(distance, 0.02 * distance, 0.5),
     )
-    r = RadialGrid(size=1, low=radius, high=distance + reach, clusters=radial, reach=_REACH)
+    r = RadialGrid(size=1, low=radius, high=distance + extent, clusters=radial, reach=_REACH)
     sizes = _proportions(scales, distance)
     first = Resolution.about(sizes.radial * r.span, sizes.angular)
-    return Grid(r, AngularGrid(size=1, clusters=angular)).resized(first)
+    return (
+        Grid(r, AngularGrid(size=1, clusters=angular)).resized(first).with_states(scales.equation)
+    )
 
 
 def ray_count(scales: Scales, distance: float, grid: Grid) -> int:

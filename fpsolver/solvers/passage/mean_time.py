@@ -25,6 +25,8 @@ def round_off(scales: Scales, times: Floats) -> float:
 
 
 def simulator_hint(question: str) -> str:
+    if question == "optimum":
+        return "sweep the noise of the simulator's langevin.search_time (--method mc)"
     function = "escape_probability" if question == "escape" else f"{question}_time"
     return f"use the simulator, langevin.{function} (--method mc)"
 

@@ -110,7 +110,7 @@ class Passage:
     def layout(self) -> Layout:
         """The grids of the mean. What follows a rare tumble is smooth, and needs fewer radii."""
         layout = self.region.layout()
-        radii, angles = layout.first.shape
+        radii, angles = layout.first.resolution
         size = Resolution.about(radii * (0.6 if self.has_rare_tumbles else 1), angles)
         return replace(layout, first=layout.first.resized(size))
 

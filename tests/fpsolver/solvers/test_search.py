@@ -5,8 +5,11 @@ import pytest
 
 import fpsolver
 import langevin
-from fpsolver import ConvergenceError, SearchModel, SteeredModel
+from fpsolver import SearchModel, SteeredModel
+from fpsolver.numerics.extrapolation import Numbers
+from fpsolver.solvers.passage.start import Start
 from fpsolver.solvers.search import optimal_noise
+from fpsolver.solvers.search.question import Search
 from fpsolver.solvers.search.target import Target
 from tests.fpsolver.support import label
 from validation.reference import cases, model_of
@@ -81,14 +84,27 @@ def test_the_optimal_noise_is_a_minimum_and_scales_with_the_units():
     assert fpsolver.search_time(best.model, **target).mean == pytest.approx(best.mean, rel=5e-3)
 
 
-def test_a_local_minimum_is_not_taken_for_the_optimal_noise():
-    with pytest.raises(ConvergenceError, match="least at the low end"):
-        fpsolver.optimal_noise(SearchModel(alpha=2, noise=1, gamma=0.05))
+def test_a_minimum_at_an_end_of_the_range_is_the_answer_and_says_so(monkeypatch):
+    def solve(search, model, grid):
+        """A local minimum near 0.4, and a lower time at the least noise."""
+        x = np.log(model.noise / 0.4)
+        return Numbers(np.array([10 + x**2 + 0.5 * x**3 + 1 / grid.r.size**2]), grid.resolution, 0)
+
+    monkeypatch.setattr(Search, "solve", solve)
+    best = fpsolver.optimal_noise(PLAIN)
+    assert (best.noise, best.end, best.converged) == (pytest.approx(0.03), "low", True)
+    assert best.mean == pytest.approx(best.means.min())
+    assert "low end of the range" in repr(best)
+
+
+def test_the_optimal_noise_in_an_arena_names_a_sweep():
+    with pytest.raises(ValueError, match=r"an arena: sweep the noise"):
+        fpsolver.optimal_noise(dataclasses.replace(PLAIN, arena=3))
 
 
 def test_a_failed_solve_at_small_noise_is_not_taken_for_a_short_time():
     model, target = SearchModel(alpha=1.5, noise=1, gamma=-0.6), Target(distance=3, radius=0.5)
-    noises = optimal_noise._bracket(model, target, np.array([0.1]), memory=1e9)
+    noises, _ = optimal_noise._bracket(model, target, Start(0.1), memory=1e9)
     assert noises[0] < 0.5 < noises[-1]  # where the simulator has its minimum
 
 
