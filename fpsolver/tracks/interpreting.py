@@ -8,6 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from fpsolver.arrays import Array
+from fpsolver.tracks.cells.clock import Clock
+from fpsolver.tracks.cells.coordinates import points_of
 from fpsolver.tracks.notes import listed
 from fpsolver.tracks.options import EVERY_KEYPOINT, Options
 from fpsolver.tracks.roles import clocks, evidence, identities, positions, validity
@@ -26,7 +28,7 @@ class Reading(NamedTuple):
 
     columns: list[Column]
     pairs: list[Pair]
-    clock: clocks.Clock
+    clock: Clock
     naming: identities.Naming
     keypoints: Column | None
     flags: list[Column]
@@ -84,9 +86,9 @@ def _reading(table: Table, columns: list[Column], rows: int, options: Options) -
     _require_one_reading(pairs, naming, keypoints, columns, options, notes)
 
     # The first pair's own columns, as t1 is for x1, come before those that all pairs share.
-    first, position = pairs[0], positions.points_of(cells, pairs[0])
+    first, position = pairs[0], points_of(cells, pairs[0])
     seen = list(dict.fromkeys([*first.own(columns), *columns]))
-    walk = _smoothest(orders, position), position
+    walk = clocks.Walk(_smoothest(orders, position), position)
     clock = clocks.chosen_clock(seen, cells, walk, options, table.fps, notes)
     own = [each for each in seen if each.individual in ("", first.x.individual)]
     naming = identities.naming(seen if len(pairs) == 1 else own, options)
@@ -123,7 +125,7 @@ def _orders(
 ) -> list[positions.Order]:
     """The likeliest ways to put the rows in order, by names alone."""
     tracks = [_tracks(cells, each) for each in dict.fromkeys(map(tuple, guesses[:_GUESSES]))]
-    times = [np.arange(len(cells), dtype=float), *(each.times.t for each in timings)]
+    times = [np.arange(len(cells), dtype=float), *(each.times.t for each in timings if each.times)]
     return [positions.Order(track, t) for track in tracks for t in times[:_GUESSES]]
 
 

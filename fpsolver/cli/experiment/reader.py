@@ -50,7 +50,6 @@ def reader_options() -> list[click.Parameter]:
             ["--only"],
             metavar="NAME|KIND=LABEL",
             multiple=True,
-            callback=lambda context, option, given: given or None,
             help="Keep only such tracks, as in rat* or group=a. May be repeated.",
         ),
         parsed_option(

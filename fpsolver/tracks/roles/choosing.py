@@ -23,7 +23,7 @@ class Candidate:
 
     name: str
     pick: str
-    rank: float
+    rank: tuple[int, ...]
     fault: str = ""
 
 

@@ -7,6 +7,7 @@ import numpy as np
 from fpsolver.arrays import Array, Floats
 
 FEWEST_STEPS = 8  # fewer are evidence of nothing
+SMOOTH, ROUGH = 0.35, 0.8  # roughnesses; unrelated numbers have 1
 
 
 class Steps(NamedTuple):
@@ -23,6 +24,13 @@ class Steps(NamedTuple):
         return self.before.size
 
 
+class Motion(NamedTuple):
+    """The usual distance between any two points of a track, and the usual step as a share of it."""
+
+    extent: float
+    roughness: float
+
+
 def steps_along(track: Array, valid: Array, t: Floats | None = None) -> Steps:
     """The steps between valid rows, in the order of `t` or else of the rows."""
     rows = np.flatnonzero(valid & (track >= 0) & (True if t is None else np.isfinite(t)))
@@ -37,10 +45,15 @@ def usual(values: Array) -> float:
     return float(np.median(sizes[sizes > 0])) if (sizes > 0).any() else 0.0
 
 
-def extent(position: Array, track: Array) -> float:
-    """The usual distance between any two points of one track."""
+def motion(position: Array, track: Array, t: Floats | None = None) -> Motion | None:
+    """None if no track is long enough to tell."""
+    valid = np.isfinite(position)
+    valid &= np.bincount(track + 1, valid)[track + 1] > FEWEST_STEPS
+    if not (steps := steps_along(track, valid, t)).size:
+        return None
     shuffled = np.random.default_rng(0).random(track.size)
-    return usual(steps_along(track, np.isfinite(position), shuffled).of(position))
+    extent = usual(steps_along(track, valid, shuffled).of(position))
+    return Motion(extent, usual(steps.of(position)) / extent if extent else 0.0)
 
 
 def misfit(position: Array, other: Array) -> float:

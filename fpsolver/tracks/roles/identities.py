@@ -20,6 +20,7 @@ from fpsolver.tracks.roles.choosing import Candidate, choose
 from fpsolver.tracks.table import Cells, Column, named
 
 _GUARD = re.compile("^'(?=[-+=@])")  # keeps a spreadsheet from running a name as a formula
+_UNKNOWN = 9  # the rank of a column that is only ever suggested
 _JUMP = 5  # times the longest tenth of the steps
 _MIXED = 0.05  # the share of broken steps from which tracks hold several animals
 
@@ -159,9 +160,9 @@ def chosen_division(
         *((3, [*naming.usual, each]) for each in naming.surroundings),
         *((4, [each, *trials]) for each in naming.surroundings if each.is_a(known.VAGUE)),
         *([(5, [*naming.usual, *naming.surroundings])] if len(naming.surroundings) > 1 else []),
-        *((np.inf, [*naming.usual, each]) for each in naming.unknown),
+        *((_UNKNOWN, [*naming.usual, each]) for each in naming.unknown),
     ]
-    found = {usual.columns: (1.0, usual)}
+    found = {usual.columns: (1, usual)}
     for rank, columns in ways:
         if (division := whole(columns)).columns:
             found.setdefault(division.columns, (rank, division))
@@ -171,7 +172,7 @@ def chosen_division(
         Identity(
             name=listed(names := [each for each in used if each.name]) or "no column",
             pick=f"track={names[0].name if len(names) == 1 else [each.name for each in names]!r}",
-            rank=rank,
+            rank=(rank,),
             division=division,
         )
         for used, (rank, division) in found.items()
@@ -198,7 +199,7 @@ def _test(candidates: list[Identity], t: Floats, x: Floats, y: Floats) -> None:
         each.breaks, each.links = int(is_break.sum()), int(np.sum(~is_break & ~is_gap))
         if not lengths.size and most >= evidence.FEWEST_STEPS:
             each.fault = "gives each point a track of its own"
-    trusted = [each for each in candidates if np.isfinite(each.rank)]
+    trusted = [each for each in candidates if each.rank < (_UNKNOWN,)]
     if (links := max(each.links for each in trusted)) < evidence.FEWEST_STEPS:
         return
     breaks = min(each.breaks for each in trusted if each.links >= links / 2)

@@ -79,6 +79,14 @@ def flagged(cells: Cells, flags: Sequence[Column]) -> list[Array]:
     ]
 
 
+def unflagged(flagged: dict[Column, Array], kept: Array, notes: list[str]) -> Array:
+    for flag, rows in flagged.items():
+        if count := int(np.sum(kept & rows)):
+            notes.append(f"Dropped {counted(count, 'row')} flagged by {flag.name!r}.")
+            kept = kept & ~rows
+    return kept
+
+
 def confident(scores: Floats | None, kept: Array, options: Options, notes: list[str]) -> Array:
     """Of the `kept` points, those whose score is high enough."""
     least = MIN_CONFIDENCE if options.min_confidence is None else options.min_confidence

@@ -23,7 +23,6 @@ class Program(NamedTuple):
 
 
 PROGRAMS = [
-    Program("Anipose", ("fnum",), {r"center\d|m\d\d": ""}),
     Program(
         "CellProfiler",
         ("imagenumber", r"trackobjects.*"),
