@@ -152,7 +152,7 @@ QUESTIONS = {
         "The noise that minimises the search time.",
         "optimal_noise",
         ("pde",),
-        problem=_TARGET,
+        problem=_TARGET | {"restart_rate": None},
         pde={"tol": 0.25, "memory": None},
         mc={},
     ),

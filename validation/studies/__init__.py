@@ -1,4 +1,4 @@
-"""The studies: those of the paper in its order, then those of other kinds of motion.
+"""The studies: those of the paper in its order, then those of other kinds of searcher.
 
 Each is a module whose docstring heads its part of the report, and whose `run(setup)` yields checks,
 findings, tables and pictures.
@@ -21,5 +21,9 @@ _NAMES = (
     "tumbles",
     "wall",
     "pursuer",
+    "inner.drift",
+    "inner.restarts",
+    "inner.gaits",
+    "swarm",
 )
-STUDIES = {name: import_module(f"{__name__}.{name}") for name in _NAMES}
+STUDIES = {name.rpartition(".")[2]: import_module(f"{__name__}.{name}") for name in _NAMES}
