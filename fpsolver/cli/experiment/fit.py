@@ -15,11 +15,13 @@ from fpsolver.cli.terminal import progress_bar, reporting_failure
 _SEED = 1
 _FIT = """Fit a model to tracking files.
 
-It finds the format and the columns by itself, and says which it used. Any other command takes the
-fitted model with --model.
+It finds the format and the columns by itself, and says which it used. `fpsolver predict` answers
+from the saved fit, with its wall and its uncertainty. Any other command takes its model, without
+the wall, with --model.
 
 \b
-    fpsolver fit trial*.csv --home free --arena 8.1,-1.8,75 --plot fit.png --out fit.nc
+    fpsolver fit trial*.csv --home 49.5,0.3 --arena 8.1,-1.8,75 --hold-out --out fit.nc
+    fpsolver fit trial*.csv --home free --arena 0,0,60,0,60,40,0,40 --terms wall --plot fit.png
 """
 
 
@@ -88,15 +90,25 @@ def _arena(text: str) -> Any:
     return list(zip(numbers[::2], numbers[1::2], strict=True))
 
 
-def _run(files: tuple[str, ...], **given: Any) -> int:
+def _run(files: tuple[str, ...], hold_out: bool, radius: float | None, **given: Any) -> int:
     from fpsolver.cli.outputs import Outputs  # loads NumPy, which --help does without
 
     outputs = Outputs.take(given, animated=False)
     outputs.require_apart_from(files)
+    if radius is not None and not hold_out:
+        raise ValueError("--radius has no effect without --hold-out")
     keywords, tracks = fit_keywords(given), read_files(files, given)
     with progress_bar("fit") as progress:
         fitted = fpsolver.fit(tracks, **keywords, progress=progress)
-    return outputs.deliver(fitted) or int(not fitted.converged)
+    if not hold_out:
+        return outputs.deliver(fitted) or int(not fitted.converged)
+    try:
+        with progress_bar("hold out") as progress:
+            score = fpsolver.hold_out(tracks, radius, **keywords, progress=progress)
+    except ValueError:
+        outputs.deliver(fitted)  # half of the tracks may be too few, while all are enough
+        raise
+    return outputs.deliver(fitted, beside=score) or int(not fitted.converged)
 
 
 command = click.Command(
@@ -105,6 +117,14 @@ command = click.Command(
     params=[
         click.Argument(["files"], nargs=-1, required=True),
         *fit_options(),
+        click.Option(
+            ["--hold-out"],
+            is_flag=True,
+            help="Also fit half of the animals, and say how well that predicts the others.",
+        ),
+        parsed_option(
+            "radius", values.number, "X", "With --hold-out, score the wait for a target this large."
+        ),
         *reader_options(),
         *output_options(animated=False, swept=False),
     ],

@@ -19,6 +19,7 @@ _GROSS = 1e-4  # a p-value below which the model is plainly wrong
 # Shares of each variance that are added to it, so that no fine difference between two statistics
 # has much weight: in the end, while the simulations are few and far off, and for a wrong model.
 SLACK, ROUGH_SLACK, _WRONG_SLACK = 1e-4, 0.03, 0.1
+REACH = 2.0  # spans
 
 
 @dataclass(frozen=True)
@@ -30,6 +31,7 @@ class Match:
     examples: total misfits of simulated data sets, if these are too small to be normal.
     slack: the share of each variance that is added to it when the statistics are weighted.
     apart: whether each parameter heeds only the statistics of its own topic.
+    reach: the spans by which each unknown may move. Beyond them the slopes say nothing.
     settled: whether the estimate is so near the centre that the statistics are linear up to it.
     """
 
@@ -43,6 +45,7 @@ class Match:
     used: Array
     slack: float
     apart: bool = False
+    reach: Floats | float = REACH
     settled: bool = True
 
     def only(self, chosen: Array) -> Self:
@@ -96,8 +99,7 @@ class Match:
 
     @cached_property
     def estimate(self) -> Floats:
-        """The best within two spans of the centre. Beyond those the slopes say nothing."""
-        longest, (low, high) = 2 * self.unknowns.spans(self.centre), self.unknowns.bounds()
+        longest, (low, high) = self.reach * self.unknowns.spans(self.centre), self.unknowns.bounds()
         low, high = np.maximum(low, self.centre - longest), np.minimum(high, self.centre + longest)
         free, best = self.unknowns.free, self.centre.copy()
         design, norms = self._design(free)

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from fpsolver.arrays import Floats
-from fpsolver.fitting.inference.linear import ROUGH_SLACK, SLACK, Match
+from fpsolver.fitting.inference.linear import REACH, ROUGH_SLACK, SLACK, Match
 from fpsolver.fitting.inference.replicas import Replicas
 from fpsolver.fitting.inference.unknowns import Unknowns
 from fpsolver.numerics.progress import advance, stage
@@ -16,6 +16,7 @@ _FEWEST_COPIES, _MOST_COPIES = 6, 1000  # in a final round; six add 8% to the er
 _ROUGH_ROUNDS, _FINAL_ROUNDS = 15, 3
 _EXAMPLES, _FEW_PIECES = 1000, 100  # data sets drawn from the simulated pieces, if these are few
 _SETTLED = 2.5  # standard errors: over such a move the statistics are linear
+_SHORTEST_REACH = 0.5  # spans
 
 
 def match(unknowns: Unknowns, start: Floats, seed: int) -> Match:
@@ -28,6 +29,7 @@ def match(unknowns: Unknowns, start: Floats, seed: int) -> Match:
         (_FINAL_ROUNDS, copies, min(math.ceil(_SLOPE_POINTS / points), copies), SLACK),
     )
     centre, errors = unknowns.simulable(start), np.zeros(start.size)
+    reach, last = np.full(start.size, REACH), np.zeros(start.size)
     for phase, (rounds, copies, for_slopes, slack) in enumerate(plans):
         for done in range(rounds):
             # The number of rounds is not known, so each takes a share of what is left.
@@ -35,19 +37,20 @@ def match(unknowns: Unknowns, start: Floats, seed: int) -> Match:
                 found = _linearised(
                     unknowns, centre, errors, 2 * seed + phase, copies, for_slopes, slack
                 )
-            centre, errors, settled = _moved(found)
+            found, spans = replace(found, reach=reach), unknowns.spans(centre)
+            following, errors = unknowns.simulable(found.estimate), found.errors
+            move = (following - centre) / spans
+            # The tracks may leave a parameter open, as the range of a wall that they do not heed.
+            small = np.clip(_SETTLED * errors / spans, 1 / 15, np.maximum(errors / spans, 1))
+            settled = bool(np.all((np.abs(move) <= small) | (reach <= _SHORTEST_REACH)))
+            # One that swings to and fro is bracketed, as closely as the noisy slopes allow.
+            swings = (
+                (move * last < 0) & (np.abs(move) > _SHORTEST_REACH) & (reach > _SHORTEST_REACH)
+            )
+            centre, last, reach = following, move, np.where(swings, reach / 2, reach)
             if settled:
                 break
     return replace(found, settled=settled)
-
-
-def _moved(found: Match) -> tuple[Floats, Floats, bool]:
-    """The next centre, the standard errors, and whether the move is small."""
-    unknowns, centre, errors = found.unknowns, found.centre, found.errors
-    following, spans = unknowns.simulable(found.estimate), unknowns.spans(centre)
-    # The tracks may leave a parameter open, as the range of a wall at which they do not turn.
-    small = np.clip(_SETTLED * errors, spans / 15, np.maximum(spans, errors))
-    return following, errors, bool(np.all(np.abs(following - centre) <= small))
 
 
 def _linearised(
