@@ -1,6 +1,7 @@
 """Whether `fit` is as accurate and as honest as it says, on simulated tracks with a known truth.
 
 python -m validation.fitting [--sets 100] [--flawed 5] [--free 100] [--wrong 10]
+                             [--terms 100] [--followers 50]
 """
 
 import argparse
@@ -10,9 +11,14 @@ from typing import Any
 import numpy as np
 
 import fpsolver
-from fpsolver.results.fit import Fit
+from fpsolver.fitting.arguments import Request
+from fpsolver.fitting.homing import steers_beyond_the_wall
+from fpsolver.fitting.measuring.turns import Turns
+from fpsolver.fitting.measuring.wall import Wall
+from fpsolver.fitting.preparing import Prepared
+from fpsolver.results.fit import LEVEL, Fit
 from validation.benchmarks.timing import print_table
-from validation.fitting_tracks import SETTINGS, Experiment
+from validation.fitting_tracks import SETTINGS, TERMS, WALL_FOLLOWERS, Experiment
 
 FLAWS: dict[str, dict[str, Any]] = {
     "5% missing": {"missing": 0.05},
@@ -95,12 +101,52 @@ def study_verdicts(free: int, wrong: int) -> None:
     print_table(["Tracks", "data sets", "homing", "inadequate"], rows)
 
 
+def fit_with_terms(label: str, number: int) -> tuple[Fit, dict[str, float]]:
+    """One study, of the label's settings in turn, and its truth."""
+    experiment, options = TERMS[label][number % len(TERMS[label])]
+    return fits(experiment, 1, 500_000 + number, **options)[0], experiment.truth
+
+
+def study_terms(count: int) -> None:
+    print(f"Intervals of {count} that hold the mean of animals that differ\n")
+    for label in TERMS:
+        found, truths = map(
+            list, zip(*(fit_with_terms(label, n) for n in range(count)), strict=True)
+        )
+        covered = [coverage(found, truths, name) for name in found[0].parameters]
+        unsettled = str(sum(not fit.converged for fit in found))
+        print_table(["Fit", *found[0].parameters, "unsettled"], [[label, *covered, unsettled]])
+
+
+def study_followers(count: int) -> None:
+    """Three made-up homes off the centre for each data set."""
+    rows = []
+    for experiment in WALL_FOLLOWERS:
+        wall = Wall(experiment.arena)
+        homes = wall.centre + 0.6 * wall.radius * np.exp(2j * np.pi * np.arange(3) / 3)
+        passed = sum(
+            steers_beyond_the_wall(turns, wall, home, LEVEL)
+            for turns in (_turns(experiment, 600_000 + seed) for seed in range(count))
+            for home in homes
+        )
+        rows.append([str(experiment.arena), str(experiment.tracks), str(3 * count), str(passed)])
+    print("Animals with no home that heed a wall. Homing needs this test to pass, and two more\n")
+    print_table(["Arena", "animals", "tests", "passed"], rows)
+
+
+def _turns(experiment: Experiment, seed: int) -> Turns:
+    request = Request.checked((0, 0), experiment.arena, (), "turns", None, None)
+    return Prepared.of(experiment.record(seed), request, seed).turns
+
+
 def main(arguments: list[str] | None = None) -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--sets", type=int, default=100, help="data sets for each setting")
     parser.add_argument("--flawed", type=int, default=5, help="for each setting and each flaw")
     parser.add_argument("--free", type=int, default=100, help="of walkers without a home")
     parser.add_argument("--wrong", type=int, default=10, help="of each wrong model")
+    parser.add_argument("--terms", type=int, default=100, help="for each further term")
+    parser.add_argument("--followers", type=int, default=50, help="for each wall without a home")
     counts = parser.parse_args(arguments)
     if counts.sets:
         study_coverage(counts.sets)
@@ -108,6 +154,10 @@ def main(arguments: list[str] | None = None) -> None:
         study_flaws(counts.flawed)
     if counts.free or counts.wrong:
         study_verdicts(counts.free, counts.wrong)
+    if counts.terms:
+        study_terms(counts.terms)
+    if counts.followers:
+        study_followers(counts.followers)
 
 
 if __name__ == "__main__":

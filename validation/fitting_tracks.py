@@ -1,7 +1,7 @@
 """Tracks with a known truth, recorded with the flaws of real ones."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -26,7 +26,8 @@ class Experiment:
     uneven: by what share of a frame each time may be early or late.
     arena: a reflecting wall, as the model takes it. `terms` are more of the model's keywords.
     unlike: the relative standard deviation between animals of each rate and each term's strength.
-    memory: if not 0, the noise is a Gaussian turning rate that lasts this long: a wrong model.
+    memory: if not 0, the noise is a Gaussian turning rate that lasts this long, made without the
+        simulator.
     """
 
     alpha: float
@@ -133,3 +134,34 @@ SETTINGS = {
     "blurred": Experiment(1.0, 0.3, 0.3, error=0.3),
     "slow": Experiment(1.7, 0.3, 0.3, frame=0.5, error=0.05),
 }
+
+# The further terms, in animals that differ by 20% in each rate, with the options of their fits.
+POOL, BOX = (-1.5, 0.5, 3.0), ((-1.0, -1.0), (4.0, -1.0), (4.0, 3.0), (-1.0, 3.0))
+_UNLIKE = Experiment(1.7, 0.3, 0.2, error=0.05, kappa=0.6, unlike=0.2)
+_AVOIDING = {"wall_avoidance": 2.0, "wall_following": 1.0, "wall_range": 0.4}
+_FOLLOWING = {"wall_avoidance": -1.0, "wall_following": 3.0, "wall_range": 0.4}
+TERMS: dict[str, list[tuple[Experiment, dict[str, Any]]]] = {
+    "wall": [
+        (replace(_UNLIKE, arena=arena, terms=terms), {"arena": arena, "terms": ["wall"]})
+        for arena, terms in ((POOL, _AVOIDING), (BOX, _FOLLOWING))
+    ],
+    "trap and diffusion": [
+        (
+            replace(_UNLIKE, terms={"trap": trap, "diffusion": rate}),
+            {"terms": ["trap", "diffusion"]},
+        )
+        for trap, rate in ((0.15, 0.01), (0.08, 0.05))
+    ],
+    "turning memory": [
+        (
+            replace(_UNLIKE, alpha=alpha, terms={"turning_memory": time}),
+            {"terms": ["turning_memory"]},
+        )
+        for alpha, time in ((2.0, 0.3), (1.7, 0.6))
+    ],
+    "curves": [(_UNLIKE, {"match": "curves"})],
+}
+WALL_FOLLOWERS = [
+    replace(_UNLIKE, kappa=0, frame=0.2, frames=500, tracks=tracks, arena=arena, terms=terms)
+    for tracks, arena, terms in ((8, POOL, _FOLLOWING), (3, POOL, _AVOIDING), (8, BOX, _FOLLOWING))
+]
