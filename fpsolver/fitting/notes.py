@@ -60,7 +60,7 @@ def on_verdicts(fit: Fit, found: Uncertainty, missing: list[Sign], smooth: bool)
     if not fit.converged:
         yield "The estimates did not settle, and should not be relied on. Try another step."
     for sign in missing:
-        yield f'{sign.words} Predictions may be far off without terms=["{sign.term}"].'
+        yield f'{sign.words} Predictions may be far off without terms="{sign.term}".'
     if match.p_value < LEVEL:
         misfit = match.residuals.sum(axis=0)[match.used]
         worst = np.argmax(misfit**2 / np.diag(match.covariance)[match.used])
@@ -76,7 +76,7 @@ def on_verdicts(fit: Fit, found: Uncertainty, missing: list[Sign], smooth: bool)
     if "turning_memory" not in fit.terms and (smooth or _remembers(found)):
         yield (
             "Successive turns are alike, as if the turning had a memory. That makes the noise "
-            'come out too low. Try terms=["turning_memory"].'
+            'come out too low. Try terms="turning_memory".'
         )
     if fit.match == "curves":
         yield (
@@ -119,7 +119,7 @@ def on_wall(fit: Fit, copies: Copies) -> Iterator[str]:
     if "wall" not in fit.terms:
         yield (
             "Turns within reach of the wall were left out, and predictions take it for a mirror. "
-            'If the animals avoid or follow it, which changes kappa too, add terms=["wall"].'
+            'If the animals avoid or follow it, which changes kappa too, add terms="wall".'
         )
     yield (
         "`model` has no wall, so it predicts for an open plane. `walled_model` has it, as do the "

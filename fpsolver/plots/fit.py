@@ -94,9 +94,8 @@ def draw_angles(fit: Fit, ax: Axes) -> None:
 
 def draw_distances(fit: Fit, ax: Axes) -> None:
     r = fit.curves["distance"]
-    label = "model, inside the arena" if fit.arena else "model"
     ax.bar(r, fit.curves["distance_density"], r[1] - r[0], color=_TRACKS, alpha=0.4, label="tracks")
-    ax.plot(r, fit.curves["distance_density_model"], color=_MODEL, label=label)
+    ax.plot(r, fit.curves["distance_density_model"], color=_MODEL, label="model")
     ax.set(xlabel=DISTANCE, ylabel="P(r)", xlim=(0, None))
     legend_above(ax)
 
@@ -106,5 +105,5 @@ def draw_verdict(fit: Fit, ax: Axes) -> None:
     ax.set_axis_off()
     lines = [*fit.verdict_lines(), "", "Print the fit to read its notes."]
     ax.text(
-        0, 0.5, "\n".join(lines), family="monospace", fontsize=8.5, va="center", in_layout=False
+        -0.12, 0.5, "\n".join(lines), family="monospace", fontsize=8, va="center", in_layout=False
     )

@@ -72,33 +72,40 @@ def _linearised(
         for unknown in sorted(np.flatnonzero(unknowns.free), key=lambda each: each != error)
     }
     rows, slopes, done = [], np.zeros((statistics.means.size, centre.size)), 0
+    counts = np.zeros(statistics.means.size)
     for number, columns in enumerate(statistics.batches(copies)):
         replicas = Replicas(pieces, columns, seed * 2**32 + number)
-        rows.append(statistics.of(replicas.observed(unknowns.motion(centre)), columns))
+        sums, counted = statistics.of(replicas.observed(unknowns.motion(centre)), columns)
+        rows.append(sums)
+        counts += counted
         if done >= for_slopes * pieces.count:
             continue
         done += columns.size
         advance(done / (for_slopes * pieces.count))
         for unknown, (above, below) in sides.items():
             upper, lower = (
-                rows[-1]
+                sums
                 if side[unknown] == centre[unknown]
-                else statistics.of(replicas.observed(unknowns.motion(side)), columns)
+                else statistics.of(replicas.observed(unknowns.motion(side)), columns)[0]
                 for side in (above, below)
             )
             slopes[:, unknown] += (upper - lower).sum(axis=0) / (above - below)[unknown]
     simulated = np.concatenate(rows).reshape(copies, pieces.count, -1)
     mean = simulated.mean(axis=0)
-    simulated -= mean
+    # Copies that reach the wall sooner than the animals have fewer turns, and must count for more.
+    scale = statistics.counts * copies / counts.clip(1)
+    simulated = (simulated - mean) * np.sqrt(scale)
     flat = simulated.reshape(copies * pieces.count, -1)
-    covariance = flat.T @ flat / (copies - 1) * (1 + 1 / copies) + np.diag(statistics.floors**2)
+    covariance = flat.T @ flat / (copies - 1) * (1 + scale[0] / copies) + np.diag(
+        statistics.floors**2
+    )
     draws = _EXAMPLES * (pieces.count <= _FEW_PIECES)
     chosen = np.random.default_rng(seed).integers(copies, size=(draws, pieces.count))
     return Match(
         unknowns=unknowns,
         centre=centre,
-        misfit=statistics.data - mean,
-        slopes=slopes * pieces.count / done,
+        misfit=statistics.data - scale * mean,
+        slopes=scale[:, None] * slopes * pieces.count / done,
         covariance=covariance,
         samples=(copies - 1) * pieces.count,
         examples=simulated[chosen, np.arange(pieces.count)].sum(axis=1),

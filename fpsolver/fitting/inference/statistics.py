@@ -98,6 +98,7 @@ class Statistics:
         sums, counts = (np.concatenate([part[i] for part in parts]) for i in (0, 1))
         self.means = sums.sum(axis=0) / counts.sum(axis=0)
         self.data, self.turns = sums - counts * self.means, counts[:, 0]
+        self.counts = counts.sum(axis=0)
 
     @property
     def regression(self) -> Regression:
@@ -147,10 +148,13 @@ class Statistics:
         size = max(1, points // (256 * len(self.pieces.position))) * 256
         return np.split(columns, range(size, columns.size, size))
 
-    def of(self, moved: Array, columns: Array) -> Floats:
-        """A row of sums for each column of `moved`, less the data's mean for as many turns."""
+    def of(self, moved: Array, columns: Array) -> tuple[Floats, Floats]:
+        """A row of sums for each column of `moved`, and the total number of turns in each sum.
+
+        From each sum, the data's mean for as many turns is taken away.
+        """
         sums, counts = self._sums(moved, columns)
-        return sums - counts * self.means
+        return sums - counts * self.means, counts.sum(axis=0)
 
     def _sums(self, moved: Array, columns: Array) -> tuple[Floats, Floats]:
         sums, counts, labels = [], [], []
