@@ -105,19 +105,17 @@ def _fit(data: Prepared, seed: int) -> Fit:
     table = estimates.table
     home = complex(*(table[name].value for name in HOME)) if request.home is None else request.home
     doubt = _doubt(data, steered, table["kappa"], home)
-    homing = doubt is None
     missing = [
         sign
         for sign in signs(data.thinned, data.frames, home, request.wall)
         if sign.term not in request.terms
     ]
     result = Fit(
-        **_estimated(estimates, homing),
+        **_estimated(estimates, doubt),
         home=(home.real, home.imag),
         arena=request.wall and request.wall.shape,
         terms=request.terms,
         match=request.match,
-        homing=homing,
         p_value=min([found.match.p_value, *(sign.p_value for sign in missing)]),
         converged=settled,
         moving_share=1 - route.stopped_share,
@@ -135,14 +133,15 @@ def _fit(data: Prepared, seed: int) -> Fit:
         with stage(share, 0.95):
             better, steady = tuned(result, tracks, seed)
         estimates = estimates.updated(better) if better else estimates
-        result = replace(result, **_estimated(estimates, homing), converged=settled and steady)
+        doubt = _doubt(data, steered, estimates.table["kappa"], home)
+        result = replace(result, **_estimated(estimates, doubt), converged=settled and steady)
     with stage(0.95, 1):
         copies = curves.Copies.of(result, tracks, route.speed, seed)
     said = [
         *notes.on_homing(result, data, steered, doubt),
         *notes.on_verdicts(result, found, missing, data.smooth),
         *notes.on_wall(result, copies),
-        *on_differences(found, homing),
+        *on_differences(found, result.homing),
         *notes.on_route(data),
         *tracks.notes,
     ]
@@ -175,11 +174,8 @@ def _match_turns(data: Prepared, seed: int) -> _Turning:
             found = matched(unknowns, steered.estimate, seed)
     if (not data.located or data.candidate.box) and not request.fixed.get("kappa"):
         # The place was not fitted, but chosen for its steering, so that is no misfit.
-        topics = (
-            Topic.HOME,
-            Topic.LAW,
-            *[Topic.STEERING] * ("kappa" in request.fixed and not data.located),
-        )
+        topics = [Topic.HOME, Topic.LAW]
+        topics += [Topic.STEERING] * ("kappa" in request.fixed and not data.located)
         found = found.only(~np.isin(unknowns.statistics.topics, topics))
     settled = found.settled and steered.settled and moved < _FAR
     return _Turning(Uncertainty(found), Uncertainty(steered), settled)
@@ -195,8 +191,9 @@ def _doubt(data: Prepared, steered: Uncertainty, kappa: Estimate, home: complex)
     return Doubt.ANIMALS if kappa.error and kappa.low <= 0 else None
 
 
-def _estimated(estimates: Estimates, homing: bool) -> dict[str, Any]:
+def _estimated(estimates: Estimates, doubt: Doubt | None) -> dict[str, Any]:
     """The fields of a `Fit` that follow from its estimates."""
+    homing = doubt is None
     steers = homing and estimates.table["kappa"].value
     table = (estimates if steers else estimates.without_homing()).table
     values = {name: row.value for name, row in table.items() if PARAMETERS[name].term != "wall"}
@@ -206,6 +203,7 @@ def _estimated(estimates: Estimates, homing: bool) -> dict[str, Any]:
         values["gamma"] = 0.0
     return {
         "model": SearchModel(**of_the_model(values)),
+        "homing": homing,
         "parameters": tuple(table),
         "rows": np.array(list(table.values()), float),
         "correlation": estimates.correlation,

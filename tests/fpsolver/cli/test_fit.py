@@ -25,6 +25,9 @@ def test_from_simulated_tracks_to_a_prediction(run):
     assert f"noise={fit.model.noise:.6g}," in run("exit-time --model fit.nc").out
     fpsolver.save(replace(fit, p_value=1e-4), "poor.nc")
     assert "does not describe its tracks" in run("exit-time --model poor.nc").err
+    fpsolver.save(replace(fit, arena=(0, 0, 9), moving_share=0.5), "partial.nc")
+    warning = run("exit-time --model partial.nc").err
+    assert "has no wall" in warning and "moving time" in warning
 
 
 def test_the_options_reach_the_reader_and_the_fit(run):
@@ -37,10 +40,11 @@ def test_the_options_reach_the_reader_and_the_fit(run):
     assert "pass --fps" in run("fit trial*.csv --x u --y v").err
 
     reading = "--x u --y v --fps 10 --scale 0.1 --flip-y"
-    fitting = "--home -3,2 --arena -3,2,50 --step 0.3 --fixed alpha=2,position_error=0 --seed 5"
-    assert run(f"fit trial*.csv {reading} {fitting} --out fit.nc").status == 0
+    fitting = "--home -3,2 --arena -50,-50,50,-50,50,50,-50,50 --step 0.3 --fixed alpha=2,position_error=0 --seed 5"
+    done = run(f"fit trial*.csv {reading} {fitting} --hold-out --radius 0.5 --out fit.nc")
+    assert done.status == 0 and "did not see" in done.out and "wait" in done.out
     fit = fpsolver.load("fit.nc")
-    assert (fit.tracks, fit.home, fit.arena, fit.seed) == (2, (-3, 2), (-3, 2, 50), 5)
+    assert (fit.tracks, fit.home, len(fit.arena), fit.seed) == (2, (-3, 2), 4, 5)
     assert fit.step == pytest.approx(0.3, rel=0.2)
     for name, value in TRUTH.items():
         assert abs(fit.estimates[name] - value) <= 4 * fit.errors[name]
@@ -51,6 +55,10 @@ def test_the_options_reach_the_reader_and_the_fit(run):
     [
         ("--home 1", "not of the form X,Y or free"),
         ("--arena 1,2", "not of the form X,Y,R"),
+        ("--arena 1,2,3,4,5,6,7", "three or more corners"),
+        ("--terms trap,walls", "--terms must list"),
+        ("--terms turning-memory --terms wall", "--arena must be given"),
+        ("--radius 1", "without --hold-out"),
         ("--fixed alpha", "NAME=X"),
         ("--fixed beta=1", "--fixed must"),
         ("--step -1", "--step must"),

@@ -54,6 +54,7 @@ def test_stops_pixels_and_a_changing_speed():
     fit = fpsolver.fit(experiment.record(3), seed=1)
     assert_recovers(fit, experiment.truth)
     assert says(fit, "spent standing") and says(fit, "rounded to 0.04")
+    assert fit.moving_share == pytest.approx(0.8, abs=0.03) and 0 < fit.moving_share_error < 0.03
 
 
 def test_a_free_home_is_found_and_a_wall_does_no_harm():

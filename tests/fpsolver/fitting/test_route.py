@@ -47,3 +47,21 @@ def test_gaps_and_jumps_end_a_run():
 def test_the_moves_of_an_animal_that_mostly_stands_are_no_jumps():
     route = route_of(replace(LEVY, error=0.02, stopped=0.95).record(1))
     assert route.jumps == 0 and not route.steady
+
+
+@pytest.mark.parametrize("frames", [4, 5, 7])
+def test_short_runs_are_not_taken_for_straight_steps(frames):
+    route = route_of(replace(LEVY, alpha=2, error=0, tracks=500, frames=frames).record(1))
+    assert route.steady and not route.straight
+
+
+def test_tracks_of_one_animal_count_as_one():
+    tracks = replace(LEVY, tracks=4, frames=50).record(1)
+    labelled = tracks.labelled(animal={"0": "a", "1": "b", "2": "a"})
+    assert route_of(labelled).animal[::50].tolist() == [0, 1, 0, 2]
+
+
+def test_stops_are_cut_where_time_measures_the_distance():
+    route = route_of(replace(LEVY, stopped=0.3).record(1), by_time=True)
+    assert route.steady and route.stopped_share == pytest.approx(0.3, abs=0.05)
+    assert np.abs(np.diff(route.position))[route.joined].min() > 0.03
