@@ -169,7 +169,21 @@ class Uncertainty:
         error = math.hypot(error, self._systematic(gradient, per_speed))
         if name == "gamma" and unknowns.fixed.get("kappa") == 0:
             error = math.pi  # it has no effect
-        return Estimate.of(name, value, error, width)
+        linear = Estimate.of(name, value, error, width)
+        ends = [linear.low, linear.high, *self._curved_ends(name, gradient, width * error)]
+        return linear._replace(low=min(ends), high=max(ends))
+
+    def _curved_ends(self, name: str, gradient: Floats, reach: float) -> list[float]:
+        """The parameter at the likeliest unknowns that change it by `reach`, to first order.
+
+        A wall's strength is a ratio of two unknowns, so its interval is far from symmetric.
+        """
+        unknowns = self.match.unknowns
+        along = self.covariance(np.eye(gradient.size)) @ gradient
+        if not (variance := gradient @ along):
+            return []
+        ends = (self.match.estimate + side * along / variance for side in (-reach, reach))
+        return [unknowns.physical(np.clip(end, *unknowns.bounds()))[name] for end in ends]
 
     def _systematic(self, gradient: Floats, per_speed: float) -> float:
         unknowns, statistics = self.match.unknowns, self.match.unknowns.statistics

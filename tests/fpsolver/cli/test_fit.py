@@ -40,7 +40,8 @@ def test_the_options_reach_the_reader_and_the_fit(run):
     assert "pass --fps" in run("fit trial*.csv --x u --y v").err
 
     reading = "--x u --y v --fps 10 --scale 0.1 --flip-y"
-    fitting = "--home -3,2 --arena -50,-50,50,-50,50,50,-50,50 --step 0.3 --fixed alpha=2,position_error=0 --seed 5"
+    fitting = "--home -3,2 --arena -50,-50,50,-50,50,50,-50,50 --step 0.3 --seed 5"
+    fitting += " --fixed alpha=2,position_error=0"
     done = run(f"fit trial*.csv {reading} {fitting} --hold-out --radius 0.5 --out fit.nc")
     assert done.status == 0 and "did not see" in done.out and "wait" in done.out
     fit = fpsolver.load("fit.nc")

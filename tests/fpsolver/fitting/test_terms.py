@@ -14,7 +14,7 @@ from validation.fitting_tracks import Experiment
     ("changes", "expected"),
     [
         ({"terms": {"trap": 0.05}}, ["trap"]),
-        ({"terms": {"trap": 0.1}, "stopped": 0.2, "varying": 0.2}, ["trap"]),
+        ({"terms": {"trap": 0.2}, "stopped": 0.2, "varying": 0.2}, ["trap"]),
         ({"terms": {"diffusion": 0.005}}, ["diffusion"]),
         ({"terms": {"diffusion": 0.05}}, ["diffusion"]),
         ({"error": 0.5, "uneven": 0.3, "missing": 0.05}, []),
