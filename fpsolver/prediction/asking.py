@@ -18,8 +18,9 @@ from fpsolver.prediction.propagation import interval, variations
 from fpsolver.results.experiment.prediction import Prediction
 from fpsolver.results.fit import Fit
 
-_STEPS = 3e8  # of particles, that all simulations of a prediction aim for together
-_FEWEST_RUNS, _MOST_RUNS = 1024, 32_768  # for one model
+_STEPS = 2e8  # of particles, that all simulations of a prediction aim for together
+_FEWEST_RUNS, _MOST_RUNS = 256, 16_384  # for one model
+_RECORD = 40  # steps that take as long as recording and summing up one position
 _ESTIMATE_WEIGHT = 3  # times as many runs go to the estimate as to any varied model
 _LONGEST_RUN = 10  # times the longest of a trial
 
@@ -102,17 +103,20 @@ def _sampling(
         return settings, {}
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
-        trial = posed.ask(placed, n=_FEWEST_RUNS // 2, seed=seed)
+        trial = posed.ask(placed, n=_FEWEST_RUNS, seed=seed)
+    budget = _STEPS / (models + _ESTIMATE_WEIGHT)
     if hasattr(trial, "max_time"):
-        ended = trial.times[np.isfinite(trial.times)]
-        longest = _LONGEST_RUN * ended.max(initial=0) or math.inf
-        settings["max_time"] = min(trial.max_time, longest)
-        duration = np.minimum(trial.times, settings["max_time"]).mean()
+        # If the trial's runs do not all end, longer ones would only raise a lower bound.
+        affordable = trial.dt * budget / _FEWEST_RUNS
+        longest = affordable if trial.lower_bound else _LONGEST_RUN * trial.times.max()
+        settings["max_time"] = min(trial.max_time, longest or math.inf)
+        steps = np.minimum(trial.times, settings["max_time"]).mean() / trial.dt
+    elif hasattr(trial, "duration"):
+        steps = (trial.burn_in + trial.duration) / trial.dt
     else:
-        sampled = trial.duration if hasattr(trial, "duration") else trial.times[-1]
-        duration = getattr(trial, "burn_in", 0) + sampled
-    runs = _STEPS / (models + _ESTIMATE_WEIGHT) / max(duration / trial.dt, 1)
-    runs = int(np.clip(runs, _FEWEST_RUNS, _MOST_RUNS))
+        duration = getattr(trial, "burn_in", 0) + trial.times[-1]
+        steps = duration / trial.dt + _RECORD * trial.times.size
+    runs = int(np.clip(budget / max(steps, 1), _FEWEST_RUNS, _MOST_RUNS))
     return settings | {"n": runs}, {"n": _ESTIMATE_WEIGHT * runs}
 
 
