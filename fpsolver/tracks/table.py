@@ -60,8 +60,8 @@ class Column(NamedTuple):
     def key(self) -> str:
         return "".join(self.words)
 
-    def is_a(self, pattern: str) -> bool:
-        return bool(re.fullmatch(pattern, self.key))
+    def is_a(self, *patterns: str) -> bool:
+        return any(re.fullmatch(pattern, self.key) for pattern in patterns)
 
     def __str__(self) -> str:
         return ".".join(filter(None, (self.individual, self.keypoint, self.name)))

@@ -10,7 +10,7 @@ from pandas import Series
 from fpsolver.arrays import Array, Floats
 
 MISSING = ("", "-", "--", "?", ".", "NA", "N/A", "n/a", "NaN", "nan", "NaT", "null", "None")
-_MISSING = "(?i)" + "|".join([*map(re.escape, MISSING), "#.*", "[-+]?inf(inity)?", "-?∞", "<NA>"])
+_MISSING = re.compile("(?i)#.*|[-+]?inf(inity)?|-?∞|<NA>|" + "|".join(map(re.escape, MISSING)))
 # For each decimal mark, a number whose thousands may be marked by the other one.
 _GRAMMAR = {
     mark: re.compile(
@@ -41,8 +41,9 @@ def texts(cells: Series) -> Series:
     text = cells.dropna().astype(str)
     if not "".join(text.tolist()).isascii():
         text = text.str.normalize("NFKC").str.translate(_TYPOGRAPHY)
-    text = text.str.strip()
-    return text[~text.str.fullmatch(_MISSING)]
+    plain = [cell.strip() for cell in text.tolist()]
+    kept = np.array([cell[:1].isdigit() or not _MISSING.fullmatch(cell) for cell in plain], bool)
+    return Series(plain, text.index, object)[kept]
 
 
 def numbers(cells: Series, decimal: str | None) -> tuple[Floats, Array]:

@@ -106,7 +106,9 @@ def _unpacked(t: Floats, index: Index, column: Column, dates: Series | None) -> 
     values = t[known := np.isfinite(t)]
     if column.unit in SECONDS or not values.size or not 0 <= values.min() <= values.max() < 240_000:
         return None
-    if (values[:1000] % 100 >= 60).any():  # most columns end here, at little cost
+    if (
+        values[:: 1 + values.size // 1000] % 100 >= 60
+    ).any():  # most columns end here, at little cost
         return None
     is_short = column.unit == "hhmm" or (values.max() < 2400 and column.unit != "hhmmss")
     values = values * 100 if is_short else values

@@ -85,16 +85,18 @@ def naming(columns: Sequence[Column], options: Options) -> Naming:
         return Naming([named(columns, "track", name)[0] for name in given], is_given=True)
     columns = list({each.place: each for each in reversed(columns) if not each.unit}.values())
     columns.sort(key=lambda each: each.place)
-    tracks, animals, trials, vague, around = (
+    tracks, animals, trials, vague = (
         [each for each in columns if each.is_a(names)]
-        for names in (
-            *(known.TRACKS, known.ANIMALS, known.TRIALS, known.VAGUE),
-            "|".join([known.SURROUNDINGS, *known.LABELS.values()]),
-        )
+        for names in (known.TRACKS, known.ANIMALS, known.TRIALS, known.VAGUE)
     )
     usual = (tracks + animals or vague) + trials
-    identity, word = f"({known.TRACKS}|{known.ANIMALS}|{known.VAGUE})", f"({known.CORRECTED})"
-    corrected = [each for each in columns if each.is_a(f"{identity}{word}|{word}{identity}")]
+    around = [each for each in columns if each.is_a(known.SURROUNDINGS, *known.LABELS.values())]
+    corrected = [
+        each
+        for each in columns
+        if (plain := re.sub(known.CORRECTED, "", each.key)) != each.key
+        and each._replace(words=(plain,)).is_a(known.TRACKS, known.ANIMALS, known.VAGUE)
+    ]
     return Naming(usual, corrected, [each for each in around + vague if each not in usual])
 
 

@@ -22,7 +22,7 @@ _LAST_ROWS = 6  # that may sum up the table
 
 def flag_columns(columns: Sequence[Column], pair: Pair, options: Options) -> list[Column]:
     own = (each for each in columns if each.keypoint in ("", pair.x.keypoint))
-    flags = (each for each in own if each.is_a("|".join([*known.FLAGS, known.OVERRIDES])))
+    flags = (each for each in own if each.is_a(*known.FLAGS, known.OVERRIDES))
     kept = (each for each in flags if not (options.keep_filled and each.is_a(known.FILLED)))
     return list({each.place: each for each in kept}.values())
 

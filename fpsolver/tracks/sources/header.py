@@ -63,7 +63,7 @@ def facts_in(rows: list[Row], separator: str) -> dict[str, str]:
     """The names and values in a block above the table: side by side, or a row above a row."""
     facts: dict[str, str] = {}
     for row, below in zip(rows, [*rows[1:], []], strict=False):
-        if sum(column(0, cell).is_a("|".join(known.LABELS.values())) for cell in row[:2]) > 1:
+        if sum(column(0, cell).is_a(*known.LABELS.values()) for cell in row[:2]) > 1:
             facts.update(zip(row, below, strict=False))
             continue
         cells = [" ".join(row)] if separator == " " else row
