@@ -45,8 +45,8 @@ class Schedule:
     @property
     def for_bias(self) -> "Schedule":
         """A shorter run in longer steps, which goes on from the end of this one."""
-        steps = max(self.steps // (2 * COARSER), 2)
-        return Schedule(self.rate, COARSER * self.dt, steps // 4, steps)
+        steps = max(self.steps // (4 * COARSER), 2)
+        return Schedule(self.rate, COARSER * self.dt, steps // 3, steps)
 
     @property
     def longer(self) -> "Schedule":

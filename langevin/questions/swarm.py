@@ -23,7 +23,7 @@ if TYPE_CHECKING:
     from langevin.ensembles.swarm import Flock
 
 _MOST_SEARCHERS = 10**9  # the cell lists count in 32 bits
-_SAMPLES_PER_BATCH, _STEPS_PER_SAMPLE = 16, 16
+_SAMPLES_PER_BATCH, _STEPS_PER_SAMPLE = 16, 24
 _FILM_FRAMES, _FILM_SEARCHERS, _FRAME_TIME = 60, 1000, 0.25  # the last in units of 1 / rate
 _STEPS_PER_REPORT = 32
 _BINS = 32
@@ -172,7 +172,7 @@ def _watch(
             report(some)
 
     advance(schedule.burn_steps)
-    steps, batches = schedule.steps, min(BATCHES, max(schedule.steps // 4, 2))
+    steps, batches = schedule.steps, min(BATCHES, max(schedule.steps // 8, 2))
     count = batches * min(max(steps // (batches * _STEPS_PER_SAMPLE), 1), _SAMPLES_PER_BATCH)
     sampled = {steps * (k + 1) // count for k in range(count)}
     filmed = range(steps, 0, -math.ceil(_FRAME_TIME / (schedule.rate * schedule.dt)))[:_FILM_FRAMES]
