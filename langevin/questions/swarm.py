@@ -27,6 +27,7 @@ _SAMPLES_PER_BATCH, _STEPS_PER_SAMPLE = 16, 24
 _FILM_FRAMES, _FILM_SEARCHERS, _FRAME_TIME = 60, 1000, 0.25  # the last in units of 1 / rate
 _STEPS_PER_REPORT = 32
 _BINS = 32
+_NARROWEST_BIN = 1e-3  # as a share of r; all who sit on a sliding wall share one bin
 _WIDEST = 1e12  # times the swarm's size; a wider radius acts alike, and so with its inverse
 _SIN_Z = SWARM_MOMENTS.index("mean_sin_z")
 
@@ -205,7 +206,8 @@ def _measured(flock: "Flock") -> tuple[list[float], Floats]:
 
 def _quantile_edges(r: Floats) -> Floats:
     levels = np.sin(np.linspace(0, math.pi / 2, _BINS + 1)[1:-1]) ** 2
-    return np.unique([0, *np.quantile(r, levels), math.inf])
+    rungs = np.ceil(np.log(np.quantile(r, levels)) / _NARROWEST_BIN + 0.01)
+    return np.unique([0, *np.exp(_NARROWEST_BIN * rungs), math.inf])
 
 
 def _with_angle(frame: Floats) -> Floats:
