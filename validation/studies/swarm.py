@@ -9,6 +9,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
+from matplotlib.axes import Axes
 from scipy.optimize import brentq
 from scipy.special import i0, i1
 
@@ -86,7 +87,7 @@ def thresholds(setup: Setup) -> Iterator[Item]:
     figure, (by_radius, by_noise) = drawing.panels(1, 2)
     radii = np.linspace(0, 3, setup.choose(13, quick=2))
     noises = np.geomspace(0.01, 10, setup.choose(10, quick=2))
-    columns: dict[str, list[object]] = {"noise": [*noises]}
+    columns: dict[str, list[object]] = {"noise": [f"{noise:.2g}" for noise in noises]}
     for style, alpha in enumerate(alphas):
         look = {"color": drawing.COLOURS[style], "marker": drawing.MARKERS[style], "markersize": 3}
         ratios = stack(_threshold_ratio(alpha, MODEL.noise, radius) for radius in radii)
@@ -100,7 +101,7 @@ def thresholds(setup: Setup) -> Iterator[Item]:
     by_radius.set(xlabel=_RADIUS, ylabel="threshold / (2 noise)", title=f"noise {MODEL.noise:g}")
     by_noise.set(xlabel=drawing.NOISE, ylabel="threshold / (2 noise)", title=f"{_RADIUS} {WIDE:g}")
     drawing.legend_below(figure)
-    yield Table(f"The threshold over twice the noise, at a sensing radius of {WIDE:g}.", columns)
+    yield Table(f"The threshold over twice the noise, at a sensing radius of {WIDE:g}", columns)
     yield Picture("swarm_threshold", "The threshold of circling, over twice the noise.", figure)
 
 
@@ -145,9 +146,11 @@ def finite_swarms(setup: Setup) -> Iterator[Item]:
     logarithmic = {"xlabel": "searchers, $n$", "xscale": "log", "yscale": "log"}
     gaps.set(ylabel=r"$\langle r \rangle$ above the mean field's, %", **logarithmic)
     clumps.set(ylabel="clumping", **logarithmic)
+    _label_plainly(gaps, [1, 2, 5, 10])
+    _label_plainly(clumps, [0.01, 0.03, 0.1, 0.3])
     _draw_phases(phases, setup)
     drawing.legend_below(figure)
-    yield Table(f"Finite swarms at an alignment of {ALIGNMENT:g}, less the step's bias.", columns)
+    yield Table(f"Finite swarms at an alignment of {ALIGNMENT:g}, less the step's bias", columns)
     yield Picture("swarm_finite", "Where the mean field is stable, and who approaches it.", figure)
 
     figure, snapshots = drawing.panels(1, 2, (4.6, 3.7))
@@ -156,7 +159,12 @@ def finite_swarms(setup: Setup) -> Iterator[Item]:
     yield Picture("swarm_snapshots", "Some of the searchers of the largest swarms.", figure)
 
 
-def _draw_phases(ax: drawing.Axes, setup: Setup) -> None:
+def _label_plainly(ax: Axes, ticks: list[float]) -> None:
+    ax.set_yticks(ticks, [f"{tick:g}" for tick in ticks])
+    ax.tick_params(axis="y", which="minor", labelleft=False)
+
+
+def _draw_phases(ax: Axes, setup: Setup) -> None:
     radii = np.linspace(0, 2.4, setup.choose(9, quick=2))
     alignments = np.linspace(0.5, 2.5, setup.choose(9, quick=2))
     flocks = [
@@ -202,10 +210,11 @@ def members(setup: Setup) -> Iterator[Item]:
         look = {"color": drawing.COLOURS[style], "marker": drawing.MARKERS[style], "markersize": 3}
         ax.semilogy(alignments, time.value / time.value[0], label=label, **look)
     ax.axhline(1, **drawing.LAW)
+    _label_plainly(ax, [0.5, 1, 2, 5])
     ax.set(xlabel=_ALIGNMENT, ylabel="mean time, over a lone searcher's")
     drawing.legend_below(figure, 3)
     columns = {label: [str(each) for each in time] for label, time in times.items()}
     yield Table(
-        f"A member's mean times, at a radius of {NARROW:g}.", {_ALIGNMENT: alignments, **columns}
+        f"A member's mean times, at a radius of {NARROW:g}", {_ALIGNMENT: alignments, **columns}
     )
     yield Picture("swarm_member", "What aligning does to a member's times.", figure)

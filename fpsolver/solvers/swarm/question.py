@@ -41,15 +41,15 @@ def swarm(
 
         d(theta) gains alignment Im(W(r) exp(-i z)) dt,
 
-    where W(r) is the mean of exp(i (theta' - beta)) over the others within `sensing_radius`. The
-    state is stable among the symmetric ones. Above the threshold it circles anticlockwise, unless a
+    where W(r) is the mean of exp(i (theta' - beta)) over the others within `sensing_radius`. Above
+    the threshold the state without order is unstable, and the swarm circles anticlockwise, unless a
     lone searcher prefers the other sense.
 
     model: a lone searcher, as for `stationary`, without inner states.
     alignment: the turning rate gains this times the neighbours' mean of sin(theta' - theta).
     sensing_radius: it may be 0, for those at the same place.
     modes: also find how fast disturbances grow that go as exp(i m beta), for m = 0 to `modes`.
-        From m = 1 on they are clumps, which a wide sensing radius favours.
+        From m = 1 on they are clumps, which a wide radius and a strong alignment favour.
     tol: the error to reach, as for `stationary`, and also in <sin z> and the relative threshold.
     memory, resolution, progress: as for `stationary`.
     """
