@@ -27,7 +27,9 @@ _SAMPLE = "langevin.swarm"
 
 def member_of(model: Searcher, alignment: float, radii: Floats, field: Array) -> SteeredModel:
     """The model, with the pull of a field that is given at these radii."""
-    terms = {each.name: getattr(model, each.name, None) for each in fields(SteeredModel)}
+    terms: dict[str, Any] = {
+        each.name: getattr(model, each.name, None) for each in fields(SteeredModel)
+    }
     own, parameters = terms.pop("steering"), terms.pop("parameters") or {}
     if isinstance(model, SearchModel):
         own = Formula(f"{model.kappa!r} * sin(z + {model.gamma!r})")
@@ -111,7 +113,7 @@ class Swarm(Density):
 
     def _stability_line(self) -> str:
         summary: dict[str, Any] = self.summary()
-        if "growth_rate" not in summary:
+        if self.growth_rates is None:
             return "symmetry about the home is assumed: give modes to test it against clumps"
         rate, error = summary["growth_rate"], summary["growth_rate_error"]
         verdict = "UNSTABLE" if rate > error else "stable" if rate < -error else "marginal"

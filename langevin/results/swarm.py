@@ -149,8 +149,6 @@ class SwarmSample(StationarySample):
         """The searchers at the end, as arrows along their headings."""
         ax = axes_or_new(ax)
         self._arrows(ax, np.array([self.x, self.y, self.theta])[None, :, :_MOST_ARROWS])
-        shown = f"{_MOST_ARROWS} of " * (self.n > _MOST_ARROWS)
-        ax.set_title(f"{shown}n = {self.n}, clumping {self.clumping:.2g}", fontsize="medium")
         return ax
 
     def plot_radial(self, ax: "Axes | None" = None) -> "Axes":
@@ -161,18 +159,26 @@ class SwarmSample(StationarySample):
         """Write the end of the run to a .gif file."""
         if not isinstance(path, str | PathLike) or not str(path).lower().endswith(".gif"):
             raise ValueError(f"path must end in .gif, got {path!r}")
-        from matplotlib.animation import PillowWriter
+        from matplotlib.backends.backend_agg import FigureCanvasAgg
         from matplotlib.figure import Figure
+        from PIL import Image
 
-        figure, writer = Figure((5.8, 5), layout="constrained"), PillowWriter(fps=15)
-        arrows = self._arrows(ax := figure.add_subplot(), self.film)
-        with open(path, "ab"), writer.saving(figure, str(path), dpi=80):  # fails early if it must
-            for time, (x, y, theta) in zip(self.film_times, self.film, strict=True):
-                arrows.set_offsets(np.column_stack([x, y]))
-                arrows.set_UVC(np.cos(theta), np.sin(theta), np.sin(theta - np.arctan2(y, x)))
-                ax.set_title(f"{x.size} of {self.n} searchers, t = {self.burn_in + time:.1f}")
-                writer.grab_frame()
-                figure.set_layout_engine("none")  # the axes keep their place from frame to frame
+        figure = Figure((5.8, 5), dpi=80, layout="constrained")
+        canvas, ax = FigureCanvasAgg(figure), figure.add_subplot()
+        arrows, clock = self._arrows(ax, self.film), ax.text(0.02, 0.95, "", transform=ax.transAxes)
+        arrows.set_animated(True)  # the rest is drawn only once
+        canvas.draw()
+        background, images = canvas.copy_from_bbox(figure.bbox), []
+        for time, (x, y, theta) in zip(self.film_times, self.film, strict=True):
+            arrows.set_offsets(np.column_stack([x, y]))
+            arrows.set_UVC(np.cos(theta), np.sin(theta), np.sin(theta - np.arctan2(y, x)))
+            clock.set_text(f"t = {self.burn_in + time:.5g}")
+            canvas.restore_region(background)
+            ax.draw_artist(arrows)
+            ax.draw_artist(clock)
+            image = Image.fromarray(np.array(canvas.buffer_rgba())[..., :3])
+            images.append(image.quantize(method=Image.Quantize.FASTOCTREE))
+        images[0].save(path, save_all=True, append_images=images[1:], duration=70, loop=0)
 
     def _arrows(self, ax: "Axes", frames: Floats) -> "Quiver":
         """The first frame, on axes that hold them all, and coloured by the sense of circling."""
@@ -180,7 +186,9 @@ class SwarmSample(StationarySample):
         from matplotlib.patches import Circle
 
         places, (x, y, theta) = frames[:, :2], frames[0]
-        centre = np.zeros(2) if self.confined else places.mean(axis=(0, 2))
+        arena = getattr(self.model, "arena", None)
+        is_about_home = self.confined and not isinstance(arena, tuple)
+        centre = np.zeros(2) if is_about_home else (places.min((0, 2)) + places.max((0, 2))) / 2
         half = 1.1 * np.quantile(np.abs(places - centre[:, None]).max(axis=1), _SHOWN)
         circling = np.sin(theta - np.arctan2(y, x))
         colours = LinearSegmentedColormap.from_list("circling", [COLOURS[1], "0.75", COLOURS[0]])
@@ -193,8 +201,10 @@ class SwarmSample(StationarySample):
             cmap=colours,
             clim=(-1, 1),
         )
-        ax.figure.colorbar(arrows, cax=ax.inset_axes((1.03, 0, 0.04, 1)), label="circling, sin z")
-        if arena := getattr(self.model, "arena", None):
+        ax.figure.colorbar(
+            arrows, cax=ax.inset_axes((1.03, 0, 0.04, 1)), label="circling, sin z", ticks=[-1, 0, 1]
+        )
+        if arena:
             wall = arena_of(arena).outline()
             ax.plot(wall.real, wall.imag, color="0.6")
         ax.plot(0, 0, "*", color="black", markeredgecolor="white", markersize=11)
@@ -203,6 +213,9 @@ class SwarmSample(StationarySample):
             ax.add_patch(Circle(corner, self.sensing_radius, fill=False, linestyle=":"))
             ax.text(0.02, 0.025 + self.sensing_radius / half, "sensed", transform=ax.transAxes)
         (left, bottom), (right, top) = centre - half, centre + half
+        shown = f"{x.size} of " * (x.size < self.n)
+        title = f"{shown}n = {self.n}, alignment {self.alignment:g}, clumping {self.clumping:.2g}"
+        ax.set_title(title, fontsize="medium")
         ax.set(xlabel="x", ylabel="y", xlim=(left, right), ylim=(bottom, top), aspect="equal")
         return arrows
 

@@ -6,6 +6,7 @@ python -m validation.benchmarks.swarm
 import resource
 import time
 from functools import partial
+from typing import Any
 
 import numpy as np
 from threadpoolctl import threadpool_limits
@@ -59,8 +60,14 @@ def _field_row(model: SearchModel, alignment: float, radius: float) -> list[str]
 
 def _swarm_row(peers: list, n: int, radius: float, steps: int) -> list[str]:
     """Ours is the whole call, with its statistics and its run for the bias."""
-    problem = {"alignment": ALIGNMENT, "sensing_radius": radius, "n": n, "dt": STEP, "seed": 1}
-    ours = partial(langevin.swarm, MODEL, burn_in=0, duration=steps * STEP, threads=1, **problem)  # type: ignore[arg-type]
+    problem: dict[str, Any] = {
+        "alignment": ALIGNMENT,
+        "sensing_radius": radius,
+        "n": n,
+        "dt": STEP,
+        "seed": 1,
+    }
+    ours = partial(langevin.swarm, MODEL, burn_in=0, duration=steps * STEP, threads=1, **problem)
     sample = ours()
     state = np.array([sample.x, sample.y, sample.theta])
     jobs = [

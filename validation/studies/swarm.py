@@ -7,6 +7,7 @@ where it is stable, and keep their distance where it is not. A member searches a
 import math
 from collections.abc import Iterator
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -89,7 +90,11 @@ def thresholds(setup: Setup) -> Iterator[Item]:
     noises = np.geomspace(0.01, 10, setup.choose(10, quick=2))
     columns: dict[str, list[object]] = {"noise": [f"{noise:.2g}" for noise in noises]}
     for style, alpha in enumerate(alphas):
-        look = {"color": drawing.COLOURS[style], "marker": drawing.MARKERS[style], "markersize": 3}
+        look: dict[str, Any] = {
+            "color": drawing.COLOURS[style],
+            "marker": drawing.MARKERS[style],
+            "markersize": 3,
+        }
         ratios = stack(_threshold_ratio(alpha, MODEL.noise, radius) for radius in radii)
         by_radius.plot(radii, ratios.value, label=rf"$\alpha$ = {alpha:g}", **look)
         yield between(
@@ -118,15 +123,15 @@ def finite_swarms(setup: Setup) -> Iterator[Item]:
     sizes, last = np.array(list(runs)), {}
     columns: dict[str, list[object]] = {"n": list(runs)}
     for style, radius in enumerate((NARROW, WIDE)):
-        problem = {"alignment": ALIGNMENT, "sensing_radius": radius}
-        flock = fpsolver.swarm(MODEL, modes=1, **problem)  # type: ignore[arg-type]
+        problem: dict[str, Any] = {"alignment": ALIGNMENT, "sensing_radius": radius}
+        flock = fpsolver.swarm(MODEL, modes=1, **problem)
         bounds = {NARROW: (-math.inf, 0), WIDE: (0, math.inf)}[radius]
         verb = "dies out" if radius == NARROW else "grows"
         yield between(
             f"At a radius of {radius:g} a clump {verb}", *bounds, pde=_clump_growth(flock)[1]
         )
         samples = [
-            langevin.swarm(MODEL, n=n, duration=time, burn_in=150, seed=setup.seed(), **problem)  # type: ignore[arg-type]
+            langevin.swarm(MODEL, n=n, duration=time, burn_in=150, seed=setup.seed(), **problem)
             for n, time in runs.items()
         ]
         last[radius] = samples[-1]
@@ -173,7 +178,12 @@ def _draw_phases(ax: Axes, setup: Setup) -> None:
     ]
     growth = [[_clump_growth(flock).value[1] for flock in row] for row in flocks]
     ax.contourf(radii, alignments, growth, [0, np.inf], colors=drawing.COLOURS[4], alpha=0.35)
-    ax.plot(radii, [flock.threshold for flock in flocks[0]], "k", label="threshold of circling")
+    ax.plot(
+        radii,
+        np.array([flock.threshold for flock in flocks[0]], float),
+        "k",
+        label="threshold of circling",
+    )
     ax.fill([], [], color=drawing.COLOURS[4], alpha=0.35, linewidth=0, label="a clump grows")
     ax.set(xlabel=_RADIUS, ylabel=_ALIGNMENT)
 
@@ -207,7 +217,11 @@ def members(setup: Setup) -> Iterator[Item]:
 
     figure, (ax,) = drawing.panels(1, 1, (6, 3.8))
     for style, (label, time) in enumerate(times.items()):
-        look = {"color": drawing.COLOURS[style], "marker": drawing.MARKERS[style], "markersize": 3}
+        look: dict[str, Any] = {
+            "color": drawing.COLOURS[style],
+            "marker": drawing.MARKERS[style],
+            "markersize": 3,
+        }
         ax.semilogy(alignments, time.value / time.value[0], label=label, **look)
     ax.axhline(1, **drawing.LAW)
     _label_plainly(ax, [0.5, 1, 2, 5])

@@ -9,7 +9,8 @@ therefore grows as the root of the number of its neighbours.
 import math
 
 import numpy as np
-from numba import float32, float64, int32, int64, uint32, uint64
+from numba import types
+from numpy import float64, int32, int64, uint32, uint64
 from numpy.typing import NDArray
 
 from langevin.kernels.compiling import entry_point, inlined, inner
@@ -28,7 +29,8 @@ _SAMPLE, _SPREADS = 512, 2.7  # the cells span so many standard deviations eithe
 _WORTH_SUMMING = 1.0  # a larger group shares too few neighbours for the running sums to pay
 _SHORTEST_SIDE = 1e-3  # of the other, where all stand in a line
 
-_FLOATS, _ROWS, _LIST = float64[:, ::1], float32[:, ::1], int32[::1]
+_FLOATS, _ROWS, _LIST = types.float64[:, ::1], types.float32[:, ::1], types.int32[::1]
+_PAIRS = types.int32[:, ::1]
 
 
 @inlined
@@ -39,7 +41,7 @@ def _axis(frame: Floats, axis: int) -> tuple[float, float, float]:
 @inlined
 def _cell(axis: tuple[float, float, float], place: float) -> int:
     start, per_length, last = axis
-    return int32(min(max((place - start) * per_length, 0.0), last))
+    return int(int32(min(max((place - start) * per_length, 0.0), last)))
 
 
 @inner
@@ -148,10 +150,10 @@ def _survey(
             listed += uint64(1)
         stretches[listed, 0], stretches[listed, 1] = first, last
         listed += uint64(first < last)
-    return cos, sin, count, int64(listed)
+    return cos, sin, count, int(int64(listed))
 
 
-@entry_point(_FLOATS, _LIST, _LIST, _ROWS, _FLOATS, _ROWS, _ROWS, int32[:, ::1], int64, int64)
+@entry_point(_FLOATS, _LIST, _LIST, _ROWS, _FLOATS, _ROWS, _ROWS, _PAIRS, types.int64, types.int64)
 def sense(
     frame: Floats,
     starts: Indices,

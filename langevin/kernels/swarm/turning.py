@@ -4,7 +4,8 @@ The rows x, y, cos and sin are a block's, whose searchers are the swarm's from `
 the alignment times the turn's duration.
 """
 
-from numba import float32, float64, int64, uint64
+from numba import float32, float64, int64
+from numpy import uint64
 
 from langevin.kernels.compiling import entry_point, inlined
 from langevin.kernels.motion import turned
