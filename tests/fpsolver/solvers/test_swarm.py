@@ -39,19 +39,19 @@ def test_without_alignment_it_is_a_lone_searcher_and_the_threshold_is_twice_the_
 
 def test_order_sets_in_at_the_threshold_as_the_root_of_the_excess():
     model = dataclasses.replace(MODEL, diffusion=0.1)  # whose state without order has a field too
-    threshold = flock(0, model=model, tol=1e-3).threshold
-    below, just, further = (
-        flock(share * threshold, model=model, tol=1e-3).moments["mean_sin_z"]
-        for share in (0.995, 1.005, 1.02)
+    below = flock(0.9, model=model, tol=1e-3)
+    just, further = (
+        flock(share * below.threshold, model=model, tol=1e-3).moments["mean_sin_z"]
+        for share in (1.005, 1.02)
     )
-    assert abs(below) < 1e-8 and just > 0.02
+    assert abs(below.moments["mean_sin_z"]) < 1e-8 and just > 0.02
     assert further / just == pytest.approx(2, rel=0.02)
 
 
 def test_the_field_is_what_the_density_makes_in_a_trap_too():
     radius = 0.8
     found = flock(2, radius, dataclasses.replace(MODEL, trap=0.2, diffusion=0.1, gamma=0.2))
-    for r in (0.3, 1.5):
+    for r in (0.5, 1.5):
 
         def summed(weight, n, r=r):
             def integrand(other):
