@@ -65,7 +65,7 @@ def seconds(
         return rows / fps, f"the order of the rows, {counted}"
     if not clock.time:
         return t / fps, f"{str(clock.frame)!r}, {counted}"
-    if not how and np.array_equal(t, np.round(t), equal_nan=True):
+    if not how and not (abs(t - np.round(t)) > 0).any():
         if clock.fps and (
             np.array_equal(t, frames, equal_nan=True)
             if frames is not None
