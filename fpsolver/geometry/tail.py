@@ -92,9 +92,9 @@ def find_tail(equation: Equation, length: float, speed: float, restart_rate: flo
     # The rare values of an inner variable make the tail. Their many states afford fewer radii.
     states = States.of(equation.inner, 8 if len(equation.inner) == 1 else 4)
     every = length * _RADII[:: 4 if equation.inner else 1]
-    farthest = max(each.farthest for each in equation.regimes) or math.inf
+    farthest = max(each.farthest for each in equation.regimes)
     radii = every[: np.searchsorted(every, min(_INSIDE_EDGE * farthest, equation.radius))]
-    if radii.size < 2 or (equation.pull and not equation.speed):
+    if radii.size < 2:
         return Tail(np.array([length]), np.zeros(1), complete=False)
     samples, equations = _SAMPLES if equation.has_functions else 1, equation.states(states.sizes)
     parts = [_frozen(each, radii, samples, speed) for each in equations]

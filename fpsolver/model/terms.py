@@ -245,9 +245,9 @@ class Equation:
 
     @cached_property
     def farthest(self) -> float:
-        """The radius beyond which no heading leads outward."""
+        """The radius beyond which a trap outdoes the swimming, or 0 if nothing moves at all."""
         if not self.pull:
-            return math.inf if self.speed else 0.0
+            return math.inf if self.speed or self.diffusion else 0.0
         if not callable(self.speed):
             return self.speed / self.pull
         radii = np.logspace(-30, 30, 1201)
