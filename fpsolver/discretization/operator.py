@@ -42,13 +42,12 @@ def fokker_planck(
     m: int = 0,
     absorb_inner: bool = False,
     absorb_outer: bool = False,
-    **own: Any,
 ) -> BlockOperator:
     """The operator of `model` on `grid`, for a density that goes as exp(i m beta).
 
     An end of the grid that does not absorb is closed, or is the model's wall if it lies there.
     """
-    options = {"m": m, "absorb_inner": absorb_inner, "absorb_outer": absorb_outer, **own}
+    options = {"m": m, "absorb_inner": absorb_inner, "absorb_outer": absorb_outer}
     equations = state_equations(model.equation, grid)
     return coupled([state_operator(each, grid.plane, **options) for each in equations], grid)
 

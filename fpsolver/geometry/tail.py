@@ -28,6 +28,7 @@ _SAMPLES = 128  # between two radii
 _DEEP = 60  # past this depth no tolerance sees the tail, and a plain sine has no well to come
 _FAINT_DIFFUSION = 1e-7  # in speed * length; less would only spoil the roots by round-off
 _LEAST_SPEED = 1e-6  # as a share of the typical one; a state at rest would have infinite roots
+_LONG_MEMORY = 30  # in the times that it takes to cross the typical length
 _INSIDE_EDGE = 0.9  # nearer to a trap's edge, too few of the angles lead outward
 
 
@@ -89,8 +90,9 @@ class FarField(NamedTuple):
 
 def find_tail(equation: Equation, length: float, speed: float, restart_rate: float) -> Tail:
     """length, speed: the typical ones."""
-    # The rare values of an inner variable make the tail. Their many states afford fewer radii.
-    states = States.of(equation.inner, 8 if len(equation.inner) == 1 else 4)
+    # Rare values of an inner variable make the tail if they last. Many states afford fewer radii.
+    lasts = any(each.memory * speed > _LONG_MEMORY * length for each in equation.fluctuations)
+    states = States.of(equation.inner, (13 if lasts else 6) // max(len(equation.fluctuations), 1))
     every = length * _RADII[:: 4 if equation.inner else 1]
     farthest = max(each.farthest for each in equation.regimes)
     radii = every[: np.searchsorted(every, min(_INSIDE_EDGE * farthest, equation.radius))]

@@ -219,10 +219,6 @@ class Equation:
         return self.coupling is None or any(map(callable, coefficients))
 
     @property
-    def is_sine(self) -> bool:
-        return not self.has_functions
-
-    @property
     def is_blurred(self) -> bool:
         """Whether every heading spreads at once, so that no share of the searchers keeps one."""
         return all(any(not kicks.is_discrete for kicks in each.kicks) for each in self.regimes)

@@ -90,7 +90,6 @@ class Budget:
 
     def _share_of_work(self, grid: Grid) -> float:
         work = self.work(grid) if self.work else 0.0
-        work *= 6.4e9 if work < 1e3 else 1
         return work / (PASSES * self.memory * math.sqrt(grid.states.size))
 
     def scaled(self, grid: Grid, factor: float, powers: tuple[float, float] = (1, 1)) -> Grid:
@@ -98,6 +97,3 @@ class Budget:
         if powers[1] < 1 < factor:
             angular = max(angular, grid.z.size + 4)
         return replace(self.layout.at(Resolution.about(radial, angular)), states=grid.states)
-
-
-Ladder = Budget

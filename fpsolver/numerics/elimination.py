@@ -37,11 +37,6 @@ def upwind_bytes(grid: Grid, *, count: float = 1) -> float:
     return 4.0 * (grid.r.size * (3 if as_band else count) + 40) * grid.width**2
 
 
-def upwind_seconds(grid: Grid, *, solves: float, count: float = 1) -> float:
-    """The time to build those, and to solve so many times."""
-    return solves * upwind_bytes(grid, count=count) / 3e9
-
-
 def factorised(
     operator: BlockOperator, shift: complex, *, rough: bool = False, transposed: bool = False
 ) -> Callable[[Array], Array]:

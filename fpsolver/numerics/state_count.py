@@ -14,7 +14,7 @@ from fpsolver.discretization.states import States
 from fpsolver.numerics.budget import Budget
 
 STATE_SHARE = 0.5  # of the tolerance
-_MOST = 40  # the shares of further states would be below round-off
+_MOST = 20  # with many more, the rarest states' shares are lost in single precision
 _SAFETY = 1.5  # covers the later changes within a factor of 3, if each is up to 0.8 of the last
 _STEEPEST_FALL = 100  # a change that is smaller still, against the one before, is taken for chance
 # Higher modes in z need more states, so a measurement serves only up to this many times its nodes.
@@ -73,4 +73,4 @@ class StateCount:
 
 def _more(states: States, place: int) -> States:
     size = states.sizes[place]
-    return states.resized(place, size + max(2, size // 3))
+    return states.resized(place, size + max(2, size // 4))

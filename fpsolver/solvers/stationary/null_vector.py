@@ -11,6 +11,7 @@ from fpsolver.arrays import Array, Floats
 from fpsolver.discretization.blocks import BlockOperator
 from fpsolver.discretization.grid import Grid
 from fpsolver.discretization.transfer import Transfer
+from fpsolver.numerics.budget import PASSES
 from fpsolver.numerics.distance import Masses
 from fpsolver.numerics.elimination import elimination_bytes, factorised, upwind_bytes
 from fpsolver.numerics.gmres import LARGEST_GAIN, STEPS, gmres, gmres_bytes
@@ -61,7 +62,8 @@ class NullVectors:
         return elimination_bytes(grid) if self._exact else gmres_bytes(grid)
 
     def work(self, grid: Grid) -> float:
-        """Exact factors are bounded by their memory instead."""
+        if self._exact:
+            return _exact_work(grid)
         return _CLIMB * STEPS * (1 + self.wells) * upwind_bytes(grid)
 
     def __call__(
@@ -71,11 +73,9 @@ class NullVectors:
 
         source: where the operator's losses come back, for a total mass of 1.
         """
-        (radial, angular), fits = (
-            operator.grid.shape,
-            elimination_bytes(operator.grid) <= self.memory,
-        )
-        if fits and radial * angular**3 < _SMALL * (1 + 3 * self.wells):
+        grid = operator.grid
+        fits = max(elimination_bytes(grid), _exact_work(grid) / PASSES) <= self.memory
+        if fits and grid.r.size * grid.width**3 < _SMALL * (1 + 3 * self.wells):
             return exact_null_vector(operator, slow_rate, self.settled, source)
         found = None if self._exact else self._by_gmres(operator, slow_rate, source)
         if found is None or not found.defect <= max(2 * self.settled, _ROUND_OFF):
@@ -161,6 +161,11 @@ def exact_null_vector(
         if not defect >= settled:
             break
     return Masses(operator.grid, mass[0], float(defect))
+
+
+def _exact_work(grid: Grid) -> float:
+    """Factorising counts as one solve for every eight rows of a block."""
+    return elimination_bytes(grid) * grid.r.reach * grid.width / 8
 
 
 def _unlike_starts(grid: Grid) -> tuple[Floats, Floats]:
