@@ -28,7 +28,7 @@ _FRAMES = 64
 _MOST_PILOT_STEPS = 2**18
 _FEASIBLE = 1e-5, 50  # noise over the rate; beyond, even the sine's pilot would run out of steps
 _RAREST_DRIFT = 5  # in standard deviations
-_SLOW_DRIFT = 10  # a memory this many times the motion's own is as good as any longer one
+_SLOW = 10  # an inner state that lasts this many of the motion's times is as good as frozen
 _NOT_CONFINED = "steering does not confine the searcher, so there is no stationary state"
 
 
@@ -57,6 +57,8 @@ def scales_of(dynamics: Dynamics) -> Scales:
         raise ValueError(
             "v0 or diffusion must be > 0, or the trap draws all searchers to one point"
         )
+    if dynamics.switching_rate and (frozen := _frozen_scales(dynamics)):
+        return frozen
     if not dynamics.is_plain:
         return _measured_scales(_with_short_drift(dynamics))
     [state] = dynamics.states
@@ -87,6 +89,18 @@ def _is_enclosed(dynamics: Dynamics) -> bool:
     return bool(dynamics.most("trap") or dynamics.wall)
 
 
+def _frozen_scales(dynamics: Dynamics) -> Scales | None:
+    """If each state settles long before it is left, no run need wait for the states to mix."""
+    if _SLOW * dynamics.switching_rate > known_rate(dynamics):
+        return None
+    try:
+        alone = (replace(dynamics, states=(s,), rates=np.zeros((1, 1))) for s in dynamics.states)
+        slowest = Scales(*map(max, zip(*map(scales_of, alone), strict=True)))
+    except ValueError:  # one of them has no stationary state of its own
+        return None
+    return slowest if _SLOW * dynamics.switching_rate * slowest.time < 1 else None
+
+
 def _with_short_drift(dynamics: Dynamics) -> Dynamics:
     """A start draws gamma's drift from its stationary law, so no run need wait for it to mix.
 
@@ -94,9 +108,10 @@ def _with_short_drift(dynamics: Dynamics) -> Dynamics:
     """
     state, rate = dynamics.states[0], max(known_rate(dynamics), checks.SMALLEST)
     widest = dynamics.most("gamma") + _RAREST_DRIFT * state.gamma_spread
-    if not state.gamma_spread or not (widest < math.pi / 2 or _is_enclosed(dynamics)):
+    homes = widest < math.pi / 2 and not dynamics.laws_of("steering")
+    if not state.gamma_spread or not (homes or _is_enclosed(dynamics)):
         return dynamics
-    memory = min(state.gamma_memory, _SLOW_DRIFT / min(rate, dynamics.heading_noise or rate))
+    memory = min(state.gamma_memory, _SLOW / min(rate, dynamics.heading_noise or rate))
     return replace(dynamics, states=tuple(replace(s, gamma_memory=memory) for s in dynamics.states))
 
 

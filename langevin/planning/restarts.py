@@ -21,10 +21,12 @@ from langevin.model import Floats
 from langevin.planning import schedule, step_size
 from langevin.planning.paths import legs_to, whole_steps
 from langevin.planning.pilot import PILOT_SIZE, motion_rate, pilot_frames, pilot_step
+from langevin.planning.relaxation import scales_of
 from langevin.planning.schedule import GROUPS
 
 _STRATA = 32  # of equal probability, with two ages in each
 _LONGEST_AGE = 2 * (math.log(2 * _STRATA) + 1)  # on average, times the restart rate
+_SETTLED = 20  # in relaxation times
 _DEFAULT_COUNTS = (4096, 2048, 1024, 512, 256)
 _LARGEST_BLOCK = 2048
 _REMEDY = "raise restart_rate or dt, or lower n or duration"
@@ -40,6 +42,7 @@ class Lives:
     each: int
     dt: float
     motion_rate: float
+    relaxation: float  # the time in which the start is forgotten without a restart, if ever
 
     @classmethod
     def planned(
@@ -51,14 +54,16 @@ class Lives:
     ) -> Self:
         """given: the user's n, duration and dt."""
         (rate, sample), (n, duration, dt) = restarts, given
-        motion = motion_rate(dynamics, sample(PILOT_SIZE, pilot_generator()), 4 / rate)
+        start = sample(PILOT_SIZE, pilot_generator())
+        motion = motion_rate(dynamics, start, 4 / rate)
+        relaxation = _relaxation(dynamics, start) if _SETTLED * rate < motion else math.inf
         dt = None if dt is None else step_size.checked(dynamics, motion, dt)
         each = schedule.DURATION
         if duration is not None:
             each = math.ceil(checks.within("duration", duration) * rate * (1 - checks.ROUND_OFF))
         for count in _DEFAULT_COUNTS if n is None else [schedule.in_whole_groups(n)]:
             step = dt or min(step_size.for_paths(dynamics, motion, 4 * count * each), 1 / rate)
-            lives = cls(rate, sample, count, each, step, motion)
+            lives = cls(rate, sample, count, each, step, motion, relaxation)
             if lives.work(dynamics) <= schedule.USUAL_WORK:
                 break
         if duration is None and (excess := lives.work(dynamics) / schedule.SLOW_WORK) > 1:
@@ -79,7 +84,8 @@ class Lives:
 
     @property
     def steps(self) -> int:
-        return 2 * _STRATA + math.ceil(_LONGEST_AGE / self.rate / self.dt)
+        life = min(_LONGEST_AGE / self.rate, (_SETTLED + 2 * _STRATA) * self.relaxation)
+        return 2 * _STRATA + math.ceil(life / self.dt)
 
     def work(self, dynamics: Dynamics) -> float:
         frames = self.in_group * 2 * _STRATA * schedule.FRAME_WORK
@@ -89,15 +95,24 @@ class Lives:
         """The legs from one age to the next, and the weights of the ages, whose sum is 1."""
         place = (1 - rng.random()) / 2
         older = 1 - (np.arange(_STRATA)[:, None] + [place, 1 - place]).ravel() / _STRATA
-        return _legs(-2 * np.log(older) / self.rate, self.dt), older / _STRATA
+        return self._legs(-2 * np.log(older) / self.rate, self.dt), older / _STRATA
 
     def pilot_distances(self, dynamics: Dynamics) -> Floats:
         start = self.sample(PILOT_SIZE, pilot_generator())
         ages = -np.log(1 - (np.arange(_STRATA) + 0.5) / _STRATA) / self.rate
-        legs = _legs(ages, pilot_step(dynamics, self.motion_rate))
+        legs = self._legs(ages, pilot_step(dynamics, self.motion_rate))
         visited = Points.from_frames(pilot_frames(dynamics, start, legs))
         return schedule.distances_off_wall(visited, start, dynamics.arena)
 
+    def _legs(self, ages: Floats, dt: float) -> Legs:
+        """Once a searcher has settled, any later age is as good as another."""
+        ages = np.minimum(ages, self.relaxation * (_SETTLED + np.arange(ages.size)))
+        return legs_to(ages, whole_steps(np.diff(ages, prepend=0) / dt))
 
-def _legs(ages: Floats, dt: float) -> Legs:
-    return legs_to(ages, whole_steps(np.diff(ages, prepend=0) / dt))
+
+def _relaxation(dynamics: Dynamics, start: Points) -> float:
+    try:
+        scales = scales_of(dynamics)
+    except ValueError:  # only the restarts hold it
+        return math.inf
+    return scales.time * max(start.farthest / scales.reach, 1)

@@ -67,7 +67,7 @@ def stationary(
     For a `SwitchingModel`, `state(name)` gives the same within one state, and its `share`.
     """
     ensemble = Ensemble(model, seed, method, progress, threads, executor)
-    edges = None if bins is None else _checked_bins(bins)
+    edges = None if bins is None else checked_bins(bins)
     if restart_rate := checked_restart_rate(restart_rate):
         if burn_in is not None:
             checks.within("burn_in", burn_in, 0)
@@ -104,7 +104,7 @@ def _result(
     )
 
 
-def _checked_bins(bins: ArrayLike) -> Floats:
+def checked_bins(bins: ArrayLike) -> Floats:
     edges = checks.array("bins", bins, 0, infinite=True)
     if edges.ndim != 1 or not 2 <= edges.size <= 4097 or not np.all(edges[1:] > edges[:-1]):
         raise ValueError("bins must be from 2 to 4097 increasing edges in r")

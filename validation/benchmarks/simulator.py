@@ -21,7 +21,7 @@ from functools import partial
 from typing import Any
 
 import langevin
-from fpsolver import SearchModel, SteeredModel
+from fpsolver import SearchModel, SteeredModel, SwitchingModel
 from fpsolver.model import Model
 from validation import reference
 from validation.benchmarks import simulator_peers as peers
@@ -65,12 +65,21 @@ def step_rows() -> Iterator[Row]:
 
 
 def model_rows() -> Iterator[Row]:
-    """The cost of a step with the user's own steering, and with all terms, over the plain one."""
+    """The cost of a step with further terms, over the plain one."""
     own = partial(SteeredModel, alpha=MODEL.alpha, noise=MODEL.noise)
     terms = replace(MODEL, diffusion=0.1, trap=0.2, tumble_rate=1, arena=3)
     models: dict[str, Model] = {
         "smooth own steering": own(steering="tanh(r) * sin(z + 0.3)"),
         "own steering with a kink": own(steering="abs(r - 1) * sin(z + 0.3)"),
+        "off-centre circle": replace(MODEL, arena=(1, 0, 2)),
+        "triangle": (triangle := replace(MODEL, arena=[(-2, -2), (4, -1), (0, 3)])),
+        "triangle, sliding wall": replace(triangle, wall="slide"),
+        "triangle, turning near the wall": replace(triangle, wall_avoidance=1, wall_following=1),
+        "drifting gamma": replace(MODEL, gamma_spread=0.5, gamma_memory=2),
+        "turning memory": replace(MODEL, turning_memory=0.5),
+        "two states": SwitchingModel(
+            states={"a": MODEL, "b": replace(MODEL, v0=0.5)}, rates={("a", "b"): 1, ("b", "a"): 1}
+        ),
         "all terms, reflecting wall": terms,
         "all terms, sliding wall": replace(terms, wall="slide"),
     }
@@ -148,13 +157,10 @@ def scaling_rows() -> Iterator[Row]:
 
 def probe() -> dict[str, Any]:
     """Run in a fresh process with an empty cache, where the kernel's assembly can be read."""
-    begun = time.process_time()
     from langevin.kernels.motion import plain_step
-    from langevin.kernels.stepping import compiled_loop, compiled_stage
+    from langevin.kernels.stepping import compiled_stage
 
-    compiled_loop()
     step = compiled_stage(plain_step)
-    compiling = time.process_time() - begun
     [assembly] = step.inspect_asm().values()
     widths = {
         part: max(re.findall(rf"{opcode}\b.*?%([xyz]mm)", assembly), default="scalar")
@@ -167,14 +173,35 @@ def probe() -> dict[str, Any]:
     }
     peer: dict[str, peers.Stepper] = {"peer": peers.scalar_numba}
     costs = {alpha: step_costs(replace(MODEL, alpha=alpha), peer) for alpha in (2, 1.5)}
-    return {"compiling": compiling, "widths": widths, "costs": costs}
+    return {"widths": widths, "costs": costs}
 
 
 def probed(**settings: str) -> dict[str, Any]:
     script = f"import json, {__spec__.name} as b; print(json.dumps(b.probe()))"
+    return in_fresh_process(script, **settings)
+
+
+def in_fresh_process(script: str, **settings: str) -> Any:
     with tempfile.TemporaryDirectory() as cache:
         environment = {**os.environ, "NUMBA_CACHE_DIR": cache, **settings}
         return json.loads(subprocess.check_output([sys.executable, "-c", script], env=environment))
+
+
+def first_run_rows() -> Iterator[Row]:
+    """A whole process with an empty cache."""
+    for terms in ("", "diffusion=0.1", "trap=0.2", "tumble_rate=1", "arena=3"):
+        script = (
+            "import time, fpsolver, langevin;"
+            f"langevin.simulate(fpsolver.SearchModel(alpha=1.5, noise=0.1, {terms}), 100, times=1);"
+            "print(time.process_time())"
+        )
+        yield (
+            f"First simulation, {terms or 'plain'}",
+            f"{in_fresh_process(script):.1f} s",
+            "",
+            "",
+            "",
+        )
 
 
 def assembly_rows() -> Iterator[Row]:
@@ -182,7 +209,6 @@ def assembly_rows() -> Iterator[Row]:
 
     features = get_host_cpu_features().flatten()
     reports = {"this CPU": probed()}
-    yield "First compilation", f"{reports['this CPU']['compiling']:.1f} s", "", "", ""
     if "+avx512f" in features:
         without = re.sub(r"\+(avx512|avx10|evex512)", r"-\1", features)
         reports["AVX-512 off"] = probed(NUMBA_CPU_FEATURES=without)
@@ -201,6 +227,7 @@ def main() -> None:
         accuracy_rows(),
         thread_rows(),
         scaling_rows(),
+        first_run_rows(),
         assembly_rows(),
     )
     rows = [row for group in groups for row in group]

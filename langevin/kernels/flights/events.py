@@ -39,6 +39,8 @@ _NOTHING, _RESET, _BOUNCE = range(AT_EXIT + 1, AT_EXIT + 4)
 
 # A circle looks flat to a diffusing piece that is this short beside its radius or its distance.
 _SHARE_OF_RADIUS, _SHARE_OF_GAP = 0.15, 0.3
+# From many radii away it takes thousands of pieces, so a false touch must be far rarer in each.
+_MANY_RADII, _SHARE_OF_WIDE_GAP = 10, 0.2
 # A diffusing path recrosses the home's circle for a time of about diffusion / v0^2. After a reset
 # the heading is kept for this share of that time.
 _HEADING_KEPT = 0.02
@@ -58,13 +60,9 @@ def events_stage(watching: bool, mirrors: bool, slides: bool, is_round: bool) ->
         dt, trap, diffusion, rate = span.duration, law.trap, law.diffusion, law.tumble_rate
         lane = _last_marked(words, count)
         while lane >= 0:
-            x, y, c, s = (
-                lanes[FROM_X, lane],
-                lanes[FROM_Y, lane],
-                lanes[COS, lane],
-                lanes[SIN, lane],
-            )
-            wx, wy, v0 = lanes[NOISE_X, lane], lanes[NOISE_Y, lane], lanes[SPEED, lane]
+            x, y = lanes[FROM_X, lane], lanes[FROM_Y, lane]
+            c, s, v0 = lanes[COS, lane], lanes[SIN, lane], lanes[SPEED, lane]
+            wx, wy = lanes[NOISE_X, lane], lanes[NOISE_Y, lane]
             clock, left, event, bounces = lanes[CLOCK, lane] + rate * dt, dt, _NOTHING, 0
             while left > 0:
                 vx, vy = v0 * c - trap * x, v0 * s - trap * y
@@ -93,7 +91,13 @@ def events_stage(watching: bool, mirrors: bool, slides: bool, is_round: bool) ->
                     contact, side = shape.first_contact(law.wall, piece)
                     if contact < share or (contact == share and event == _NOTHING):
                         event, share = _BOUNCE, contact
-                        if bounces >= shape.EXACT_BOUNCES:
+                        # A trap beyond the wall may press a searcher to it who heads away
+                        # already. That one slides, until it heads into the wall or a corner.
+                        _, _, ox, oy = shape.on_side(law.wall, side, x + share * dx, y + share * dy)
+                        pressed = trap > 0 and variance == 0 and c * ox + s * oy <= 0
+                        if pressed:
+                            share = 1.0
+                        elif bounces >= shape.EXACT_BOUNCES:
                             share = min(max(share, _SHORTEST_BOUNCE * dt / duration), 1.0)
                     bounces = bounces + 1 if event == _BOUNCE else 0
                 duration = _time_to(share, duration, carry, trap)
@@ -105,7 +109,11 @@ def events_stage(watching: bool, mirrors: bool, slides: bool, is_round: bool) ->
                 wx, wy = wx - share * nx, wy - share * ny
                 if mirrors and event == _BOUNCE:
                     x, y, nx, ny = shape.on_side(law.wall, side, x, y)
-                    # A trap beyond the wall may press a searcher to it who heads away already.
+                    if pressed:
+                        ahead = _SHORTEST_BOUNCE * v0 * dt
+                        contact, side = shape.first_contact(law.wall, (x, y, ahead * c, ahead * s))
+                        if contact <= 1:
+                            _, _, nx, ny = shape.on_side(law.wall, side, x, y)
                     if variance > 0 or c * nx + s * ny > 0:
                         c, s = mirrored(c, s, nx, ny)
                     wx, wy = mirrored(wx, wy, nx, ny)
@@ -168,7 +176,8 @@ def _longest_piece(
     ):
         if radius > 0:
             gap = abs(math.sqrt((x - centre) ** 2 + y * y) - radius)
-            length = min(length, _SHARE_OF_RADIUS * radius + _SHARE_OF_GAP * gap)
+            share = _SHARE_OF_GAP if gap < _MANY_RADII * radius else _SHARE_OF_WIDE_GAP
+            length = min(length, _SHARE_OF_RADIUS * radius + share * gap)
     longest = length / max(abs(vx) + abs(vy), 2 * law.diffusion / length)
     if last == _RESET:
         kept = _HEADING_KEPT * law.diffusion / (v0 * v0 + 1e-200)

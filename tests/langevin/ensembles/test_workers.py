@@ -11,16 +11,20 @@ import pytest
 import langevin
 from fpsolver import SearchModel
 from langevin.ensembles import workers
-from tests.langevin.support import MODEL, steered
+from tests.langevin.support import MODEL, steered, with_rests
 
 OWN = steered(lambda r, z: np.tanh(r) * np.sin(z + 0.3))
 TERMS = SearchModel(alpha=1.5, noise=0.1, diffusion=0.1, trap=0.2, tumble_rate=1, arena=2)
+GAITS = with_rests(SearchModel(alpha=2, noise=1, arena=[(-1, -1), (3, 0), (0, 2)]), 1, 2)
 QUESTIONS = {
     "terms": lambda **how: langevin.escape_probability(TERMS, outer=2, n=600, **how).times,
     "paths": lambda **how: langevin.simulate(MODEL, 1001, times=[1, 2], reset=True, **how).x,
     "own steering": lambda **how: langevin.simulate(OWN, 2100, times=0.5, **how).theta,
     "stationary": lambda **how: langevin.stationary(MODEL, n=768, **how).group_moments,
     "passage": lambda **how: langevin.return_time(MODEL, radius=0.8, n=1001, **how).times,
+    "restarts": lambda **how: (
+        langevin.return_time(GAITS, radius=0.8, restart_rate=1, n=600, **how).times
+    ),
     "noise": lambda **how: langevin.stable_noise(0.7, 300_000, **how),
 }
 

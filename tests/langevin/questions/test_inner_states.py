@@ -102,6 +102,14 @@ def test_rests_leave_the_density_and_stretch_the_time():
     assert_mean(times, 2 * (1 + 0.4 / 0.9) + 0.4 / (0.9 * 1.3))
 
 
+def test_very_rare_switches_give_the_mixture():
+    states = {"a": PLAIN, "b": replace(PLAIN, kappa=2)}
+    model = SwitchingModel(states=states, rates={("a", "b"): 3e-9, ("b", "a"): 1e-9})
+    sample = langevin.stationary(model, n=1024, seed=1)
+    assert_moment(sample, "mean_r", 1.25)
+    assert_moment(sample.state("a"), "mean_r", 2)
+
+
 def test_three_gaits_in_a_cycle():
     gaits = {
         "a": SearchModel(alpha=2, noise=0.2, kappa=0, v0=2),

@@ -138,8 +138,8 @@ def test_a_start_on_the_goal_has_arrived_unless_its_heading_leads_away():
 
 def test_diffusion_finds_a_tiny_circle_as_rarely_as_it_should():
     model = SearchModel(alpha=2, noise=0, kappa=0, v0=0, diffusion=1)
-    sample = langevin.escape_probability(model, 1e-10, 1e-12, 1e-2, n=2000, dt=1, seed=1)
-    assert_within_error(sample.probability, sample.error, 0.2)
+    sample = langevin.escape_probability(model, 1, 1e-12, 3, n=20_000, seed=1)
+    assert_within_error(sample.probability, sample.error, math.log(1e12) / math.log(3e12))
 
 
 def test_an_unknown_keyword_names_the_question():

@@ -55,6 +55,13 @@ def test_the_spread_of_a_free_searcher():
     assert sample.probability.sum() == pytest.approx(1)
 
 
+def test_rare_restarts_leave_the_stationary_state():
+    model = SearchModel(alpha=2, noise=0.4)
+    assert_moment(
+        langevin.stationary(model, restart_rate=1e-9, n=256, duration=1e9, seed=1), "mean_r", 2
+    )
+
+
 def test_the_density_of_a_brownian_searcher():
     edges, how = np.array([1e-9, 0.05, 0.3, 1, 3]), {"initial": (0, 0, 0), "n": 1024, "seed": 1}
     sample = langevin.stationary(BROWNIAN, restart_rate=0.5, bins=edges, **how)
@@ -67,7 +74,7 @@ def test_the_density_of_a_brownian_searcher():
         (lambda: langevin.exit_time(MODEL, restart_rate=-1), "restart_rate must"),
         (lambda: langevin.stationary(MODEL, restart_rate=math.nan), "restart_rate must"),
         (lambda: langevin.stationary(MODEL, initial=(1, 0, 0)), "without a restart_rate"),
-        (lambda: langevin.stationary(MODEL, restart_rate=1e-12), "too long"),
+        (lambda: langevin.stationary(BROWNIAN, restart_rate=1, dt=1e-12), "too long"),
     ],
 )
 def test_refusals(ask, message):

@@ -76,6 +76,14 @@ def test_a_searcher_slides_into_a_corner_and_stays():
     np.testing.assert_allclose([run.x[:, 0], run.y[:, 0]], [[2 + math.cos(1), 3], [2, 2]])
 
 
+def test_a_trap_beyond_a_mirror_drags_a_searcher_along_it():
+    """Once its heading is mirrored, the searcher stays at y = 1, and x relaxes freely."""
+    model = SearchModel(alpha=2, noise=0, kappa=0, trap=2, arena=[(-5, 1), (5, 1), (0, 9)])
+    run = langevin.simulate(model, 1, times=1, dt=0.1, initial=(3, 1.1, -1))
+    x = math.cos(1) / 2 + (3 - math.cos(1) / 2) * math.exp(-2)
+    np.testing.assert_allclose([run.x[0, 0], run.y[0, 0], run.theta[0, 0]], [x, 1, 1])
+
+
 def test_a_searcher_slides_into_a_target_that_it_does_not_head_for():
     box = [(-2, -1), (2, -1), (2, 0.2), (-2, 0.2)]
     model = SearchModel(alpha=2, noise=0, kappa=0, arena=box, wall="slide")
