@@ -104,9 +104,9 @@ def sort(
         total += starts[cell]
         starts[cell] = total
     for i in range(n):
-        cell = uint32(cells[i])
-        starts[cell] -= 1
-        order[uint32(starts[cell])] = i
+        own = uint32(cells[i])
+        starts[own] -= 1
+        order[uint32(starts[own])] = i
     cos = sin = 0.0
     for place in range(n):
         who = uint32(order[place])
@@ -145,7 +145,7 @@ def _survey(
             b = uint32(starts[uint64(origin + end)])
             a = min(uint32(starts[uint64(origin + begin)]), b)
             cos, sin = cos + (running[b, 0] - running[a, 0]), sin + (running[b, 1] - running[a, 1])
-            count += int64(b) - int64(a)
+            count += int(int64(b) - int64(a))
             stretches[listed, 0], stretches[listed, 1], first = first, a, int32(b)
             listed += uint64(1)
         stretches[listed, 0], stretches[listed, 1] = first, last
