@@ -20,7 +20,7 @@ from fpsolver.tracks.options import Options
 from fpsolver.tracks.roles import identities, validity
 from fpsolver.tracks.roles import vocabulary as known
 from fpsolver.tracks.roles.identities import Division
-from fpsolver.tracks.roles.positions import doubts_of
+from fpsolver.tracks.roles.positions import doubts_of, doubts_of_tracks
 from fpsolver.tracks.stack import PAIRS, Stack
 from fpsolver.tracks.table import LENGTHS, Table, choice_of
 
@@ -43,6 +43,8 @@ def extracted(table: Table, options: Options) -> Extract:
         doubts = "".join(f". {note[:-1]}" for note in notes if isinstance(note, Doubt))
         raise ValueError(f"{error}{doubts}; {choice_of(table.columns)}") from None
     points.notes.extend(doubts_of(points, first, is_dated="seconds since" in notes[0]))
+    if options.keypoint is None and options.track is None:
+        points.notes.extend(doubts_of_tracks(points))
     unit = first.unit or LENGTHS.get(table.stated(known.STATED_UNIT).casefold(), "")
     return Extract(points, unit, first.system == "globe")
 

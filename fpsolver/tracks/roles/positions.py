@@ -98,6 +98,20 @@ def doubts_of(points: Points, pair: Pair, is_dated: bool) -> list[Doubt]:
     return [Doubt(f"The position {name} {_JUMPS if motion.extent else 'never moves'}.")]
 
 
+def doubts_of_tracks(points: Points) -> list[Doubt]:
+    """Tracks that may be no searchers: landmarks beside others that move, or parts of one body."""
+    within = np.diff(points.track) == 0
+    moves = within & ((np.diff(points.x) != 0) | (np.diff(points.y) != 0))
+    steps, moved = (
+        np.bincount(points.track[1:], each, len(points.names)) for each in (within, moves)
+    )
+    still = [points.names[i] for i in np.flatnonzero((steps > _BLOCK / 2) & (moved == 0))]
+    if still and moved.any():
+        return [Doubt(f"Like a landmark, {listed(still)} never moves; select the other tracks.")]
+    parts = [name for name in points.names[:_BLOCK] if re.fullmatch(known.BODY, name.lower())]
+    return [Doubt(f"{listed(parts)} may be parts of one body: select one.")] * (len(parts) > 1)
+
+
 def _of_searchers(pairs: list[Pair], columns: Sequence[Column]) -> list[Pair]:
     """Without those whose names say that they are something else."""
     found = [pair for pair in pairs if not pair.is_something_else]
@@ -217,7 +231,7 @@ def _are_one_body(position: Position) -> bool:
     """They keep their distance, which is not much more than they move."""
     (first, *others), extent = position.points, position.motion.extent if position.motion else 0
     return all(
-        evidence.keep_their_distance(first, each, extent / 3)
+        evidence.keep_their_distance(first, each, extent / 2)
         and evidence.usual(first - each) < 2 * extent
         for each in others
     )

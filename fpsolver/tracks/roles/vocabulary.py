@@ -65,7 +65,7 @@ BODY = "head|nose|snout|tail|thorax|abdomen|body|left|right|likelihood"
 QUANTITIES = (
     "vel|velocity|speed|acc|accel|acceleration|accelerometer|delta|diff|displacement|err|error|sd"
     "|std|sigma|var|size|scale|offset|ecef|mag|magnetic|magnetometer|gyro|gyroscope|rot|rotation"
-    "|quat|quaternion|orientation|force|activity"
+    "|quat|quaternion|orientation|force|activity|step|increment|shift|flow"
 )
 PLACES = "home|nest|target|goal|platform|arena"
 LANDMARKS = "single"  # the "individual" under which DeepLabCut lists fixed points
@@ -148,12 +148,14 @@ STATED_UNIT = "(length|distance|spatial|space|position)?units?"
 # Validity: by the name of a column, the cells that rule a row out.
 TRUE = r"true|y(es)?|t|wahr|vrai|1([.,]0*)?"
 FALSE = r"false|no?|f|falsch|faux|0([.,]0*)?"
-_NO_FIX = "no.?fix|no.?gps|fix not valid|not valid|invalid|void|fail(ed|ure)?|time.?out"
+_NO_FIX = (
+    "no.?fix|no.?gps|no.?sats?|fix not valid|not valid|invalid|v(oid)?|fail(ed|ure)?|time.?out"
+)
 FILLED = "(is)?(interpolated|inferred|imputed)"  # fill-in that the file owns up to
 FLAGS = {
     FILLED: TRUE,
     "(is)?(missing|lost|invalid)|(.*marked|is)?outlier": TRUE,
-    "(is)?(visible|valid)|(gps|fix)valid|validfix|validity": f"{FALSE}|{_NO_FIX}",
+    "(is)?(visible|valid|tracked|detected)|(gps|fix)valid|validfix|validity": f"{FALSE}|{_NO_FIX}",
     "(gps)?fix(type|status|quality)": f"{_NO_FIX}|none|0([.,]0*)?",
     "(gps)?(fix(attempt|mode)?|status|navigation|nav)": _NO_FIX,
 }

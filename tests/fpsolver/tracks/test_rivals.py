@@ -270,3 +270,26 @@ def test_decoys_never_give_another_track_in_silence(seeds):
         if lost := next((name for name, is_wrong in wrong.items() if is_wrong), None):
             said = " ".join(str(each.message) for each in caught)
             assert not is_plain and repr(lost) in said, (seed, found)
+
+
+def walk_with(header, *cells):
+    """A circling walk, with each function of (frame, x, y) giving the rest of one row."""
+    places = ((k, 50 * np.cos(k / 9) + k % 2, 50 * np.sin(k / 9)) for k in range(60))
+    rows = (",".join(map(str, row(*place))) for place in places for row in cells)
+    return "\n".join([header, *rows])
+
+
+@pytest.mark.parametrize(
+    ("name", "good", "bad"), [("status", "A", "V"), ("tracked", 1, 0), ("fix", "3D", "No Sats")]
+)
+def test_further_flags_drop_their_rows(read, name, good, bad):
+    text = walk_with(f"t,x,y,{name}", lambda k, x, y: (k, x, y, bad if k % 10 == 5 else good))
+    assert len(read(text).t) == 54
+
+
+def test_a_landmark_or_a_body_part_among_the_tracks_is_named(read):
+    with pytest.warns(UserWarning, match="landmark, '2' never moves"):
+        read(walk_with("t,x1,y1,x2,y2", lambda k, x, y: (k, x, y, 5, 7)))
+    parts = (lambda k, x, y: (k, x, y, "nose"), lambda k, x, y: (k, x + 3, y, "tail"))
+    with pytest.warns(UserWarning, match="parts of one body"):
+        read(walk_with("t,x,y,id", *parts))
