@@ -58,7 +58,7 @@ def plot_sweep(sweep: "Dataset | DataArray", variable: str | None = None) -> Fig
     figure = Picture((2.8 + 4 * columns, 1 + 3.6 * rows), layout="constrained")
     axes = [figure.add_subplot(rows, columns, number + 1) for number in range(len(panels))]
     as_map = len(dims) > 1 and sweep.sizes[dims[1]] > len(_COLOURS)
-    norm = _norm(sweep[name].values.astype(float), error_of(sweep, name))
+    norm = _norm(sweep[name].astype(float), error_of(sweep, name))
     for ax, panel in zip(axes, panels, strict=True):
         if as_map:
             _draw_map(panel, name, dims[:2], norm, ax)
@@ -167,12 +167,13 @@ def _typical(errors: Array) -> float:
     return float(np.median(finite)) if finite.size else 0.0
 
 
-def _norm(values: Array, errors: Any) -> Normalize:
+def _norm(values: "DataArray", errors: Any) -> Normalize:
     """Logarithmic over a wide range, and never so narrow that the errors fill it."""
-    finite = values[np.isfinite(values)]
+    finite = values.values[np.isfinite(values.values)]
     low, high = (finite.min(), finite.max()) if finite.size else (0, 1)
     error = 0 if errors is None else _typical(errors.values)
-    if 0 < 20 * low < high and high > LEAST_SPAN * error:
+    has_zero = errors is not None and bool((values <= errors).any())
+    if 0 < 20 * low < high and not has_zero and high > LEAST_SPAN * error:
         return LogNorm(low, high)
     lacking = max(LEAST_SPAN * error - (high - low), 0)
     return Normalize(low - lacking / 2, high + lacking / 2)
