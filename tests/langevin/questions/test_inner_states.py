@@ -146,6 +146,15 @@ def test_a_noise_that_depends_on_the_heading_is_taken_before_the_kick(alpha):
     assert_mean(np.cos(run.z), math.sqrt(3) - 2)
 
 
+def test_a_constant_function_feeds_the_turning_rate_like_the_number():
+    models = (
+        SteeredModel(alpha=1.3, noise=noise, steering=0, turning_memory=0.5)
+        for noise in (0.4, lambda r, z: 0.4)
+    )
+    number, function = (langevin.simulate(m, 50, times=1, dt=0.05, seed=1).x for m in models)
+    assert np.median(np.abs(function - number)) < 1e-5
+
+
 def test_diffusion_in_a_trap_needs_no_speed():
     model = SearchModel(alpha=2, noise=0, v0=0, diffusion=0.3, trap=2)
     assert_moment(langevin.stationary(model, n=512, seed=1), "mean_r2", 0.3)
