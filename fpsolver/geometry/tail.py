@@ -13,7 +13,6 @@ from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
-from scipy.linalg import block_diag
 
 from fpsolver.arrays import Floats
 from fpsolver.discretization.angular import AngularGrid
@@ -62,8 +61,14 @@ class FarField(NamedTuple):
     def of(cls, states: States, blocks: Any, outward: Any, diffusion: Any) -> "FarField":
         """From each state's own operator in z, velocities and diffusion."""
         same = np.eye(len(blocks[0]))
-        turns = block_diag(*blocks) + np.kron(states.generator, same)
-        return cls(turns, np.ravel(outward), np.repeat(diffusion, len(same)))
+        turns = states.generator[:, None, :, None] * same[:, None]
+        for state, block in enumerate(blocks):
+            turns[state, :, state] += block
+        return cls(
+            turns.reshape(states.size * len(same), -1),
+            np.ravel(outward),
+            np.repeat(diffusion, len(same)),
+        )
 
     def growth(self, k: float) -> float:
         """Lambda(k)."""

@@ -173,7 +173,10 @@ class Equation:
 
     def turning(self, r: Any, z: Any, *, finite: bool = True) -> Floats:
         """d(theta)/dt."""
-        steering = (evaluate if finite else probe)("steering", self.steering, r, z)
+        if self.coupling is None:
+            steering = (evaluate if finite else probe)("steering", self.steering, r, z)
+        else:  # a sine needs no checks, which would take a sixth of a small solve
+            steering = self.steering(r, z) + np.zeros(np.shape(r))
         return sum((turn(r, z) for turn in self.turns), steering + self.spin.rate)
 
     def rates(self, r: Any, z: Any, *, finite: bool = True) -> list[Floats | float]:
@@ -261,6 +264,8 @@ class Equation:
 
     def top_speed(self, low: float, high: float) -> float:
         """The largest along the heading between two finite radii, in any state."""
+        if not (self.named or callable(self.speed)):
+            return self.speed
         radii = np.r_[np.linspace(low, high, 400), np.geomspace(low or 1e-6 * high, high, 400)]
         speeds = (np.nan_to_num(each.speed_at(radii, finite=False)) for each in self.regimes)
         return float(max(map(np.max, speeds)))

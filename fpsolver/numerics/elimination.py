@@ -44,14 +44,7 @@ def factorised(
     if not _is_small(operator.grid, rough):
         return Elimination(operator, shift, rough=rough, transposed=transposed)
     band = Resolvent(operator, shift, np.float32, reach=1) if rough else Resolvent(operator, shift)
-    radial, angular = operator.grid.shape
-
-    def solve(source: Array) -> Array:
-        rows = source.reshape(radial, -1, angular).swapaxes(0, 1)
-        solved = band(rows.reshape(len(rows), -1).T, transposed=transposed)
-        return solved.T.reshape(rows.shape).swapaxes(0, 1).reshape(source.shape)
-
-    return solve
+    return partial(band.on_grid, transposed=transposed)
 
 
 def _is_small(grid: Grid, rough: bool) -> bool:

@@ -48,6 +48,12 @@ class Resolvent:
         factors = self._factors, self._width, self._fill
         return self._solve(*factors, source / self._unit, self._pivots, int(transposed))[0]
 
+    def on_grid(self, source: Array, *, transposed: bool = False) -> Array:
+        """The same for sources in the shape (r.size, width) or (r.size, any, width)."""
+        rows = source.reshape(len(source), -1, source.shape[-1]).swapaxes(0, 1)
+        solved = self(rows.reshape(len(rows), -1).T, transposed=transposed)
+        return solved.T.reshape(rows.shape).swapaxes(0, 1).reshape(source.shape)
+
     def _band(
         self, operator: BlockOperator, shift: complex, dtype: type | None, reach: int
     ) -> Array:

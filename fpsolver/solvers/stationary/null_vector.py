@@ -17,9 +17,10 @@ from fpsolver.numerics.elimination import elimination_bytes, factorised, upwind_
 from fpsolver.numerics.gmres import LARGEST_GAIN, STEPS, gmres, gmres_bytes
 from fpsolver.numerics.progress import stage
 from fpsolver.numerics.refinement import Settings
+from fpsolver.numerics.resolvent import Resolvent
 
 # Shifts, as shares of the slowest decay: far below it, but above the round-off of each precision.
-_UPWIND_SHIFT, _EXACT_SHIFT = 0.1, 1e-7
+_UPWIND_SHIFT, _SINGLE_SHIFT, _DOUBLE_SHIFT = 0.1, 1e-4, 1e-7
 _INVERSE_ITERATIONS = 8
 _SMALL = 1e6  # r nodes times z nodes cubed, below which exact factors are the quicker
 _SOLVE_SHARE = 0.04  # of the tolerance, for the linear solves
@@ -150,8 +151,18 @@ class NullVectors:
 def exact_null_vector(
     operator: BlockOperator, slow_rate: float, settled: float, source: Floats | float = 0.0
 ) -> Masses:
-    """By inverse iteration from two starts. Its residuals also correct the factors' round-off."""
-    solve = factorised(operator, _EXACT_SHIFT * slow_rate)
+    """By inverse iteration. On small grids single precision saves time, where it converges."""
+    if operator.grid.r.size * operator.grid.width**3 < _SMALL:
+        band = Resolvent(operator, _SINGLE_SHIFT * slow_rate, np.float32)
+        if (found := _iterated(operator, band.on_grid, settled, source)).defect < settled:
+            return found
+    return _iterated(operator, factorised(operator, _DOUBLE_SHIFT * slow_rate), settled, source)
+
+
+def _iterated(
+    operator: BlockOperator, solve: Callable[[Array], Array], settled: float, source: Floats | float
+) -> Masses:
+    """From two starts. It is driven by the residual, and so corrects the factors' round-off too."""
     mass = np.stack(_unlike_starts(operator.grid))
     for _ in range(_INVERSE_ITERATIONS):
         residuals = np.stack([operator(each) + source for each in mass], axis=1)

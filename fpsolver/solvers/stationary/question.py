@@ -94,12 +94,14 @@ def stationary(
         remedy=f"{easier}, or use langevin.stationary",
     )
     best = refine(problem, settings)
-    radial_error = best.safety * _change(best.coarse, best.fine) + best.state_error
+    radial_error = None
+    if moments_only:
+        radial_error = best.safety * _change(best.coarse, best.fine) + best.state_error
     return Density(
         model=model,
         **named_states(best.fine.grid, best.fine.mass),
         error=best.error,
-        radial_error=radial_error if moments_only else None,
+        radial_error=radial_error,
         tol=settings.tol,
     )
 
