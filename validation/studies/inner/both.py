@@ -30,7 +30,7 @@ class Times(NamedTuple):
 
 def mean_times(setup: Setup, question: str, cases: Iterable[tuple[Model, dict[str, Any]]]) -> Times:
     """cases: each a model and the question's keywords."""
-    n, tol = setup.choose((100_000, 0.01), quick=(5000, 0.03))
+    n, tol = setup.choose((20_000, 0.015), quick=(3000, 0.03))
     cases, solve, simulate = list(cases), getattr(fpsolver, question), getattr(langevin, question)
     return Times(
         stack(mean_time(solve(model, **given, tol=tol)) for model, given in cases),

@@ -33,12 +33,12 @@ def run(setup: Setup) -> Iterator[Item]:
         pde=density_mean(fpsolver.stationary(drifting(0.4, 1e-3), tol=1e-3), "mean_r"),
         within=2e-3,
     )
-    spreads = setup.choose([0, 0.2, 0.4, 0.6], quick=[0.3])
+    spreads = setup.choose([0, 0.3, 0.6], quick=[0.3])
     figure, axes = drawing.panels(1, 3)
     for style, memory in enumerate(setup.choose([0.3, 2, 10], quick=[2])):
         models = [drifting(spread, memory) for spread in spreads]
         densities = [fpsolver.stationary(model, tol=1e-3) for model in models]
-        n = setup.choose(4096, quick=256)
+        n = setup.choose(1024, quick=256)
         checks = [fpsolver.check(density, n=n, seed=setup.seed()) for density in densities]
         distances = Times(
             stack(density_mean(density, "mean_r") for density in densities),

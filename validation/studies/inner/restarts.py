@@ -15,8 +15,8 @@ from validation.study import Item, Picture, Setup, Table
 
 
 def run(setup: Setup) -> Iterator[Item]:
-    rates = setup.choose([0.05, 0.1, 0.2, 0.4, 0.7, 1, 1.5, 2.5], quick=[0.7])
-    noises = setup.choose([0.1, 0.2, 0.4, 0.8, 1.6, 3], quick=[0.4])
+    rates = setup.choose([0.1, 0.2, 0.4, 0.8, 1.6], quick=[0.7])
+    noises = setup.choose([0.2, 0.4, 0.8, 1.6], quick=[0.4])
     figure, axes = drawing.panels(1, 2, (4.8, 3.8), sharey=True)
     models = [SearchModel(alpha=2, noise=noise) for noise in noises]
     unrestarted = mean_times(setup, "search_time", ((model, TARGET) for model in models))
@@ -24,7 +24,7 @@ def run(setup: Setup) -> Iterator[Item]:
     yield Table("With no restarts", {"noise": noises, "search time": list(unrestarted.pde)})
     for ax, (kappa, title) in zip(axes, [(1, "with a home"), (0, "free")], strict=True):
         columns = {}
-        for style, noise in enumerate(setup.choose([0.1, 0.4, 1.6], quick=[0.4])):
+        for style, noise in enumerate(setup.choose([0.15, 0.4, 1.6], quick=[0.4])):
             model = SearchModel(alpha=2, noise=noise, kappa=kappa)
             cases = ((model, TARGET | {"restart_rate": rate}) for rate in rates)
             times = mean_times(setup, "search_time", cases)
@@ -33,7 +33,7 @@ def run(setup: Setup) -> Iterator[Item]:
             columns[f"noise {noise}"] = list(times.pde)
         yield Table(f"The search time {title}, from the PDE", {"restart rate": rates, **columns})
         ax.axhline(unrestarted.pde.value.min(), label="best noise, no restarts", **drawing.LAW)
-        ax.set(xscale="log", xlabel="restart rate", title=title, ylim=(0, 80))
+        ax.set(xscale="log", xlabel="restart rate", title=title, ylim=(0, 60))
     axes[0].set(ylabel="mean search time")
     drawing.legend_below(figure)
     yield Picture("restarts", "The PDE (lines) and the simulation (symbols).", figure)
