@@ -25,7 +25,8 @@ def title(contrast: Contrast) -> str:
 
 
 def panels(contrast: Contrast) -> list[Panel]:
-    return [*(partial(draw_animals, contrast, name) for name in contrast.parameter), _draw_key]
+    each = (partial(draw_animals, contrast, name) for name in contrast.parameter)
+    return [*each, partial(_draw_key, contrast)]
 
 
 def draw(contrast: Contrast, ax: Axes) -> None:
@@ -62,9 +63,10 @@ def _finding(contrast: Contrast, name: str) -> str:
     return f"{pair[1]} - {pair[0]}: {difference} ({interval})\np {p}, adjusted p {adjusted}"
 
 
-def _draw_key(ax: Axes) -> None:
+def _draw_key(contrast: Contrast, ax: Axes) -> None:
     ax.set_axis_off()
     ax.plot([], [], "o", color=PDE, label="one animal")
-    ax.plot([], [], color=GUIDE, linewidth=0.6, label="joins an animal that is in both groups")
+    if len({*contrast.animal}) < len(contrast.animal):
+        ax.plot([], [], color=GUIDE, linewidth=0.6, label="the same animal")
     ax.errorbar([np.nan], [np.nan], 1, fmt="s", color=THEORY, capsize=4, label="mean, 95% interval")
     ax.legend(loc="center", frameon=False)
