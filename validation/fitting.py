@@ -13,7 +13,6 @@ import numpy as np
 import fpsolver
 from fpsolver.fitting.arguments import Request
 from fpsolver.fitting.homing import steers_beyond_the_wall
-from fpsolver.fitting.measuring.turns import Turns
 from fpsolver.fitting.measuring.wall import Wall
 from fpsolver.fitting.preparing import Prepared
 from fpsolver.results.fit import LEVEL, Fit
@@ -119,24 +118,16 @@ def study_terms(count: int) -> None:
 
 
 def study_followers(count: int) -> None:
-    """Three made-up homes off the centre for each data set."""
-    rows = []
-    for experiment in WALL_FOLLOWERS:
+    """Homing needs this test to pass, and two more."""
+    print(f"Of {count} sets of animals without a home, those that seem to steer to a place\n")
+    homes, rows = (1.8, -1.4j, -1.5 + 1.5j, 0, 0.6), []
+    for label, experiment in WALL_FOLLOWERS.items():
+        request = Request.checked((1.8, 0), experiment.arena, (), "turns", None, None)
+        sets = [Prepared.of(experiment.record(seed), request, seed).turns for seed in range(count)]
         wall = Wall(experiment.arena)
-        homes = wall.centre + 0.6 * wall.radius * np.exp(2j * np.pi * np.arange(3) / 3)
-        passed = sum(
-            steers_beyond_the_wall(turns, wall, home, LEVEL)
-            for turns in (_turns(experiment, 600_000 + seed) for seed in range(count))
-            for home in homes
-        )
-        rows.append([str(experiment.arena), str(experiment.tracks), str(3 * count), str(passed)])
-    print("Animals with no home that heed a wall. Homing needs this test to pass, and two more\n")
-    print_table(["Arena", "animals", "tests", "passed"], rows)
-
-
-def _turns(experiment: Experiment, seed: int) -> Turns:
-    request = Request.checked((0, 0), experiment.arena, (), "turns", None, None)
-    return Prepared.of(experiment.record(seed), request, seed).turns
+        passed = (sum(steers_beyond_the_wall(t, wall, home, LEVEL) for t in sets) for home in homes)
+        rows.append([label, *map(str, passed)])
+    print_table(["Animals", *(f"{home.real:zg}, {home.imag:zg}" for home in homes)], rows)
 
 
 def main(arguments: list[str] | None = None) -> None:

@@ -161,7 +161,16 @@ TERMS: dict[str, list[tuple[Experiment, dict[str, Any]]]] = {
     ],
     "curves": [(_UNLIKE, {"match": "curves"})],
 }
-WALL_FOLLOWERS = [
-    replace(_UNLIKE, kappa=0, frame=0.2, frames=500, tracks=tracks, arena=arena, terms=terms)
-    for tracks, arena, terms in ((8, POOL, _FOLLOWING), (3, POOL, _AVOIDING), (8, BOX, _FOLLOWING))
-]
+# Animals without a home, in arenas about the origin.
+_HOMELESS = Experiment(1.7, 0.4, frame=0.2, error=0.05, kappa=0, tracks=8, frames=500, unlike=0.25)
+WALL_FOLLOWERS = {
+    "following a circle": replace(_HOMELESS, arena=(0, 0, 3.0), terms=_FOLLOWING),
+    "avoiding a circle": replace(
+        _HOMELESS, arena=(0, 0, 3.0), terms={"wall_avoidance": 3.0, "wall_range": 0.6}, tracks=3
+    ),
+    "following a rectangle": replace(
+        _HOMELESS,
+        arena=((-3, -2), (3, -2), (3, 2), (-3, 2)),
+        terms=_FOLLOWING | {"wall_avoidance": 1.0},
+    ),
+}

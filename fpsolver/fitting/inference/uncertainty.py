@@ -10,7 +10,7 @@ from scipy import special
 
 from fpsolver.arrays import Array, Floats
 from fpsolver.fitting.inference.linear import Match
-from fpsolver.fitting.parameters import LOGARITHM, PARAMETERS, SQUARE
+from fpsolver.fitting.parameters import LOGARITHM, PARAMETERS, SQUARE, TERMS
 
 # Errors that more data do not shrink. The unseen motion between frames affects v0, and it looks
 # like a position error that makes a small share of the turns' variance.
@@ -165,7 +165,12 @@ class Uncertainty:
         if name in unknowns.fixed:
             return Estimate(value, 0.0, value, value)
         gradient, per_speed = self.gradient(name)
-        error, width = self.influence(gradient, per_speed).error(unknowns.statistics.pieces.animal)
+        influence, animals = self.influence(gradient, per_speed), unknowns.statistics.pieces.animal
+        error, width = influence.error(animals)
+        if PARAMETERS[name].term in TERMS:
+            # An animal's own terms decide how often it shows them: one that avoids the wall is
+            # seldom near it. So the estimate is not the plain mean of unlike animals.
+            error = math.sqrt(influence.variance_within + influence.variance_between(animals)[0])
         error = math.hypot(error, self._systematic(gradient, per_speed))
         if name == "gamma" and unknowns.fixed.get("kappa") == 0:
             error = math.pi  # it has no effect
