@@ -12,6 +12,7 @@ from fpsolver.fitting.inference.replicas import Replicas, home_of
 from fpsolver.fitting.measuring.route import Route
 from fpsolver.fitting.parameters import FASTEST, Motion
 from fpsolver.prediction.copies import Copier
+from fpsolver.prediction.frames import Frames
 from fpsolver.prediction.placing import PlacedModel
 from fpsolver.results.fit import Fit
 from fpsolver.tracks import Tracks
@@ -31,9 +32,11 @@ class Copies(NamedTuple):
 
     @classmethod
     def of(cls, fit: Fit, tracks: Tracks, speed: float, seed: int) -> Self:
-        """They move at the tracks' own `speed`, even if v0 was fixed at another."""
-        tracks = tracks[:: 1 + tracks.t.size // (2 * _COPIED_POINTS)]
-        pace = 1 if fit.errors["v0"] else speed / fit.model.v0
+        """They skip long gaps, and move at the tracks' own `speed` even if v0 was fixed."""
+        tracks = tracks[:: 1 + tracks.t.size // _SAMPLE]
+        frames, pace = Frames.of(tracks), 1 if fit.errors["v0"] else speed / fit.model.v0
+        columns = np.cumsum(frames.weight) - frames.weight, tracks.x, tracks.y, frames.track
+        tracks = Tracks(*(column[:_SAMPLE] for column in columns), keep_filled=True)
         placed = PlacedModel.of(fit, {"moving_share": fit.moving_share * pace})
         copier, count = Copier(tracks, placed.position_error), _COPIED_POINTS // tracks.t.size + 1
         simulated = copier.positions(placed, count, seed)

@@ -36,7 +36,8 @@ def on_homing(fit: Fit, data: Prepared, steered: Uncertainty, doubt: Doubt | Non
         elif given and abs(steered.score("gamma")) > CLEAR:
             yield "The tracks turn around the home without being drawn in, as if |gamma| >= pi/2."
     beyond = _beyond(points, np.array([home]), 1).all()
-    if given and (doubt is Doubt.CHANCE or (beyond and not fit.adequate)):
+    forgotten = beyond or home == 0
+    if given and (doubt is Doubt.CHANCE or (forgotten and not (fit.homing and fit.adequate))):
         yield (
             f"The home was taken to be at ({home.real:.4g}, {home.imag:.4g})"
             f"{', outside the tracks' * bool(beyond)}. If it is elsewhere, give it as home=(x, y), "

@@ -89,7 +89,7 @@ def test_animals_that_circle_both_ways_widen_the_errors():
 def test_a_change_half_way_is_noted():
     table = together(*(replace(LEVY, noise=noise, frames=500) for noise in (0.1, 0.3)))
     late = np.array([name.endswith("-1") for name in table["track"]])
-    table["t"][late] += 100
+    table["t"][late] += 1e9  # nothing may be simulated across such a gap
     table["track"] = np.array([name[:-2] for name in table["track"]])
     note = next(note for note in fpsolver.fit(table, seed=1).notes if "late halves" in note)
     assert "noise is about" in note and "higher" in note
