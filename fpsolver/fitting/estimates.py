@@ -41,19 +41,15 @@ class Estimates:
 
         `animals` has the animal of each track, whether or not it has a part.
         """
-        covariance = covariance.copy()
-        between = np.array([np.bincount(animals[track], each.of_pieces) for each in influences])
+        of_tracks = _summed([each.of_pieces for each in influences], track, animals.size)
+        shares = _summed([each.shares for each in influences], track, animals.size)
+        # What the errors have beyond `covariance` is correlated as the animals' influences are.
+        between = _summed(list(of_tracks.T), animals, animals.max() + 1)
         excess = [each.error(animals[track])[0] ** 2 - each.variance for each in influences]
-        between *= (np.sqrt(np.maximum(excess, 0)) / _norms(between @ between.T))[:, None]
-        covariance += between @ between.T
+        between *= np.sqrt(np.maximum(excess, 0)) / _norms(between.T @ between)
+        covariance = covariance + between.T @ between
         correlation = covariance / np.outer(_norms(covariance), _norms(covariance))
         np.fill_diagonal(correlation, 1)
-        of_tracks, shares = (
-            np.column_stack(
-                [np.bincount(track, getattr(i, name), animals.size) for i in influences]
-            )
-            for name in ("of_pieces", "shares")
-        )
         for column, (name, estimate) in enumerate(table.items()):
             if PARAMETERS[name].scale is SQUARE and estimate.error:
                 of_tracks[:, column] /= 2 * estimate.value + estimate.error
@@ -86,6 +82,11 @@ class Estimates:
 def _any_gamma(gamma: Estimate) -> Estimate:
     widest = math.pi / 2
     return Estimate(gamma.value, widest / math.sqrt(3), -widest, widest) if gamma.error else gamma
+
+
+def _summed(columns: list[Floats], group: Array, groups: int) -> Floats:
+    """A row of sums for each group."""
+    return np.column_stack([np.bincount(group, each, groups) for each in columns]).astype(float)
 
 
 def _norms(covariance: Floats) -> Floats:

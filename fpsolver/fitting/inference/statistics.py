@@ -122,7 +122,8 @@ class Statistics:
             near = np.exp(-distance / reach) * sideways
             terms = np.stack([near, 2 * near * outward, np.sin(chords.z), np.cos(chords.z)])
             rates, left = robust_regression(chords.angle[kept], (terms * chords.span)[:, kept])
-            fits.append((np.abs(left).mean(), *rates[:2].clip(-1, 1).tolist(), float(reach)))
+            avoidance, following = rates[:2].clip(-1, 1).tolist()
+            fits.append((np.abs(left).mean(), avoidance, following, float(reach)))
         return min(fits)[1:]
 
     def _at_the_wall(self, chords: Chords) -> tuple[Array, Array, Array]:

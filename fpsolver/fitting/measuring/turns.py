@@ -42,8 +42,8 @@ class Turns:
             kept &= arena.depth(vertex) > np.maximum(lengths[1:], lengths[:-1])
         angle, heading = np.angle(chords[1:] * chords[:-1].conj()), np.angle(chords[:-1])
         length = (lengths[1:] + lengths[:-1]) / 2
-        columns = (angle, vertex, heading, length, np.cumsum(~kept), route.animal[1:-1])
-        return cls(*(column[kept] for column in columns))
+        run, animal = np.cumsum(~kept)[kept], route.animal[1:-1][kept]
+        return cls(angle[kept], vertex[kept], heading[kept], length[kept], run, animal)
 
     @property
     def spread(self) -> float:
@@ -63,7 +63,7 @@ def steering_regression(angle: Floats, z: Floats, length: Floats) -> tuple[Float
     return robust_regression(angle, np.stack([np.sin(z), np.cos(z)]) * length)
 
 
-def robust_regression(angle: Floats, terms: Floats) -> tuple[Floats, Floats]:
+def robust_regression(angle: Floats, terms: Floats) -> tuple[Array, Floats]:
     """The factors of the rows of `terms`, and the residuals."""
     residuals = angle
     for _ in range(6):
