@@ -56,7 +56,7 @@ def ring_grid(scales: Scales, start: float, domain: Domain, radial: Clusters) ->
             symmetric or radius != circles[0]
         )
         gap = abs(start - radius)
-        in_r, in_z = wall_clusters(scales, radius, gap, cones=radius == inner, tilted=tilted)
+        in_r, in_z = wall_clusters(scales, radius, gap, cones=radius == inner, tilted=bool(tilted))
         radial, angular = radial + in_r, angular + tuple(c for c in in_z if c not in angular)
     features = Features(radial, angular, fourier_width=_FOURIER_WIDTH)
     grid = first_grid(scales, domain, _LAYOUT_TOL, features)

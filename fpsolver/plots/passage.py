@@ -49,13 +49,15 @@ def _draw_means(time: PassageTime, ax: Axes) -> None:
     ax.plot(time.starts, time.means, color=PDE, label="PDE")
     ax.errorbar(time.start, time.mean, time.error, fmt="o", color=PDE, label="the start asked for")
     ax.set(xlabel=START, ylabel=f"mean {time.question} time")
+    if time.question == "return" and time.resolution:  # the domain spans decades
+        ax.set_xscale("log")
     legend_above(ax)
 
 
 def _draw_survival(time: PassageTime, ax: Axes) -> None:
     assert time.curve
     t = np.union1d(time.curve.times, _times(time))
-    t = t[t <= _times(time)[-1]]
+    t = t[(t >= _times(time)[0]) & (t <= _times(time)[-1])]
     ax.plot(t, time.survival(t), color=PDE, label="PDE")
     ax.axvline(time.mean, color=GUIDE, linestyle="--", label="mean")
     ax.set(xlabel=f"{time.question} time t", ylabel="share still under way", xscale="log")
@@ -78,4 +80,5 @@ def _draw_density(time: PassageTime, ax: Axes) -> None:
 
 def _times(time: PassageTime) -> Floats:
     first, last = time.quantile([1 - _SHOWN, _SHOWN])
+    first = first or 1e-3 * time.mean  # some may start within the goal
     return np.geomspace(0.7 * first, max(last, 2 * time.mean), _POINTS)

@@ -47,8 +47,8 @@ def drawn(number: int, brownian: bool) -> tuple[Any, dict[str, Any]]:
     rng = np.random.default_rng([1, number])
     if brownian:
         arena, radius = log_uniform(rng, 10, 300), rng.choice([log_uniform(rng, 0.02, 0.8), 3])
-        model = fpsolver.SearchModel(alpha=2, noise=1, kappa=0, v0=1e-4, diffusion=1, arena=arena)
-        return model, {"start": 1.0, "radius": float(radius)}
+        still = fpsolver.SearchModel(alpha=2, noise=1, kappa=0, v0=0, diffusion=1, arena=arena)
+        return still, {"start": 1.0, "radius": float(radius)}
     model = any_model(rng)
     lengths = np.array((0.4, 0.8) if rng.random() < 0.4 else (0.7, 0.25))
     start, radius = (room(model) * lengths * rng.uniform(0.7, 1.2, 2)).tolist()

@@ -61,7 +61,7 @@ class Events(NamedTuple):
 def first_flights(
     region: Region, radii: Floats, headings: AngularGrid | Floats, step: float
 ) -> tuple[Events, Events]:
-    """From each radius, a tumble within each step of each flight, and the arrivals without one.
+    """From each radius, two tumbles within each step of each flight, and the arrivals without one.
 
     headings: equally likely ones, or a grid that stands for a uniform heading.
     step: the angle by which a flight may turn in one step.
@@ -79,7 +79,7 @@ def first_flights(
     return tumbles, arrivals
 
 
-def _goals(arrivals: Events, shape: tuple[int, ...]) -> Floats:
+def _goals(arrivals: Events, shape: tuple[int, ...]) -> Array:
     """The circle that each flight reaches, or 0."""
     return np.bincount(arrivals.owner, arrivals.r, math.prod(shape)).reshape(shape)
 
@@ -120,7 +120,7 @@ def sampled(tumbles: Events, most: float) -> Events:
 
 
 def _fly(region: Region, r: Floats, z: Floats, step: float) -> tuple[Events, Events]:
-    """A tumble within each step of each flight, and the arrivals. The owners are the flights.
+    """Two tumbles within each step of each flight, and the arrivals. The owners are the flights.
 
     A flight ends when it closes an orbit. The tumbles of that loop then stand for all later ones.
     """
@@ -154,10 +154,11 @@ def _fly(region: Region, r: Floats, z: Floats, step: float) -> tuple[Events, Eve
         loops[:, flight[ends]] = np.array([state[3] - last[0], *last])[:, ends]
 
         hazard = np.maximum(state[4] - before[4], _LEAST_HAZARD)
-        evenly = (flight + 0.5) * _GOLDEN + number * math.sqrt(2)  # over the flights and the steps
-        place = _at(cubic, -share * np.log1p(evenly % 1 * np.expm1(-hazard)) / hazard)
-        chance = -np.exp(-before[4]) * np.expm1(-hazard)
-        tumbled.append(np.array([flight, chance, place[3], *_polar(place)]))
+        evenly = ((flight + 0.5) * _GOLDEN + number * math.sqrt(2)) % 1  # over flights and steps
+        chance = -np.exp(-before[4]) * np.expm1(-hazard) / 2
+        for level in (evenly, 1 - evenly):  # the pair is exact for whatever is linear in the step
+            place = _at(cubic, -share * np.log1p(level * np.expm1(-hazard)) / hazard)
+            tumbled.append(np.array([flight, chance, place[3], *_polar(place)]))
         if not (going := ~(arrives | ends)).any():
             break
         state, flight = state[:, going], flight[going]
@@ -169,7 +170,9 @@ def _fly(region: Region, r: Floats, z: Floats, step: float) -> tuple[Events, Eve
         owner, looping = flights.astype(int), time >= begun
         hazard = np.where(looping, np.maximum(hazard, _LEAST_HAZARD), np.inf)
         chance = chance / -np.expm1(-hazard)
-        return Events(owner, z[owner], chance, time, *place, np.where(looping, period, 0), hazard)
+        return Events(
+            owner, z[owner], chance, time, place[0], place[1], np.where(looping, period, 0), hazard
+        )
 
     return events(tumbled), events(arrived)
 

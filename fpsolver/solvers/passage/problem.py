@@ -10,6 +10,8 @@ from fpsolver.arrays import Floats
 from fpsolver.discretization.angular import AngularGrid
 from fpsolver.discretization.grid import Grid, Resolution
 from fpsolver.geometry.layout import Layout, graded_clusters
+from fpsolver.geometry.lengths import kick_rate
+from fpsolver.geometry.walls import diffusivity
 from fpsolver.numerics.elimination import elimination_bytes
 from fpsolver.numerics.gmres import solver_bytes
 from fpsolver.solvers.passage.flights import Events, first_flights, sampled
@@ -23,11 +25,13 @@ from fpsolver.solvers.passage.transform import (
     Transform,
     tumble_orders,
 )
+from langevin import checks
 
 _RARE = 0.4  # tumbles while crossing the model's length; with fewer, a grid's own blur shows
-_FLIGHTS = 2048  # from the start, for a tolerance of 1e-3; the error goes as their inverse
-_OTHER_FLIGHTS = 32  # from each further start, which is only plotted
-_FLIGHTS_PER_NODE = 6  # from each radius, for each node in z
+_RARE_IN_ARENA, _FORGETFUL = 2.0, 0.5  # the same for an arena's radius, up to this persistence
+_FLIGHTS = 4096  # from the start, for a tolerance of 1e-3; the error goes as their inverse
+_OTHER_FLIGHTS = 64  # from each further start, which is only plotted
+_FLIGHTS_PER_NODE = 3  # from each radius, for each node in z
 _FLIGHT_BYTES = 1e5  # for each node
 _SOLVES_TO_BUILD = 200
 _STEP = 0.25  # in radians
@@ -35,6 +39,8 @@ _STEP = 0.25  # in radians
 
 @dataclass(frozen=True, eq=False)
 class Passage:
+    """It keeps the flights from the radii of each grid, which all windows of a curve share."""
+
     region: Region
     start: Start
     tol: float
@@ -46,17 +52,47 @@ class Passage:
         equation = self.region.equation
         return not (equation.is_blurred or equation.inner) and len(equation.kicks) == 1
 
-    @property
+    @cached_property
     def has_rare_tumbles(self) -> bool:
-        scales = self.region.scales
-        return self.has_flights and scales.noise < _RARE * scales.rate
+        if not self.has_flights:
+            return False
+        scales, (tumbles,) = self.region.scales, self.region.equation.kicks
+        rate = (
+            kick_rate(scales.equation, scales.length, 1) / tumbles.damping(1) + scales.restart_rate
+        )
+        # A mirror blurs too, but tumbles that keep much of the heading need many modes.
+        mirrored = self.region.outer == math.inf and abs(1 - tumbles.damping(1)) <= _FORGETFUL
+        crossing = mirrored * _RARE_IN_ARENA * scales.speed / self.region.boundary
+        return bool(rate < max(_RARE * scales.rate, crossing))
+
+    @property
+    def gap(self) -> float:
+        """The typical distance from the start to the goal, and never 0."""
+        region, located = self.region, self.start.located
+        gap = abs(region.start - region.goal) + (located.width if located else 0)
+        return gap if gap > checks.ROUND_OFF * region.goal else region.goal
+
+    @property
+    def crossing_time(self) -> float:
+        return 1 / self.region.scales.rate_across(self.gap, self.region.inner)
+
+    @property
+    def front_widths(self) -> float:
+        """With diffusion the first arrivals move through r: how many fronts fit into the gap."""
+        diffusion = diffusivity(self.region.equation) or math.inf
+        return math.sqrt(self.gap * self.region.scales.speed / (2 * diffusion))
+
+    @cached_property
+    def earliest(self) -> float:
+        """No searcher arrives before this time."""
+        return float(self.region.fastest_flight(self.start.radii(self.region.goal)).min())
 
     @cached_property
     def launch(self) -> Launch:
         """That of the start itself."""
         if self.start.initial is not None:
             return self._from_density()
-        flights = _FLIGHTS * min(max(1e-3 / self.tol, 0.5), 8)
+        flights = _FLIGHTS * min(max(1e-3 / self.tol, 0.25), 8)
         return self.from_circles(np.array([self.start.radius]), 32 * round(flights / 32))
 
     def from_circles(self, radii: Floats, flights: int = _OTHER_FLIGHTS) -> Launch:
@@ -64,15 +100,14 @@ class Passage:
         heading = self.start.heading
         if not self.has_flights:
             entries = Events.at_once(np.arange(radii.size), np.ones(radii.size), radii)
-            return Launch(
-                radii.size, entries, entries.take(radii < 0), partial(self._headings, radii)
-            )
+            nobody = entries.take(slice(0))
+            return Launch(radii.size, entries, nobody, partial(self._headings, radii))
         headings: AngularGrid | Floats = self.layout.first.z.resized(flights)
         step = _STEP
         if heading is not None or not radii.any():  # the copies tumble at different places
-            headings, step = np.full(flights // 16, heading or 0.0), _STEP / 3
+            headings, step = np.full(flights // 32, heading or 0.0), _STEP / 3
         tumbles, arrivals = first_flights(self.region, radii, headings, step)
-        entries = Events.joined(sampled(each, 2 * flights) for each in tumbles.split(radii.size))
+        entries = Events.joined(sampled(each, flights) for each in tumbles.split(radii.size))
         return Launch(radii.size, entries, arrivals)
 
     def _from_density(self) -> Launch:
@@ -85,26 +120,21 @@ class Passage:
         if not self.has_rare_tumbles:
             laws = laws / entries.chance[:, None]
             return Launch(1, entries, arrived, lambda grid: laws @ grid.z.interpolation(z))
-        located, count = self.start.located, _FLIGHTS // 16
-        aimed = AngularGrid(
-            size=count, clusters=graded_clusters(located.heading, located.spread, 2)
-        )
-        flown = first_flights(region, entries.r, aimed, _STEP)
-        column = (
-            np.rint((each.heading - z[0]) / (z[1] - z[0])).astype(int) % z.size for each in flown
-        )
-        chances = [
-            each.chance * laws[each.owner, at] for each, at in zip(flown, column, strict=True)
-        ]
-        totals = sum(
-            np.bincount(e.owner, c, len(laws)) for e, c in zip(flown, chances, strict=True)
-        )
+        aimed = graded_clusters(self.start.located.heading, self.start.located.spread, 2)
+        headings = AngularGrid(size=2 * _OTHER_FLIGHTS, clusters=aimed)
+
+        def weighted(events: Events) -> Events:
+            column = np.rint((events.heading - z[0]) / (z[1] - z[0])).astype(int) % z.size
+            return events._replace(chance=events.chance * laws[events.owner, column])
+
+        flown = [weighted(each) for each in first_flights(region, entries.r, headings, _STEP)]
+        totals = sum(np.bincount(each.owner, each.chance, len(laws)) for each in flown)
         scale = entries.chance / np.maximum(totals, 1e-300)
         tumbles, arrivals = (
-            each._replace(owner=0 * each.owner, chance=chance * scale[each.owner])
-            for each, chance in zip(flown, chances, strict=True)
+            each._replace(owner=0 * each.owner, chance=each.chance * scale[each.owner])
+            for each in flown
         )
-        return Launch(1, sampled(tumbles, 8 * _FLIGHTS), Events.joined([arrived, arrivals]))
+        return Launch(1, sampled(tumbles, 4 * _FLIGHTS), Events.joined([arrived, arrivals]))
 
     @cached_property
     def layout(self) -> Layout:
@@ -119,11 +149,9 @@ class Passage:
             return GridTransform(self.region, grid, series, earliest)
         if grid not in self._flights:
             radii, headings = grid.r.nodes, grid.z.resized(_FLIGHTS_PER_NODE * grid.z.size)
-            flown = (
-                each.split(radii.size)
-                for each in first_flights(self.region, radii, headings, _STEP)
-            )
-            self._flights[grid] = list(zip(*flown, strict=True))
+            tumbles, arrivals = first_flights(self.region, radii, headings, _STEP)
+            parts = zip(tumbles.split(radii.size), arrivals.split(radii.size), strict=True)
+            self._flights[grid] = list(parts)
         return FlightTransform(self.region, grid, series, earliest, flights=self._flights[grid])
 
     def cost(self, terms: int, grid: Grid) -> float:
@@ -137,7 +165,11 @@ class Passage:
 
     def work(self, terms: int, grid: Grid) -> float:
         """Building the factors, or the flights, is worth many solves."""
-        return (terms + _SOLVES_TO_BUILD) * self.cost(terms, grid)
+        work = (terms + _SOLVES_TO_BUILD) * self.cost(terms, grid)
+        if self.has_rare_tumbles and terms > 2:  # each window sums the tumbles for every mode
+            unknowns = grid.r.size * tumble_orders(self.region, grid).size
+            work += _SOLVES_TO_BUILD * grid.z.size * terms * unknowns**2
+        return work
 
     def _headings(self, radii: Floats, grid: Grid) -> Floats:
         rows = np.tile(grid.z.weights / grid.z.weights.sum(), (radii.size, 1))

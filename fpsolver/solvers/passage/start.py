@@ -64,7 +64,7 @@ class Start:
 
         A start on the circle whose given heading leads away from it has not, unless it diffuses.
         """
-        radii = self.rings(goal)[0] if self.located else np.array([self.radius])
+        radii = self.radii(goal)
         low, high = (goal, radii.max()) if side > 0 else (radii.min(), goal)
         if not checks.reaches(low, high):
             return False
@@ -72,6 +72,9 @@ class Start:
             return True
         away = (side * each.outward(goal, self.heading) for each in model.equation.regimes)
         return not max(away) > _TANGENT * model.equation.top_speed(0, goal)
+
+    def radii(self, goal: float) -> Floats:
+        return self.rings(goal)[0] if self.located else np.array([self.radius])
 
     def rings(self, *circles: float) -> tuple[Floats, Floats, Floats]:
         """A quadrature of `initial`, cut at these circles: r, z, and the mass at each pair."""

@@ -10,9 +10,8 @@ the delay grows, the equation becomes (s rho - A^T) S = rho.
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from dataclasses import field as keyword
 from functools import cached_property
 from typing import NamedTuple
 
@@ -31,7 +30,7 @@ from fpsolver.solvers.passage.mean_time import round_off
 from fpsolver.solvers.passage.region import Region
 from fpsolver.solvers.passage.series import Series
 
-_TUMBLES_PER_NODE = 80  # from each radius, for each node in z, in a long series
+_TUMBLES_PER_NODE = 200  # from each radius, for each node in z, in a long series
 _MODE_NODES = 18  # on twice as many nodes in z, modes count that keep a sixteenth in a tumble
 
 
@@ -107,9 +106,9 @@ class GridTransform(Transform):
 
     @cached_property
     def rho(self) -> Floats:
-        return (
-            np.ones(self.grid.shape) if self.earliest is None else self.region.delay_rate(self.grid)
-        )
+        if self.earliest is None:
+            return np.ones(self.grid.shape)
+        return self.region.delay_rate(self.grid)
 
     @cached_property
     def solve(self) -> Callable[[Array], Array]:
@@ -135,28 +134,23 @@ class GridTransform(Transform):
     def defect(self, times: Floats, attempts: float) -> float:
         residual = 1 + self.backward(times) - self.series.center * times
         unsolved = np.abs(self.solve(residual)).max() / np.abs(times).max()
-        return (
-            attempts * unsolved
-            + self.region.grazing_error(self.grid)
-            + super().defect(times, attempts)
-        )
+        erratic = self.region.grazing_error(self.grid)
+        return attempts * unsolved + erratic + super().defect(times, attempts)
 
     def mixed(self, field: Floats) -> Floats:
         """For a start that draws its inner state from the stationary law."""
         return self.grid.states.shares @ self.grid.by_state(field)
 
     def by_heading(self, times: Floats, r: Floats, z: Floats) -> Floats:
-        return self.grid.plane.interpolate(
-            self.mixed(times), r.clip(0, self.grid.r.nodes[-1])[:, None], z
-        )
+        within = np.minimum(r, self.grid.r.nodes[-1])
+        return self.grid.plane.interpolate(self.mixed(times), within[:, None], z)
 
     def read(self, field: Floats, launch: Launch) -> Floats:
         grid, entries = self.grid, launch.entries
         if launch.headings:
             along_r = stencil_matrix(grid, entries.r, np.zeros((entries.r.size, 1), int), 1.0, 1)
-            return np.einsum(
-                "npz,pz->np", along_r.toarray() @ self.mixed(field), launch.headings(grid)
-            )
+            at_radii = along_r.toarray() @ self.mixed(field)
+            return np.einsum("npz,pz->np", at_radii, launch.headings(grid))
         (tumbles,) = self.region.equation.kicks
         landings = np.eye(grid.z.size) + kick_matrix(grid.z, tumbles) / grid.z.weights
         matrix = stencil_matrix(grid, entries.r, *grid.z.stencil(entries.z), grid.z.size)
@@ -171,13 +165,14 @@ class FlightTransform(Transform):
     flights: the tumbles and the arrivals from each of these radii, with a uniform heading.
     """
 
-    flights: list[tuple[Events, Events]] = keyword(kw_only=True)
+    flights: Sequence[tuple[Events, Events]] = ()
 
     @cached_property
     def orders(self) -> Array:
         return tumble_orders(self.region, self.grid)
 
     def modes(self, z: Floats) -> Floats:
+        """cos - sin, which for orders of both signs makes a real basis."""
         return np.cos(z[:, None] * self.orders + math.pi / 4) * math.sqrt(2)
 
     def field(self, *, escape: bool = False) -> Floats:
