@@ -23,6 +23,7 @@ _OVERLAP = 0.1  # the share of its rows over which one window fades into the nex
 _ROWS = 128  # in a window, for a tolerance of 1e-3; the error between rows falls with the cube
 _MOST_WINDOWS = 20  # on either side of the straight flight
 _FEWEST_TERMS = 64
+_MOST_FLIGHTS = 20_000
 _SHARP_FRONT = 5  # of its widths in the gap
 _SPARE_FOLDS = 4  # of the tail, beyond the last share
 _LAST_SHARE = 1e-5  # of the searchers, and of the mean time; the rest decays at one rate
@@ -88,11 +89,15 @@ class _Direct(NamedTuple):
 
     @classmethod
     def of(cls, passage: Passage) -> "_Direct":
-        arrivals = passage.launch.arrivals
-        arrivals = arrivals.take(np.argsort(arrivals.time))
-        chances = arrivals.chance * np.exp(-passage.start.restart_rate * arrivals.time)
-        if not chances.size:
+        arrivals, start = passage.launch.arrivals, passage.start
+        if not (total := arrivals.chance @ np.exp(-start.restart_rate * arrivals.time)):
             return cls(np.zeros(1), np.zeros(1))
+        if start.heading is None and start.initial is None:  # their times need far more flights
+            count = min(passage.flights**2 // 8, _MOST_FLIGHTS)
+            arrivals = passage.from_circles(np.array([start.radius]), count).arrivals
+        arrivals = arrivals.take(np.argsort(arrivals.time))
+        chances = arrivals.chance * np.exp(-start.restart_rate * arrivals.time)
+        chances *= total / chances.sum()
         width = JUMP * arrivals.time[-1]
         delays = np.maximum(arrivals.time - passage.earliest, width)
         shares = np.r_[0, np.cumsum(chances) - chances / 2, chances.sum()]

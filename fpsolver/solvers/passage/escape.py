@@ -121,4 +121,4 @@ def _chances(passage: Passage, launches: tuple[Launch, ...], grid: Grid) -> Numb
     chances = np.hstack([transform.total(escapes, each, escape=True)[0] for each in launches])
     attempts = 1 / (1 - restarts[0])
     chances += restarts * attempts * chances[0]
-    return Numbers(chances, grid.resolution, transform.defect(times[0], abs(attempts)))
+    return Numbers(chances, grid.resolution, passage.defect(transform, times[0], abs(attempts)))

@@ -102,11 +102,13 @@ def _cell_weights(
     return weights / grid.weights.sum()
 
 
-def sampled(tumbles: Events, most: float) -> Events:
+def sampled(tumbles: Events, most: float = math.inf) -> Events:
     """At `most` so many tumbles of one start that stand for all, in the loops to come as well."""
     if (count := tumbles.chance.size) > most:
         count, summed = int(most), np.cumsum(tumbles.chance)
-        tumbles = tumbles.take(summed.searchsorted(summed[-1] * (np.arange(count) + 0.5) / count))
+        # Even levels would meet every one of many like flights at the same places.
+        levels = (np.arange(count) + (0.5 + np.arange(count) * math.sqrt(3)) % 1) / count
+        tumbles = tumbles.take(summed.searchsorted(summed[-1] * levels))
         tumbles = tumbles._replace(chance=np.full(count, summed[-1] / count))
     # Each tumble on a closed orbit is put off by whole loops, whose number has a geometric law.
     mixed = np.argsort(np.arange(count) * _GOLDEN % 1)
@@ -165,14 +167,13 @@ def _fly(region: Region, r: Floats, z: Floats, step: float) -> tuple[Events, Eve
 
     def events(parts: list[Floats]) -> Events:
         columns = np.hstack(parts)
-        flights, chance, time, *place = columns[:, np.argsort(columns[0], kind="stable")]
+        flights, chance, time, r, heading = columns[:, np.argsort(columns[0], kind="stable")]
         begun, period, hazard = loops[:, flights.astype(int)]
         owner, looping = flights.astype(int), time >= begun
+        period = np.where(looping, period, 0)
         hazard = np.where(looping, np.maximum(hazard, _LEAST_HAZARD), np.inf)
         chance = chance / -np.expm1(-hazard)
-        return Events(
-            owner, z[owner], chance, time, place[0], place[1], np.where(looping, period, 0), hazard
-        )
+        return Events(owner, z[owner], chance, time, r, heading, period, hazard)
 
     return events(tumbled), events(arrived)
 

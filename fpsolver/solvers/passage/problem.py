@@ -29,8 +29,10 @@ from langevin import checks
 
 _RARE = 0.4  # tumbles while crossing the model's length; with fewer, a grid's own blur shows
 _RARE_IN_ARENA, _FORGETFUL = 2.0, 0.5  # the same for an arena's radius, up to this persistence
-_FLIGHTS = 4096  # from the start, for a tolerance of 1e-3; the error goes as their inverse
-_OTHER_FLIGHTS = 64  # from each further start, which is only plotted
+_FLIGHTS = 192  # from the start, for a tolerance of 1e-3; the error goes as their inverse square
+_COPIES = 24  # of a flight with a given heading, which tumble at different places
+_OTHER_FLIGHTS = 32  # from each further start, which is only plotted
+_MOST_TUMBLES = 130_000  # from a start that is spread out
 _FLIGHTS_PER_NODE = 3  # from each radius, for each node in z
 _FLIGHT_BYTES = 1e5  # for each node
 _SOLVES_TO_BUILD = 200
@@ -92,8 +94,11 @@ class Passage:
         """That of the start itself."""
         if self.start.initial is not None:
             return self._from_density()
-        flights = _FLIGHTS * min(max(1e-3 / self.tol, 0.25), 8)
-        return self.from_circles(np.array([self.start.radius]), 32 * round(flights / 32))
+        return self.from_circles(np.array([self.start.radius]), self.flights)
+
+    @property
+    def flights(self) -> int:
+        return 4 * round(_FLIGHTS / 4 * min(max(1e-3 / self.tol, 0.5), 30) ** 0.5)
 
     def from_circles(self, radii: Floats, flights: int = _OTHER_FLIGHTS) -> Launch:
         """A start on each of these circles, with the start's heading. At the home it has none."""
@@ -104,10 +109,10 @@ class Passage:
             return Launch(radii.size, entries, nobody, partial(self._headings, radii))
         headings: AngularGrid | Floats = self.layout.first.z.resized(flights)
         step = _STEP
-        if heading is not None or not radii.any():  # the copies tumble at different places
-            headings, step = np.full(flights // 32, heading or 0.0), _STEP / 3
+        if heading is not None or not radii.any():
+            headings, step = np.full(min(_COPIES, flights // 8), heading or 0.0), _STEP / 3
         tumbles, arrivals = first_flights(self.region, radii, headings, step)
-        entries = Events.joined(sampled(each, flights) for each in tumbles.split(radii.size))
+        entries = Events.joined(sampled(each) for each in tumbles.split(radii.size))
         return Launch(radii.size, entries, arrivals)
 
     def _from_density(self) -> Launch:
@@ -121,7 +126,7 @@ class Passage:
             laws = laws / entries.chance[:, None]
             return Launch(1, entries, arrived, lambda grid: laws @ grid.z.interpolation(z))
         aimed = graded_clusters(self.start.located.heading, self.start.located.spread, 2)
-        headings = AngularGrid(size=2 * _OTHER_FLIGHTS, clusters=aimed)
+        headings = AngularGrid(size=_FLIGHTS // 2, clusters=aimed)
 
         def weighted(events: Events) -> Events:
             column = np.rint((events.heading - z[0]) / (z[1] - z[0])).astype(int) % z.size
@@ -134,7 +139,7 @@ class Passage:
             each._replace(owner=0 * each.owner, chance=each.chance * scale[each.owner])
             for each in flown
         )
-        return Launch(1, sampled(tumbles, 4 * _FLIGHTS), Events.joined([arrived, arrivals]))
+        return Launch(1, sampled(tumbles, _MOST_TUMBLES), Events.joined([arrived, arrivals]))
 
     @cached_property
     def layout(self) -> Layout:
@@ -143,6 +148,10 @@ class Passage:
         radii, angles = layout.first.resolution
         size = Resolution.about(radii * (0.6 if self.has_rare_tumbles else 1), angles)
         return replace(layout, first=layout.first.resized(size))
+
+    def defect(self, transform: Transform, times: Floats, attempts: float) -> float:
+        """That of the `transform`, and of the flights from the start, which no grid refines."""
+        return transform.defect(times, attempts) + self.has_flights * (2 / self.flights) ** 2
 
     def transform(self, grid: Grid, series: Series, earliest: float | None = None) -> Transform:
         if not self.has_rare_tumbles:

@@ -158,7 +158,7 @@ def _mean_time(
         if isinstance(transform, GridTransform):
             times = np.append(times, transform.by_heading(field[0], starts, HEADINGS))
         solved.append(values := with_restarts(rate, times, halves[0]))
-        defect = transform.defect(field[0], 1 + rate * abs(values[0]))
+        defect = passage.defect(transform, field[0], 1 + rate * abs(values[0]))
         return Numbers(values, grid.resolution, defect)
 
     advice = remedy(scales, asked["question"], start=starts[0], radius=asked["radius"])
