@@ -56,12 +56,12 @@ def draw(history: History, ax: Axes) -> None:
         _draw_spot(history, history[-1], ax)
 
 
-def reach(history: History) -> float:
+def _outer_radius(history: History) -> float:
     return max(float(density.quantile(0.995)) for density in _some(history, 12))
 
 
 def draw_radial(history: History, ax: Axes) -> None:
-    shown, high = _some(history, 6), reach(history)
+    shown, high = _some(history, 6), _outer_radius(history)
     for density, shade in zip(shown, np.linspace(0, 0.85, len(shown)), strict=True):
         r = plot_radii(density, high)
         ax.plot(
@@ -100,7 +100,7 @@ def animate(history: History, path: Path) -> None:
 
     figure = Figure(figsize=(9, 3.6), layout="constrained")
     radial_ax, image_ax = figure.subplots(1, 2)
-    frames, high = _some(history, _MOST_FRAMES), reach(history)
+    frames, high = _some(history, _MOST_FRAMES), _outer_radius(history)
     is_spot = history.bearing_modes is not None
     (line,) = radial_ax.plot([], [], color=PDE)
     top = (history.values @ history.grid.z.weights).max()

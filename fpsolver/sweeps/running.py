@@ -27,7 +27,7 @@ from fpsolver.sweeps.settings import attributes
 from fpsolver.sweeps.workers.cluster import dask_executor
 from fpsolver.sweeps.workers.dispatch import arrivals
 from fpsolver.sweeps.workers.local import Inline, Processes
-from fpsolver.sweeps.workers.parcel import worker_task
+from fpsolver.sweeps.workers.payload import worker_task
 from langevin import checks
 from langevin.checks.machine import usable_cores, usable_memory
 

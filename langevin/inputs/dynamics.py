@@ -159,7 +159,7 @@ class Dynamics:
         moving = [state for state in self.states if state.top_speed]
         return max((s.top_speed / s.trap if s.trap else math.inf for s in moving), default=0.0)
 
-    def reach(self, start: float, duration: float = math.inf) -> float:
+    def extent_from(self, start: float, duration: float = math.inf) -> float:
         """The largest distance from the home that a searcher from r <= start can reach."""
         speed, diffusion = self.most("top_speed"), self.most("diffusion")
         flight = min(start + (speed and speed * duration), max(start, self.trap_radius))

@@ -53,12 +53,12 @@ def check_reachable(dynamics: Dynamics, circles: Circles, start: float, exit_nam
 def warn_of_idle_reset(dynamics: Dynamics, circles: Circles, start: float) -> None:
     """Warn if no searcher from r <= start can cross the home's circle inwards."""
     home = circles.home_radius
-    reach = min(dynamics.reach(start), circles.exit_radius or math.inf)
+    extent = min(dynamics.extent_from(start), circles.exit_radius or math.inf)
     if len(dynamics.states) == 1 and dynamics.most("kappa") and not dynamics.most("gamma_spread"):
         spread = dynamics.length + dynamics.most("diffusion") / dynamics.v0
         slowness = math.cos(dynamics.most("gamma")) ** -2
-        reach = min(reach, start + _NEVER_LEFT * spread * slowness)
-    if home and home >= reach:
+        extent = min(extent, start + _NEVER_LEFT * spread * slowness)
+    if home and home >= extent:
         cause = "the searchers do not get beyond it"
     elif home and home <= dynamics.arena.nearest:
         cause = "it lies outside the arena"

@@ -35,7 +35,7 @@ _NOT_CONFINED = "steering does not confine the searcher, so there is no stationa
 class Scales(NamedTuple):
     rate: float  # that a step must resolve
     time: float  # in which the start is forgotten
-    reach: float  # a start spread from r = 0 to here is near enough to the stationary state
+    extent: float  # a start spread from r = 0 to here is near enough to the stationary state
 
 
 def scales_of(dynamics: Dynamics) -> Scales:
@@ -69,10 +69,10 @@ def scales_of(dynamics: Dynamics) -> Scales:
     return Scales(kappa, time, 3 * dynamics.v0 / kappa / cos)
 
 
-def spread_start(reach: float, n: int, rng: np.random.Generator, arena: Arena = PLANE) -> Points:
+def spread_start(extent: float, n: int, rng: np.random.Generator, arena: Arena = PLANE) -> Points:
     """Up to `reach` from the home, or from the point of the arena that is nearest to it."""
-    distances = reach * (1 - rng.random(n))
-    if reach <= arena.gap(0j):
+    distances = extent * (1 - rng.random(n))
+    if extent <= arena.gap(0j):
         return Points.at_distances(distances, rng)
     centre = arena.nearest_points(0j)
     spokes = arena.uniform_points(n, rng) - centre
@@ -126,11 +126,11 @@ def _first_reach(dynamics: Dynamics) -> float:
         for law in dynamics.laws:  # the cause may be that it ends too soon
             law.function(*np.meshgrid(law.length * np.geomspace(1, 30, 30), ANGLES))
         raise ValueError(_NOT_CONFINED)
-    reach = 4 * min(lengths) + 4 * diffusion / v0 if held else math.inf
+    extent = 4 * min(lengths) + 4 * diffusion / v0 if held else math.inf
     for law in dynamics.laws_of("steering") if held else []:
-        reach = max(reach, 1.5 * farthest_well(law.function, v0, min(lengths)))
+        extent = max(extent, 1.5 * farthest_well(law.function, v0, min(lengths)))
     in_trap = v0 / trap + 3 * math.sqrt(diffusion / trap) if trap else math.inf
-    return min(reach, in_trap, dynamics.arena.farthest)
+    return min(extent, in_trap, dynamics.arena.farthest)
 
 
 def _measured_scales(dynamics: Dynamics) -> Scales:
@@ -146,7 +146,7 @@ def _measured_scales(dynamics: Dynamics) -> Scales:
         rate = max(rate, rate_at(dynamics, visited))
         time = 1.5 * _slowest_correlation(frames, steps * dt)
         if _FRAMES * steps * dt > 12 * time and rate * dt < 2 * COARSE:
-            return Scales(rate, time, min(2 * float(visited.r.mean()), dynamics.reach(0)))
+            return Scales(rate, time, min(2 * float(visited.r.mean()), dynamics.extent_from(0)))
         steps *= 2
     raise ValueError(
         "the particles do not settle in a trial run: the steering confines too weakly or traps "

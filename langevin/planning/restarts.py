@@ -115,4 +115,4 @@ def _relaxation(dynamics: Dynamics, start: Points) -> float:
         scales = scales_of(dynamics)
     except ValueError:  # only the restarts hold it
         return math.inf
-    return scales.time * max(start.farthest / scales.reach, 1)
+    return scales.time * max(start.farthest / scales.extent, 1)

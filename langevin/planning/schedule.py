@@ -43,9 +43,9 @@ def in_whole_groups(n: int) -> int:
     return GROUPS * math.ceil(checks.integer("n", n, 1) / GROUPS)
 
 
-def has_settled(drifts: Floats, reach: float) -> bool:
+def has_settled(drifts: Floats, extent: float) -> bool:
     """Whether the changes of the MOMENTS, by group, are no more than chance and round-off."""
-    round_off = 1e-9 * np.array([reach, reach**2, 1, 1])  # r is constant on a sliding wall
+    round_off = 1e-9 * np.array([extent, extent**2, 1, 1])  # r is constant on a sliding wall
     allowed = _DRIFT_LIMIT * standard_error(drifts) + round_off
     return bool(np.all(np.abs(drifts.mean(axis=0)) <= allowed))
 
@@ -73,7 +73,7 @@ class Schedule:
     burn_steps: int
     frames: int
     frame_steps: int
-    reach: float
+    extent: float
 
     @property
     def steps(self) -> int:
@@ -129,7 +129,7 @@ class Planner:
 
     def for_one_sample(self, later: float, frames: int = 0) -> Schedule:
         """Settle the particles for one sample each, then take `frames` over the time `later`."""
-        dynamics, (rate, time, reach) = self._dynamics, self.scales
+        dynamics, (rate, time, extent) = self._dynamics, self.scales
         for n in SAMPLE_COUNTS if self._n is None else [self._n]:
             dt, burn_in = self._dt or step_size.for_paths(dynamics, rate, n), 0.0
             if time:  # else there is nothing to settle
@@ -143,7 +143,7 @@ class Planner:
         asked = self._n is not None or self._dt is not None
         remedy = f"ask for fewer or earlier times, or else {REMEDY}"
         self._workers.afford(work, remedy, None if asked else MOST_DEFAULT_WORK)
-        return Schedule(n, dt, math.ceil(burn_in / dt), 1, math.ceil(time / dt), reach)
+        return Schedule(n, dt, math.ceil(burn_in / dt), 1, math.ceil(time / dt), extent)
 
     def attempts(self, schedule: Schedule) -> Iterator[Schedule]:
         """The schedule and, unless the user gave the burn-in, the same with ever longer ones."""
@@ -154,14 +154,14 @@ class Planner:
         return quantile_bins(self._pilot_distances, self._dynamics.arena)
 
     def _for(self, n: int) -> Schedule:
-        dynamics, (rate, time, reach) = self._dynamics, self.scales
+        dynamics, (rate, time, extent) = self._dynamics, self.scales
         duration = self._duration or max(DURATION * time, 2 / self._noise)
         # Frames closer than this are correlated, and would add less precision than they cost.
         frames = max(2, round(2 * duration / time))
         dt = self._dt or step_size.for_stationary(dynamics, rate, time, n * frames, self._sharpness)
         burn_in = self._settling_time(n * frames) if self._burn_in is None else self._burn_in
         frame_steps = max(1, round(duration / frames / dt))
-        return Schedule(n, dt, math.ceil(burn_in / dt), frames, frame_steps, reach)
+        return Schedule(n, dt, math.ceil(burn_in / dt), frames, frame_steps, extent)
 
     def _settling_time(self, samples: float) -> float:
         """Until what is left of the start is small beside the error, even for a narrow peak."""
@@ -181,13 +181,13 @@ class Planner:
 
     @cached_property
     def _pilot_distances(self) -> Floats:
-        dynamics, (rate, time, reach) = self._dynamics, self.scales
+        dynamics, (rate, time, extent) = self._dynamics, self.scales
         dt = pilot_step(dynamics, rate)
         settling = self._settling_time(PILOT_SIZE) / dt
         work = dynamics.by_splitting().work(PILOT_SIZE, settling + 16 * time / dt)
         self._workers.afford(work, REMEDY, MOST_DEFAULT_WORK / 4)
         legs = Legs.equal(32, math.ceil(time / 2 / dt), dt)
         legs.steps[0] = math.ceil(settling)
-        start = spread_start(reach, PILOT_SIZE, pilot_generator(), dynamics.arena)
+        start = spread_start(extent, PILOT_SIZE, pilot_generator(), dynamics.arena)
         visited = Points.from_frames(pilot_frames(dynamics, start, legs))
         return distances_off_wall(visited, start, dynamics.arena)

@@ -89,7 +89,7 @@ def schedule_for(
 
 def seconds_for(dynamics: Dynamics, scales: Scales, n: int, radius: float, steps: int) -> float:
     """Roughly, on one core."""
-    share = (radius / scales.reach) ** 2
+    share = (radius / scales.extent) ** 2
     neighbours = n * min(share, 1) if share < 1e3 else 0  # it costs nothing to sense everyone
     each = 5e-8 + 7e-9 * math.sqrt(neighbours)
     return steps * (5e-5 + n * each) + 4e-9 * dynamics.work(n, steps)
@@ -110,9 +110,9 @@ def is_brief(seconds: float) -> bool:
     return seconds <= _LONG
 
 
-def is_mirrored(model: Any, reach: float) -> bool:
+def is_mirrored(model: Any, extent: float) -> bool:
     """Whether the mirror image of a swarm is known to be as likely as the swarm itself."""
-    r, z = reach * np.geomspace(0.01, 3, 50)[:, None], np.linspace(0.05, 3.1, 40)
+    r, z = extent * np.geomspace(0.01, 3, 50)[:, None], np.linspace(0.05, 3.1, 40)
     for state in getattr(model, "states", {"": model}).values():
         if not {name.removesuffix("_kind") for name in state.to_attrs()} <= _UNHANDED:
             return False
@@ -127,7 +127,7 @@ def is_mirrored(model: Any, reach: float) -> bool:
 def preferred_sense(dynamics: Dynamics, scales: Scales) -> float:
     """-1 if lone searchers circle clockwise in a trial run, or by gamma where that cannot tell."""
     dt = pilot_step(dynamics, scales.rate)
-    start = spread_start(scales.reach, PILOT_SIZE, pilot_generator(), dynamics.arena)
+    start = spread_start(scales.extent, PILOT_SIZE, pilot_generator(), dynamics.arena)
     frames = pilot_frames(dynamics, start, Legs.equal(64, math.ceil(scales.time / 4 / dt), dt))
     circling = observables(frames)[3, 16:].mean(axis=0)
     is_plain = abs(circling.mean()) > 4 * standard_error(circling)
@@ -139,6 +139,6 @@ def ordered_start(
     dynamics: Dynamics, scales: Scales, n: int, sense: float, rng: np.random.Generator
 ) -> Points:
     """Circling the home, or flying one way if there is none. Order decays sooner than it forms."""
-    x, y, _ = spread_start(scales.reach, n, rng, dynamics.arena)
+    x, y, _ = spread_start(scales.extent, n, rng, dynamics.arena)
     along = 0.0 if is_free(dynamics) else np.arctan2(y, x) + sense * math.pi / 2
     return Points(x, y, along + _START_SPREAD * rng.standard_normal(n))

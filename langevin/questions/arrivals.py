@@ -148,7 +148,7 @@ def _within_goals(ensemble: Ensemble, circles: Circles, farthest: float) -> Dyna
     """The dynamics for the distances at which a run can be under way."""
     dynamics = ensemble.dynamics
     low = max(circles.target_radius - circles.target_x, 0.0)
-    high = min(dynamics.reach(farthest), circles.exit_radius or math.inf)
+    high = min(dynamics.extent_from(farthest), circles.exit_radius or math.inf)
     if circles.exit_radius and checks.reaches(dynamics.arena.gap(0j), circles.exit_radius):
         ensemble.dynamics = replace(dynamics, wall=None)  # a run ends before it meets the wall
     dynamics = ensemble.limit_range(low, high, farthest)

@@ -55,7 +55,7 @@ def correlation(
     ensemble = Ensemble(model, seed, method, progress, threads, executor)
     times = checks.times("times", checks.array("times", times, 0, checks.LARGEST))
     fits_in_memory(_COPIES_OF_SUMS * GROUPS * len(QUANTITIES) * times.size, "ask for fewer times")
-    dynamics = ensemble.limit_range(0, ensemble.dynamics.reach(0), 0)
+    dynamics = ensemble.limit_range(0, ensemble.dynamics.extent_from(0), 0)
     free = is_free(dynamics)
     scales = Scales(known_rate(dynamics), 0.0, 0.0) if free else None
     planner = Planner(dynamics, ensemble.workers, n, None, dt, burn_in, scales)
@@ -68,7 +68,7 @@ def correlation(
         drifts, means = _group_means(ensemble, schedule, legs)
         if free:
             means[:, QUANTITIES.index("position")] = np.inf
-        if free or has_settled(drifts, schedule.reach):
+        if free or has_settled(drifts, schedule.extent):
             return CorrelationSample(
                 **ensemble.provenance,
                 dt=schedule.dt,
@@ -104,7 +104,7 @@ def _gather(
     status: Integers,
 ) -> tuple[Floats, Floats]:
     """For each group, the sums of the moments' drift just before t = 0, and of the QUANTITIES."""
-    block = Block(dynamics, spread_start(schedule.reach, size, rng, dynamics.arena), rng, status)
+    block = Block(dynamics, spread_start(schedule.extent, size, rng, dynamics.arena), rng, status)
     settling = Legs.equal(2, schedule.frame_steps, schedule.dt)
     settling.steps[0] = schedule.burn_steps
     frames = block.frames(settling)

@@ -71,7 +71,7 @@ def simulate(
     fits_in_memory(n * (10 * times.size + 8), "lower n, or ask for fewer times")
     start = release.points(release.default_sampler(arena), ensemble.start_generator())
     farthest, duration = start.farthest, max(float(times[-1]), checks.SMALLEST)
-    dynamics = ensemble.limit_range(0, ensemble.dynamics.reach(farthest, duration), farthest)
+    dynamics = ensemble.limit_range(0, ensemble.dynamics.extent_from(farthest, duration), farthest)
     lengths.warn_of_idle_reset(dynamics, circles, farthest)
     defaults = {"initial's radius": START_RADIUS} if release.kind == "circle" else {}
     with lengths.naming_defaults(dynamics, defaults, circles):

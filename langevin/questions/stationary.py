@@ -76,13 +76,13 @@ def stationary(
         raise ValueError(
             "initial must be None without a restart_rate, since the start is forgotten"
         )
-    dynamics = ensemble.limit_range(0, ensemble.dynamics.reach(0), 0)
+    dynamics = ensemble.limit_range(0, ensemble.dynamics.extent_from(0), 0)
     planner = Planner(dynamics, ensemble.workers, n, duration, dt, burn_in)
     planned = planner.schedule()
     edges = planner.quantile_bins() if edges is None else edges
     for schedule in planner.attempts(planned):
         means, drifts = _group_means(ensemble, schedule, edges)
-        if has_settled(drifts, schedule.reach):
+        if has_settled(drifts, schedule.extent):
             settings = {
                 name: getattr(schedule, name) for name in ("dt", "n", "burn_in", "duration")
             }
@@ -134,7 +134,7 @@ def _gather(
     status: Integers,
 ) -> tuple[Any, Any]:
     """For each group, the sums of `_tally`, and those of the moments' drift."""
-    block = Block(dynamics, spread_start(schedule.reach, size, rng, dynamics.arena), rng, status)
+    block = Block(dynamics, spread_start(schedule.extent, size, rng, dynamics.arena), rng, status)
     block.advance(Legs.equal(1, schedule.burn_steps, schedule.dt))
     sums: Any = 0.0
     drifts: Any = 0.0
@@ -186,7 +186,7 @@ def _with_restarts(
     release, arena = Start(initial, None, default=4096, fewest=1), ensemble.dynamics.arena
     sample = release.default_sampler(arena)
     farthest = release.farthest(release.points(sample, pilot_generator()))
-    dynamics = ensemble.limit_range(0, ensemble.dynamics.reach(farthest), farthest)
+    dynamics = ensemble.limit_range(0, ensemble.dynamics.extent_from(farthest), farthest)
     lives = Lives.planned(dynamics, ensemble.workers, (rate, sample), given)
     edges = quantile_bins(lives.pilot_distances(dynamics), arena) if edges is None else edges
     sums = np.zeros((GROUPS, len(dynamics.states), FIRST_BIN + edges.size - 1))

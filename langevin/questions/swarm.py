@@ -17,6 +17,7 @@ from langevin.model import Floats, Model
 from langevin.planning import swarm as planning
 from langevin.planning.confinement import is_free
 from langevin.planning.swarm import BATCHES, COARSER, Schedule
+from langevin.questions.stationary import checked_bins
 from langevin.results.swarm import SWARM_MOMENTS, SwarmSample, independent_batches, is_settled
 
 if TYPE_CHECKING:
@@ -65,18 +66,18 @@ def swarm(
     alignment = checks.within("alignment", alignment, 0)
     radius = _checked_radius(sensing_radius)
     n = 2000 if n is None else checks.integer("n", n, 2, _MOST_SEARCHERS)
-    edges = None if bins is None else _checked_bins(bins)
-    dynamics = ensemble.limit_range(0, ensemble.dynamics.reach(0), 0)
+    edges = None if bins is None else checked_bins(bins)
+    dynamics = ensemble.limit_range(0, ensemble.dynamics.extent_from(0), 0)
     scales = planning.swarm_scales(dynamics, radius)
     schedule = planning.schedule_for(dynamics, scales, alignment, radius, (dt, burn_in, duration))
-    sensed = min(max(radius, scales.reach / _WIDEST), scales.reach * _WIDEST)
+    sensed = min(max(radius, scales.extent / _WIDEST), scales.extent * _WIDEST)
 
     from langevin.ensembles.swarm import Flock, useful_threads  # loads Numba
 
     threads = useful_threads(n, ensemble.workers.threads or usable_threads())
     seconds = planning.seconds_for(dynamics, scales, n, sensed, schedule.all_steps) / threads**0.5
     planning.require_affordable(n, seconds)
-    confined, is_mirrored = not is_free(dynamics), planning.is_mirrored(model, scales.reach)
+    confined, is_mirrored = not is_free(dynamics), planning.is_mirrored(model, scales.extent)
     may_lengthen = duration is None and confined and planning.is_brief(4 * seconds)
     sense = 1.0 if is_mirrored else planning.preferred_sense(dynamics, scales)
     start = planning.ordered_start(dynamics, scales, n, sense, ensemble.start_generator())
@@ -121,13 +122,6 @@ def _checked_radius(radius: float) -> float:
         return plain
     allowed = "a number > 0, or infinite (only the mean field takes 0)"
     return checks.number("sensing_radius", radius, allowed, lambda x: x > 0)
-
-
-def _checked_bins(bins: ArrayLike) -> Floats:
-    edges = checks.array("bins", bins, 0, infinite=True)
-    if edges.ndim != 1 or not 2 <= edges.size <= 4097 or not np.all(edges[1:] > edges[:-1]):
-        raise ValueError("bins must be from 2 to 4097 increasing edges in r")
-    return edges
 
 
 def _reporter(progress: Progress | None, expected: float) -> Callable[[int], None]:

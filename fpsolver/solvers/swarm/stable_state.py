@@ -60,16 +60,16 @@ def stable_state(
     excess = alignment / threshold.value - 1 if threshold.value < math.inf else math.inf
     order = math.sqrt(min(max(excess, 0), 1)) if alignment else 0.0  # roughly
     expected = order if excess < math.inf else 0.0
-    length, reach = grids.scales.length, grids.first.r.high
+    length, outer = grids.scales.length, grids.first.r.high
     solved = partial(_solved, alignment, order > 0)
 
     def first_field(r: Floats) -> Array:
-        return 1j * sense * order * np.tanh(3 * r / length) / (1 + (r / reach) ** 8)
+        return 1j * sense * order * np.tanh(3 * r / length) / (1 + (r / outer) ** 8)
 
     def is_sound(solution: Solution) -> bool:
         return abs(solution.circling) >= _DIED_OUT * expected and solution.masses.defect < 1
 
-    radii = np.geomspace(1e-3 * length, 10 * reach, 100)
+    radii = np.geomspace(1e-3 * length, 10 * outer, 100)
     guess = member_of(grids.model, alignment, radii, first_field(radii)) if alignment else None
     last = grids.sketch(guess, partial(solved, first_field, _ROUGH))
 

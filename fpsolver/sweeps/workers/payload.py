@@ -22,7 +22,7 @@ from fpsolver.sweeps.point import UNFIT, UnfitWorkerError, passing_fault, run_po
 
 
 @dataclass(frozen=True)
-class _Parcel:
+class _Payload:
     """pickles: the options with the user's own modules inside, and with only their names."""
 
     token: str
@@ -33,8 +33,8 @@ class _Parcel:
 
 def worker_task(plan: Plan, laws: dict[str, Fingerprint]) -> Callable[[dict[str, Any]], Any]:
     """A function from a point to the fields of its outcome."""
-    parcel = _Parcel(secrets.token_hex(8), os.getpid(), _pickles(plan.fixed, bool(laws)), laws)
-    opener = functools.partial(_opened, parcel)
+    payload = _Payload(secrets.token_hex(8), os.getpid(), _pickles(plan.fixed, bool(laws)), laws)
+    opener = functools.partial(_unpickled, payload)
     job = pickle.dumps(functools.partial(run_point, plan.question, plan.method, opener))
     version, unfit = fpsolver.__version__, UNFIT
 
@@ -85,14 +85,14 @@ def _own_modules() -> list[ModuleType]:
 
 
 @functools.lru_cache(maxsize=1)
-def _opened(parcel: _Parcel) -> dict[str, Any]:
+def _unpickled(payload: _Payload) -> dict[str, Any]:
     """The options from the first pickle that gives the caller's laws, once for each sweep."""
     # In the sender itself, loading a class as code would overwrite the user's own.
     errors: list[Exception] = []
-    for pickled in parcel.pickles[:: -1 if os.getpid() == parcel.sender else 1]:
+    for pickled in payload.pickles[:: -1 if os.getpid() == payload.sender else 1]:
         try:
             options: dict[str, Any] = pickle.loads(pickled)
-            for name, law in parcel.laws.items():
+            for name, law in payload.laws.items():
                 if not law.matches(name, functions_in(options)[name]):
                     raise ValueError(f"its {name} gives other values than in this process")
             return options

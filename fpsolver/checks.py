@@ -1,3 +1,0 @@
-"""Moved to `langevin.checks`."""
-
-from langevin.checks import *  # noqa: F403
