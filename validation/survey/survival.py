@@ -46,7 +46,7 @@ def brownian_survival(t: Floats, start: float, radius: float, terms: int = 24) -
 def drawn(number: int, brownian: bool) -> tuple[Any, dict[str, Any]]:
     rng = np.random.default_rng([1, number])
     if brownian:
-        arena, radius = log_uniform(rng, 10, 300), rng.choice([log_uniform(rng, 0.02, 0.8), 3])
+        arena, radius = log_uniform(rng, 10, 300), log_uniform(rng, 0.02, 9)
         still = fpsolver.SearchModel(alpha=2, noise=1, kappa=0, v0=0, diffusion=1, arena=arena)
         return still, {"start": 1.0, "radius": float(radius)}
     model = any_model(rng)

@@ -95,17 +95,17 @@ class _Direct(NamedTuple):
         if start.heading is None and start.initial is None:  # their times need far more flights
             count = min(passage.flights**2 // 8, _MOST_FLIGHTS)
             arrivals = passage.from_circles(np.array([start.radius]), count).arrivals
-        arrivals = arrivals.take(np.argsort(arrivals.time))
         chances = arrivals.chance * np.exp(-start.restart_rate * arrivals.time)
-        chances *= total / chances.sum()
-        width = JUMP * arrivals.time[-1]
+        error, width = chances[arrivals.time > 0].max(initial=0) / 2, JUMP * arrivals.time.max()
         delays = np.maximum(arrivals.time - passage.earliest, width)
-        shares = np.r_[0, np.cumsum(chances) - chances / 2, chances.sum()]
-        if delays[-1] - delays[0] <= width:
-            return cls(delays[0] - np.array([width, 0]), shares[[0, -1]])
-        return cls(
-            np.r_[0, delays, delays[-1] * (1 + 1e-6)], shares, chances[arrivals.time > 0].max() / 2
-        )
+        # Mirror images arrive together. Kept apart by round-off, they would leave stairs.
+        rounded = delays.astype(np.float32)
+        _, first, same = np.unique(rounded, return_index=True, return_inverse=True)
+        delays, chances = delays[first], np.bincount(same, chances) * total / chances.sum()
+        if delays.size == 1:
+            return cls(delays - np.array([width, 0]), np.array([0, total]))
+        shares = np.r_[0, np.cumsum(chances) - chances / 2, total]
+        return cls(np.r_[0, delays, delays[-1] * (1 + 1e-6)], shares, error)
 
     def arrived(self, delays: Floats) -> Floats:
         return np.interp(delays, self.delays, self.shares)
