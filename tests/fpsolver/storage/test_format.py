@@ -1,12 +1,13 @@
 """Files of every format must open in every release, with these values."""
 
+import json
 from pathlib import Path
 
 import numpy as np
 import pytest
 
 import fpsolver
-from tests.data.make import MODEL, TYPED
+from tests.data.make import BOXED, FIELDS, GAITS, MODEL, TYPED
 
 FOLDER = Path(__file__).parents[2] / "data" / "format_1"
 
@@ -64,3 +65,20 @@ def test_a_file_of_the_second_format_gives_its_values(name, read, expected):
 def test_the_second_format_has_a_file_of_every_kind():
     kinds = {fpsolver.load(path).kind for path in FOLDER.with_name("format_2").glob("*.nc")}
     assert len(kinds) == 15  # fourteen results and the sweep
+
+
+THIRD = FOLDER.with_name("format_3")
+
+
+@pytest.mark.parametrize(
+    ("name", "summary"), json.loads((THIRD / "summaries.json").read_text(encoding="utf-8")).items()
+)
+def test_a_file_of_the_third_format_gives_the_values_that_were_saved(name, summary):
+    loaded = fpsolver.load(THIRD / f"{name}.nc").summary()
+    assert {key: loaded[key] for key in summary} == pytest.approx(summary, rel=1e-9, nan_ok=True)
+
+
+def test_the_third_format_keeps_walls_fields_and_states():
+    for name, model in {"boxed": BOXED, "fields": FIELDS, "gaits": GAITS}.items():
+        assert fpsolver.load(THIRD / f"{name}.nc").model == model
+    assert fpsolver.load(THIRD / "gaits.nc").state("rest").share == pytest.approx(4 / 13)
