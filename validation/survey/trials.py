@@ -208,9 +208,13 @@ def _inner(rng: Generator) -> Request:
 
 
 def _inner_excess(request: Request, result: Any) -> float:
+    """Against more nodes on each axis. The lower tolerance asks for more states."""
+    radial, angular = result.resolution
+    sizes = round(1.3 * radial), 4 * math.ceil(1.3 * angular / 4)
+    finer = request(tol=result.tol / 10, resolution=sizes, memory=8e9)
     if isinstance(result, Density):
-        return _distance(result, _finer(request, result)) / result.error
-    return _named("mean")(request, result)
+        return _distance(result, finer) / result.error
+    return float(abs(result.mean - finer.mean) / result.error)
 
 
 TRIALS = {

@@ -1,7 +1,7 @@
 """A compass that drifts spreads the searcher out, and slows its way home.
 
 The error gamma is an Ornstein-Uhlenbeck process about 0, at alpha = 2 and noise 0.3. A fast drift
-only weakens the steering, by exp(-spread^2 / 2). A slow one holds the searcher on a wide orbit.
+only weakens the steering, by exp(-spread^2 / 2). A slow one acts like a constant gamma.
 """
 
 import math
