@@ -33,6 +33,7 @@ _FLIGHTS = 192  # from the start, for a tolerance of 1e-3; the error goes as the
 _COPIES = 24  # of a flight with a given heading, which tumble at different places
 _OTHER_FLIGHTS = 32  # from each further start, which is only plotted
 _MOST_TUMBLES = 130_000  # from a start that is spread out
+_RINGS_ERROR, _SAMPLED_ERROR = 3e-5, 4e-4  # allowed for its quadrature, and for those tumbles
 _FLIGHTS_PER_NODE = 3  # from each radius, for each node in z
 _FLIGHT_BYTES = 1e5  # for each node
 _SOLVES_TO_BUILD = 200
@@ -150,8 +151,12 @@ class Passage:
         return replace(layout, first=layout.first.resized(size))
 
     def defect(self, transform: Transform, times: Floats, attempts: float) -> float:
-        """That of the `transform`, and of the flights from the start, which no grid refines."""
-        return transform.defect(times, attempts) + self.has_flights * (2 / self.flights) ** 2
+        """That of the `transform`, and of the quadrature of the start, which no grid refines."""
+        if self.start.initial is None:
+            own = self.has_flights * (2 / self.flights) ** 2
+        else:
+            own = _SAMPLED_ERROR if self.has_rare_tumbles else _RINGS_ERROR
+        return transform.defect(times, attempts) + own
 
     def transform(self, grid: Grid, series: Series, earliest: float | None = None) -> Transform:
         if not self.has_rare_tumbles:

@@ -31,6 +31,7 @@ from fpsolver.solvers.passage.region import Region
 from fpsolver.solvers.passage.series import Series
 
 _TUMBLES_PER_NODE = 200  # from each radius, for each node in z, in a long series
+_SMALL_RESIDUAL = 1e-6
 _MODE_NODES = 18  # on twice as many nodes in z, modes count that keep a sixteenth in a tumble
 
 
@@ -133,7 +134,8 @@ class GridTransform(Transform):
 
     def defect(self, times: Floats, attempts: float) -> float:
         residual = 1 + self.backward(times) - self.series.center * times
-        unsolved = np.abs(self.solve(residual)).max() / np.abs(times).max()
+        if (unsolved := np.abs(residual).max()) > _SMALL_RESIDUAL:  # this bound saves a solve
+            unsolved = np.abs(self.solve(residual)).max() / np.abs(times).max()
         erratic = self.region.grazing_error(self.grid)
         return attempts * unsolved + erratic + super().defect(times, attempts)
 
