@@ -22,7 +22,7 @@ class ByState:
     It does all that a `ScaledMatrix` does.
     """
 
-    terms: Sequence[Sequence[ScaledMatrix]]
+    terms: Sequence[Sequence["Term"]]
 
     def __call__(self, values: Array) -> Array:
         parts = zip(self.terms, np.split(values, len(self.terms), axis=-1), strict=True)

@@ -47,7 +47,7 @@ def fokker_planck(
 
     An end of the grid that does not absorb is closed, or is the model's wall if it lies there.
     """
-    options = {"m": m, "absorb_inner": absorb_inner, "absorb_outer": absorb_outer}
+    options: dict[str, Any] = {"m": m, "absorb_inner": absorb_inner, "absorb_outer": absorb_outer}
     equations = state_equations(model.equation, grid)
     return coupled([state_operator(each, grid.plane, **options) for each in equations], grid)
 

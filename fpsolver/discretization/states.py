@@ -1,6 +1,7 @@
 """The axis of the inner state: every combination of the states of a model's inner variables."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property, reduce
 from typing import Self
@@ -40,7 +41,7 @@ class States:
     def shares(self) -> Floats:
         """The stationary probability of each state."""
         shares = map(lambda each, size: each.shares(size), self.variables, self.sizes)
-        return reduce(np.kron, shares, np.ones(1))
+        return _product(shares, np.ones(1))
 
     @cached_property
     def generator(self) -> Floats:
@@ -53,7 +54,12 @@ class States:
     def transfer(self, new: "States") -> Floats:
         """The matrix from masses in these states to those in `new`."""
         parts = zip(self.variables, self.sizes, new.sizes, strict=True)
-        return reduce(np.kron, (each.transfer(*sizes) for each, *sizes in parts), np.ones((1, 1)))
+        return _product((each.transfer(*sizes) for each, *sizes in parts), np.ones((1, 1)))
 
 
 ONE_STATE = States()
+
+
+def _product(factors: Iterable[Floats], one: Floats) -> Floats:
+    """Kronecker's, which for no factors is `one`."""
+    return reduce(lambda a, b: np.asarray(np.kron(a, b), dtype=float), factors, one)

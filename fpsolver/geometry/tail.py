@@ -80,9 +80,10 @@ class FarField(NamedTuple):
         (turns, outward, diffusion), same = self, np.eye(self.outward.size)
         if diffusion.any():  # the equation is quadratic in k
             lower = np.hstack([restart_rate * same - turns, -np.diag(outward)]) / diffusion[:, None]
-            roots = np.linalg.eigvals(np.vstack([np.hstack([0 * same, same]), lower]))
+            matrix = np.vstack([np.hstack([0 * same, same]), lower])
         else:
-            roots = np.linalg.eigvals((restart_rate * same - turns) / outward[:, None])
+            matrix = (restart_rate * same - turns) / outward[:, None]
+        roots = np.linalg.eigvals(matrix)
         if restart_rate:
             return float(roots.real[roots.real > 0].min(initial=np.abs(roots).max()))
         drift = outward @ np.linalg.solve(np.vstack([turns[:-1], np.ones(outward.size)]), same[-1])
@@ -108,7 +109,7 @@ def find_tail(equation: Equation, length: float, speed: float, restart_rate: flo
     blocks, outward = (np.stack(each, axis=1) for each in zip(*parts, strict=True))
     diffusion, faint = np.array([e.diffusion for e in equations]), _FAINT_DIFFUSION * speed * length
     diffusion = np.maximum(diffusion, faint) * (diffusion.max() > faint)
-    changes = np.diff(blocks, axis=0).any(axis=(1, 2, 3)) | np.diff(outward, axis=0).any(
+    changes: Any = np.diff(blocks, axis=0).any(axis=(1, 2, 3)) | np.diff(outward, axis=0).any(
         axis=(1, 2)
     )
     slopes, potential = np.empty(radii.size - 1), np.zeros(radii.size)

@@ -48,7 +48,7 @@ def solver(
         solution, before = np.zeros(source.shape), math.inf
         for _ in range(_ROUNDS):
             residual = factors(source / size - shifted(solution)).astype(float)
-            left, whole = np.linalg.norm(residual), np.linalg.norm(solution)
+            left, whole = float(np.linalg.norm(residual)), float(np.linalg.norm(solution))
             if left <= _SOLVED * whole or 0.5 * before < left <= _USABLE * whole:
                 return size * solution
             reduction, before = max(0.5 * _SOLVED * whole / left, 1 / LARGEST_GAIN), left

@@ -80,7 +80,7 @@ def without_attribute(name):
     ("change", "cause"),
     [
         (lambda d: xarray.Dataset({"rain": ("day", [1.0])}), "not an fpsolver file"),
-        (lambda d: d.assign_attrs(format_version=3), "newer format version 3"),
+        (lambda d: d.assign_attrs(format_version=4), "newer format version 4"),
         (lambda d: d.assign_attrs(kind="os.system"), "unknown kind"),
         (lambda d: d.drop_vars("density_at_nodes"), "lacks density_at_nodes"),
         (without_attribute("version"), "lacks version"),

@@ -82,7 +82,7 @@ def test_plain_xarray_opens_a_file(tmp_path):
     fpsolver.save(made("density"), tmp_path / "a.nc")
     dataset = xarray.load_dataset(tmp_path / "a.nc", engine="h5netcdf")
     assert float((dataset.density * dataset.dr * dataset.dz).sum()) == pytest.approx(1, abs=1e-3)
-    assert dataset.attrs["format_version"] == 2
+    assert dataset.attrs["format_version"] == 3
     assert (dataset.attrs["gamma"], dataset.attrs["version"]) == (0.6, fpsolver.__version__)
 
 

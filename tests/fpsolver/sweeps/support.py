@@ -20,7 +20,8 @@ def deadly_steering(token=None):
     parent = os.getpid()
 
     def steering(r, z):
-        if os.getpid() != parent and np.min(r) > 100 and (token is None or token.exists()):
+        is_far = np.size(r) > 2 and np.min(r) > 100  # single points are only checks of the law
+        if os.getpid() != parent and is_far and (token is None or token.exists()):
             if token:
                 token.unlink()
             os.kill(os.getpid(), signal.SIGKILL)

@@ -86,10 +86,10 @@ def steer(r, z):
 
 
 def test_workers_get_the_present_globals_of_the_users_modules(client, tmp_path, monkeypatch):
-    (tmp_path / "own_law.py").write_text(LAW)
+    (tmp_path / "gained_law.py").write_text(LAW)
     (tmp_path / "gains.py").write_text("GAIN = 1")
     monkeypatch.syspath_prepend(tmp_path)
-    options = {"steering": importlib.import_module("own_law").steer, "alpha": 2, "noise": [1]}
+    options = {"steering": importlib.import_module("gained_law").steer, "alpha": 2, "noise": [1]}
     for gain, running in ((2, {"workers": 1}), (4, {"client": client}), (5, {"client": client})):
         sys.modules["gains"].GAIN = gain
         swept = fpsolver.sweep("stationary", **options, **running)
