@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from fpsolver.arrays import Floats
+from fpsolver.errors import ANY_SIMULATION
 from fpsolver.model.inner import Fluctuation, Switching
 from fpsolver.model.terms import (
     BearingDiffusion,
@@ -24,10 +25,7 @@ from langevin.checks.functions import probe
 
 
 def _simulator_only(reason: str) -> ValueError:
-    return ValueError(
-        f"{reason}: ask the simulator's function of the same name, such as langevin.stationary, "
-        "langevin.return_time or, for evolve, langevin.simulate (--method mc)"
-    )
+    return ValueError(f"{reason}: use the simulator, {ANY_SIMULATION}")
 
 
 def equation_of(model: Any) -> Equation:

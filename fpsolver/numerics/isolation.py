@@ -10,9 +10,12 @@ import numpy as np
 import scipy.linalg  # noqa: F401  (its BLAS must be loaded before the thread pools are listed)
 from threadpoolctl import ThreadpoolController
 
+from fpsolver.errors import ANY_SIMULATION
+
 Arguments = ParamSpec("Arguments")
 Answer = TypeVar("Answer")
 
+_SIMULATED_BY = {"evolve": "simulate", "spectrum": "correlation", "optimal_noise": "search_time"}
 _lock, _limit, _running = threading.Lock(), ExitStack(), 0
 
 
@@ -24,8 +27,14 @@ def isolated(question: Callable[Arguments, Answer]) -> Callable[Arguments, Answe
 
     @wraps(question)
     def run(*args: Arguments.args, **kwargs: Arguments.kwargs) -> Answer:
-        with np.errstate(all="warn", under="ignore"), one_blas_thread():
-            return question(*args, **kwargs)
+        try:
+            with np.errstate(all="warn", under="ignore"), one_blas_thread():
+                return question(*args, **kwargs)
+        except ValueError as error:
+            name = _SIMULATED_BY.get(question.__name__, question.__name__)
+            if ANY_SIMULATION in str(error):
+                error.args = (str(error).replace(ANY_SIMULATION, f"langevin.{name}"),)
+            raise
 
     return run
 

@@ -65,25 +65,31 @@ class UserFunction:
             _warn_once_of_slowness(self.name)
         return values.reshape(r.shape)
 
-    def check_each_point(self, r: Any, z: Any = None, any_scale: bool = False) -> bool:
+    def check_each_point(
+        self, r: Any, z: Any = None, any_scale: bool = False, trials: int = 32
+    ) -> bool:
         """Hold it to the third clause, at some of these points. Say if that changed its values.
 
         Two breaches are mended by leading every call with one fixed point. An np.vectorize inside
         takes its type from the first value, and so rounds all if that is an integer. A start that
         divides by its own sum, which is allowed if `any_scale`, is divided by its value there.
         z: by default, scattered angles.
+        trials: how many of the points are tried alone, besides the smallest and the largest value.
         """
         if self.pointwise:
             return False
         if z is None:
             z = math.tau * (GOLDEN * np.arange(1, np.size(r) + 1) % 1) - math.pi
-        r, z = (each.ravel() for each in self._points(r, z, wrap=False))
+        r, z = self._points(r, z, wrap=False)
+        seen = (
+            slice(None) if any_scale else _scattered(r.size, 64 * trials)
+        )  # a start may be narrow
+        r, z = r.flat[seen], z.flat[seen]
         sizes = np.abs(self.probe(r, z, wrap=False))
         known = np.flatnonzero(np.isfinite(sizes))
         if known.size < 2:
             return False
-        scattered = np.arange(2 * known.size.bit_length()) * GOLDEN % 1 * known.size
-        few = known[[*scattered.astype(int), sizes[known].argmin(), sizes[known].argmax()]]
+        few = known[[*_scattered(known.size, trials), sizes[known].argmin(), sizes[known].argmax()]]
         r, z = r[few], z[few]
         alone = self._alone(r, z)
         # The smallest value is the likeliest integer, so it gets to go first too.
@@ -210,7 +216,8 @@ def checked(name: str, function: Field, r: Any, z: Any, any_scale: bool = False)
         return function
     user = UserFunction(name, function)
     if not str(getattr(function, "__module__", "")).startswith("fpsolver."):  # such as a formula
-        user.check_each_point(r, wrapped(z), any_scale)
+        # A start is checked once, and a coefficient anew at each of its many calls.
+        user.check_each_point(r, wrapped(z), any_scale, trials=32 if any_scale else 6)
     return user
 
 
@@ -229,6 +236,11 @@ def probe(name: str, function: Field, r: Any, z: Any, *, wrap: bool = True) -> F
     values = checked(name, function, r, z).probe(r, z, wrap=wrap)
     values[np.isinf(values)] = np.nan
     return values
+
+
+def _scattered(size: int, count: int) -> np.ndarray:
+    """Up to `count` indices below `size`, in no step with the rows of a grid."""
+    return np.arange(size) if size <= count else (np.arange(count) * GOLDEN % 1 * size).astype(int)
 
 
 def _real(returned: Any, size: int) -> Floats:

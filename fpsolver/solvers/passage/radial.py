@@ -37,6 +37,7 @@ _OTHER_STARTS = 40  # enough for a smooth plot
 _MEAN_SHARE = 0.1  # of the progress, since a survival curve takes far longer
 
 
+@isolated
 def return_time(
     model: Model,
     *,
@@ -76,6 +77,7 @@ def return_time(
     return _radial_time("return", model, begin, radius, distribution, settings)
 
 
+@isolated
 def exit_time(
     model: Model,
     *,
@@ -115,7 +117,6 @@ def exit_time(
     return _radial_time("exit", model, begin, radius, distribution, settings)
 
 
-@isolated
 def _radial_time(
     question: str, model: Model, start: Start, radius: float, distribution: bool, settings: Settings
 ) -> PassageTime:

@@ -55,8 +55,9 @@ def test_what_is_no_convex_wall_is_refused(arena):
 
 
 def test_the_pde_sends_other_walls_to_the_simulator():
-    with pytest.raises(ValueError, match=r"langevin\.\w+"):
-        fpsolver.stationary(walled(BOX))
+    for name in ("stationary", "exit_time"):
+        with pytest.raises(ValueError, match=rf"langevin\.{name}$"):
+            getattr(fpsolver, name)(walled(BOX))
 
 
 @pytest.mark.parametrize(
