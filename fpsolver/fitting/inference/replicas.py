@@ -18,6 +18,13 @@ def home_of(motion: Motion) -> complex:
     return complex(motion.get("home_x", 0), motion.get("home_y", 0))
 
 
+def _longest_step(model: SearchModel) -> float:
+    """One that still follows a sharp turn at the wall, as the simulator demands."""
+    strength = abs(model.wall_avoidance) + 2 * abs(model.wall_following)
+    crossing = model.v0 / model.wall_range if model.wall_range else 0.0
+    return 1 / math.sqrt(strength * (strength + crossing)) if strength else math.inf
+
+
 class Replicas:
     """Simulates the pieces numbered `columns`, with the same random numbers for any motion."""
 
@@ -59,10 +66,11 @@ class Replicas:
             first = self.pieces.position[0, self.columns] - home
             start = drawn_inside(arena, first)
             fastest = max(motion["kappa"], motion["noise"], 1)
+            model = SearchModel(**of_the_model(motion), arena=arena)
             paths = simulate(
-                SearchModel(**of_the_model(motion), arena=arena),
+                model,
                 times=self.times,
-                dt=max(self.pieces.straight / fastest, 1 / _SUBSTEPS),
+                dt=min(max(self.pieces.straight / fastest, 1 / _SUBSTEPS), _longest_step(model)),
                 initial=(start.real, start.imag, self.pieces.heading[self.columns]),
                 seed=self.seed,
                 threads=1,

@@ -4,7 +4,9 @@ import numpy as np
 import pytest
 
 import fpsolver
+import langevin
 from fpsolver.fitting.homing import steers_beyond_the_wall
+from fpsolver.fitting.inference.replicas import _longest_step
 from fpsolver.fitting.measuring.route import route_of
 from fpsolver.fitting.measuring.turns import Turns
 from fpsolver.fitting.measuring.wall import Wall
@@ -58,3 +60,11 @@ def test_only_the_true_home_stands_out_from_the_wall(arena):
     verdicts = [steers_beyond_the_wall(turns, wall, home, 0.01) for home in homes]
     assert verdicts[0] and not verdicts[2]
     assert arena == BOX or verdicts == [True, False, False, False]  # only a circle is symmetric
+
+
+def test_the_copies_step_follows_any_turn_at_the_wall():
+    model = fpsolver.SearchModel(
+        alpha=2, noise=0.3, arena=POOL, wall_avoidance=60, wall_following=-20, wall_range=0.2
+    )
+    paths = langevin.simulate(model, 2, times=1, dt=_longest_step(model), seed=1)
+    assert 0.005 < paths.dt < 0.01
