@@ -18,27 +18,27 @@ class Points(NamedTuple):
     theta: Floats
 
     @classmethod
-    def around_home(cls, r: Floats, z: Floats, rng: np.random.Generator) -> "Points":
+    def around_home(cls, r: Floats, z: Floats, rng: np.random.Generator) -> Points:
         """The given (r, z), each at a uniform bearing."""
         beta = uniform_angles(r.size, rng)
         return cls(r * np.cos(beta), r * np.sin(beta), beta + z)
 
     @classmethod
-    def at_distances(cls, r: Floats, rng: np.random.Generator) -> "Points":
+    def at_distances(cls, r: Floats, rng: np.random.Generator) -> Points:
         """The given r, each at a uniform bearing and heading."""
         return cls.around_home(r, uniform_angles(r.size, rng), rng)
 
     @classmethod
-    def at_places(cls, places: Any, rng: np.random.Generator) -> "Points":
+    def at_places(cls, places: Any, rng: np.random.Generator) -> Points:
         """The given x + iy, each with a uniform heading."""
         return cls(places.real, places.imag, uniform_angles(places.size, rng))
 
     @classmethod
-    def from_frames(cls, frames: Floats) -> "Points":
+    def from_frames(cls, frames: Floats) -> Points:
         x, y, cos, sin = frames[:4]
         return cls(x, y, np.arctan2(sin, cos))
 
-    def take(self, which: slice | np.ndarray) -> "Points":
+    def take(self, which: slice | np.ndarray) -> Points:
         return Points(self.x[which], self.y[which], self.theta[which])
 
     @property

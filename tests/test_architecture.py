@@ -1,5 +1,6 @@
 import ast
 import graphlib
+import inspect
 import subprocess
 import sys
 from pathlib import Path
@@ -127,6 +128,15 @@ def test_every_public_name_loads_without_numba():
         "sys.exit('numba' in sys.modules)"
     )
     assert subprocess.run([sys.executable, "-c", program], check=False).returncode == 0
+
+
+def test_every_public_signature_can_be_inspected():
+    """Annotations are evaluated only then, and fail if the type checker alone has their names."""
+    public = [getattr(each, name) for each in (fpsolver, langevin) for name in each.__all__]
+    members = [member for each in public for _, member in inspect.getmembers(each)]
+    functions = list(filter(inspect.isfunction, public + members))
+    assert {fpsolver.fit, fpsolver.Fit.predict, fpsolver.Density.plot} <= set(functions)
+    assert all(inspect.signature(function) is not None for function in functions)
 
 
 def test_both_packages_have_one_version():

@@ -3,12 +3,11 @@
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from validation.estimates import Estimate, sampled
 
 
-def fitted_minimum(noises: ArrayLike, times: Estimate) -> tuple[Estimate, Estimate, Estimate]:
+def fitted_minimum(noises: Any, times: Estimate) -> tuple[Estimate, Estimate, Estimate]:
     """The best noise, the time there, and the fitted times at `noises`.
 
     The curve is a cubic in log(noise) plus a term in the noise, for the diffusive rise. A quadratic

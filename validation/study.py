@@ -3,13 +3,11 @@
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import count
-from typing import Any, TypeVar
+from typing import Any
 
 from matplotlib.figure import Figure
 
 from validation.claims import Check
-
-T = TypeVar("T")
 
 
 @dataclass(frozen=True)
@@ -19,7 +17,7 @@ class Setup:
     quick: bool
     _seeds: Iterator[int] = field(default_factory=lambda: count(1))
 
-    def choose(self, full: T, *, quick: Any) -> T:
+    def choose[T](self, full: T, *, quick: Any) -> T:
         return quick if self.quick else full
 
     def seed(self) -> int:

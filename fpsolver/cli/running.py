@@ -24,7 +24,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     try:
         with _brief_notices():
             return program.main(arguments, "fpsolver", standalone_mode=False) or 0
-    except (KeyboardInterrupt, click.Abort):
+    except KeyboardInterrupt, click.Abort:
         return 130
     except Exception as error:
         return failure(error)

@@ -41,10 +41,10 @@ class ScaledMatrix(NamedTuple):
         matrices = self.matrix if self.rows is None else self.matrix * self.rows[radii, :, None]
         return matrices if self.columns is None else matrices * self.columns[radii, None, :]
 
-    def transposed(self) -> "ScaledMatrix":
+    def transposed(self) -> ScaledMatrix:
         return ScaledMatrix(np.ascontiguousarray(self.matrix.T), self.columns, self.rows)
 
-    def scaled(self, factor: complex, precision: type = np.float64) -> "ScaledMatrix":
+    def scaled(self, factor: complex, precision: type = np.float64) -> ScaledMatrix:
         """precision: a real type, whose complex form a complex matrix takes."""
         matrix = factor * self.matrix
         factors: list[Any] = [None if each is None else each.astype(precision) for each in self[1:]]

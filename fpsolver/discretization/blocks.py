@@ -22,7 +22,7 @@ class ByState:
     It does all that a `ScaledMatrix` does.
     """
 
-    terms: Sequence[Sequence["Term"]]
+    terms: Sequence[Sequence[Term]]
 
     def __call__(self, values: Array) -> Array:
         parts = zip(self.terms, np.split(values, len(self.terms), axis=-1), strict=True)
@@ -40,10 +40,10 @@ class ByState:
             whole[..., state, :, state, :] = block
         return whole.reshape(*rows, count * size, count * size)
 
-    def transposed(self) -> "ByState":
+    def transposed(self) -> ByState:
         return ByState([[term.transposed() for term in own] for own in self.terms])
 
-    def scaled(self, factor: complex, precision: type = np.float64) -> "ByState":
+    def scaled(self, factor: complex, precision: type = np.float64) -> ByState:
         return ByState([[term.scaled(factor, precision) for term in own] for own in self.terms])
 
 

@@ -22,7 +22,7 @@ class Resolution(NamedTuple):
     angular: int
 
     @classmethod
-    def about(cls, radial: float, angular: float) -> "Resolution":
+    def about(cls, radial: float, angular: float) -> Resolution:
         """The nearest sizes with a multiple of 4 in z, which keeps cos z = 0 off the nodes."""
         return cls(max(round(radial), 12), 4 * max(round(angular / 4), 3))
 

@@ -30,7 +30,7 @@ class Operator:
     matrix: sparse.csc_array
     grid: Grid
 
-    def plus_diagonal(self, rate: Array) -> "Operator":
+    def plus_diagonal(self, rate: Array) -> Operator:
         diagonal = sparse.diags_array(np.broadcast_to(rate, self.grid.shape).ravel())
         return Operator((self.matrix + diagonal).tocsc(), self.grid)
 

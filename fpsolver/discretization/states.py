@@ -40,7 +40,7 @@ class States:
     @cached_property
     def shares(self) -> Floats:
         """The stationary probability of each state."""
-        shares = map(lambda each, size: each.shares(size), self.variables, self.sizes)
+        shares = map(lambda each, size: each.shares(size), self.variables, self.sizes, strict=True)
         return _product(shares, np.ones(1))
 
     @cached_property
@@ -51,7 +51,7 @@ class States:
             total = np.kron(total, np.eye(size)) + np.kron(np.eye(len(total)), each.generator(size))
         return total
 
-    def transfer(self, new: "States") -> Floats:
+    def transfer(self, new: States) -> Floats:
         """The matrix from masses in these states to those in `new`."""
         parts = zip(self.variables, self.sizes, new.sizes, strict=True)
         return _product((each.transfer(*sizes) for each, *sizes in parts), np.ones((1, 1)))

@@ -116,10 +116,10 @@ def _p_value(turns: Turns, score: float, seed: int) -> float:
         return start[first] + before - before[first]
 
     for walk in range(1, _WALKS + 1):
-        flipped = angle * rng.choice([-1, 1], angle.size)
+        flipped = np.where(rng.integers(2, size=angle.size), angle, -angle)
         heading = along_runs(turns.heading, flipped)
         vertex = along_runs(turns.vertex, length * np.exp(1j * (heading + flipped)))
-        better += _scores(Turns(flipped, vertex, heading, length, run, run))[1].max() >= score
+        better += int(_scores(Turns(flipped, vertex, heading, length, run, run))[1].max() >= score)
         if better == _ENOUGH_BETTER:
             return better / walk
     return float(better + 1) / (_WALKS + 1)

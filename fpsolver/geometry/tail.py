@@ -58,7 +58,7 @@ class FarField(NamedTuple):
     diffusion: Floats
 
     @classmethod
-    def of(cls, states: States, blocks: Any, outward: Any, diffusion: Any) -> "FarField":
+    def of(cls, states: States, blocks: Any, outward: Any, diffusion: Any) -> FarField:
         """From each state's own operator in z, velocities and diffusion."""
         same = np.eye(len(blocks[0]))
         turns = states.generator[:, None, :, None] * same[:, None]

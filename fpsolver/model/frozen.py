@@ -1,13 +1,9 @@
 """A mapping that an immutable model can hold."""
 
 from collections.abc import Iterable, Iterator, Mapping
-from typing import TypeVar
-
-Key = TypeVar("Key")
-Value = TypeVar("Value")
 
 
-class FrozenMapping(Mapping[Key, Value]):
+class FrozenMapping[Key, Value](Mapping[Key, Value]):
     """Unlike a `MappingProxyType`, it can be hashed and pickled."""
 
     def __init__(self, items: Mapping[Key, Value] | Iterable[tuple[Key, Value]] = ()) -> None:

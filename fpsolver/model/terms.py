@@ -148,7 +148,7 @@ class Equation:
     diffusion: float
     wall: Wall
     switching: Switching | None = None
-    named: tuple["Equation", ...] = ()
+    named: tuple[Equation, ...] = ()
     fluctuations: tuple[Fluctuation, ...] = ()
 
     def plus(self, term: Kicks | Field) -> Self:
@@ -194,11 +194,11 @@ class Equation:
         return (self.switching, *self.fluctuations) if self.switching else self.fluctuations
 
     @property
-    def regimes(self) -> tuple["Equation", ...]:
+    def regimes(self) -> tuple[Equation, ...]:
         """The equation in each named state, or else this one."""
         return self.named or (self,)
 
-    def states(self, sizes: Sequence[int]) -> list["Equation"]:
+    def states(self, sizes: Sequence[int]) -> list[Equation]:
         """The equation in each state, for so many values of each of the `inner` variables."""
         if self.named:
             return [state for each in self.named for state in each.states(sizes[1:])]

@@ -4,7 +4,6 @@ import threading
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from functools import cache, wraps
-from typing import ParamSpec, TypeVar
 
 import numpy as np
 import scipy.linalg  # noqa: F401  (its BLAS must be loaded before the thread pools are listed)
@@ -12,14 +11,13 @@ from threadpoolctl import ThreadpoolController
 
 from fpsolver.errors import ANY_SIMULATION
 
-Arguments = ParamSpec("Arguments")
-Answer = TypeVar("Answer")
-
 _SIMULATED_BY = {"evolve": "simulate", "spectrum": "correlation", "optimal_noise": "search_time"}
 _lock, _limit, _running = threading.Lock(), ExitStack(), 0
 
 
-def isolated(question: Callable[Arguments, Answer]) -> Callable[Arguments, Answer]:
+def isolated[**Arguments, Answer](
+    question: Callable[Arguments, Answer],
+) -> Callable[Arguments, Answer]:
     """Run `question` on one BLAS thread, with NumPy's default handling of floating-point errors.
 
     Tails underflow as a matter of course, which a user's np.errstate(all="raise") would stop.

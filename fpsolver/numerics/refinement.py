@@ -4,7 +4,7 @@ import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
-from typing import Any, ClassVar, Generic, TypeVar
+from typing import Any, ClassVar
 
 from fpsolver.discretization.grid import Grid, Resolution
 from fpsolver.errors import ConvergenceError, ToleranceWarning, warn
@@ -15,8 +15,6 @@ from fpsolver.numerics.progress import Progress as Progress
 from fpsolver.numerics.progress import advance, reporting, require_progress, stage
 from fpsolver.numerics.state_count import StateCount
 from langevin import checks
-
-Solution = TypeVar("Solution")
 
 MEMORY = 1.6e9
 USABLE_ERROR = 1e-2
@@ -43,7 +41,7 @@ class Settings:
             object.__setattr__(self, "resolution", checked_resolution(self.resolution))
         require_progress(self.progress)
 
-    def for_part(self, first: float, last: float) -> "Settings":
+    def for_part(self, first: float, last: float) -> Settings:
         """For the part of a question between two fractions of its progress."""
         whole = self.progress
         part = whole and (lambda done: whole(last - (1 - done) * (last - first)))
@@ -53,7 +51,7 @@ class Settings:
 def checked_resolution(resolution: Any) -> Resolution:
     try:
         radial, angular = resolution
-    except (TypeError, ValueError):
+    except TypeError, ValueError:
         raise ValueError(f"resolution must be (r nodes, z nodes), got {resolution!r}") from None
     radial = checks.integer("resolution's number of r nodes", radial, 16, 10**6)
     angular = checks.integer("resolution's number of z nodes", angular, 16, 10**4)
@@ -63,7 +61,7 @@ def checked_resolution(resolution: Any) -> Resolution:
 
 
 @dataclass(frozen=True)
-class Refined(Generic[Solution]):
+class Refined[Solution]:
     """The last two solutions. The error of the fine one is `safety` times their distance.
 
     state_error: what the finite number of inner states adds to that. `error` includes it.
@@ -75,14 +73,14 @@ class Refined(Generic[Solution]):
     error: float
     state_error: float = 0.0
 
-    def at_least(self, error: float) -> "Refined[Solution]":
+    def at_least(self, error: float) -> Refined[Solution]:
         if not 0 < self.error < error < math.inf:
             return self
         return replace(self, safety=self.safety * error / self.error, error=error)
 
 
 @dataclass(frozen=True)
-class Problem(ABC, Generic[Solution]):
+class Problem[Solution](ABC):
     """A question as the loop sees it.
 
     solve: the solution on a grid.
@@ -116,7 +114,7 @@ class Problem(ABC, Generic[Solution]):
         """The powers of the growth factor for r and for z, in the next step."""
 
 
-def refine(problem: Problem[Solution], settings: Settings) -> Refined[Solution]:
+def refine[Solution](problem: Problem[Solution], settings: Settings) -> Refined[Solution]:
     """Refine until the tolerance is met, or else warn, or raise if the result is of no use."""
     best = best_effort(problem, settings)
     if not best.error <= max(problem.usable, settings.tol) and settings.resolution is None:
@@ -141,7 +139,7 @@ def warn_if_missed(error: float, settings: Settings, note: str = "") -> None:
 
 
 @isolated
-def best_effort(problem: Problem[Solution], settings: Settings) -> Refined[Solution]:
+def best_effort[Solution](problem: Problem[Solution], settings: Settings) -> Refined[Solution]:
     """Refine until the tolerance is met, the budget is spent, or no grid within it could do."""
     budget, done = Budget(problem.layout, problem.cost, settings.memory, problem.work), 0.0
     remedy = "lower resolution" if settings.resolution else problem.remedy

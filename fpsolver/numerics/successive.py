@@ -7,11 +7,11 @@ from typing import ClassVar
 
 from fpsolver.discretization.grid import Grid
 from fpsolver.numerics.budget import GROWTH
-from fpsolver.numerics.refinement import Problem, Refined, Solution
+from fpsolver.numerics.refinement import Problem, Refined
 
 
 @dataclass(frozen=True)
-class SuccessiveProblem(Problem[Solution]):
+class SuccessiveProblem[Solution](Problem[Solution]):
     """change: the distance from a coarse solution to a fine one, in the units of the tolerance.
 
     plain_change: the same without any floor that the fine one's own faults set, if that differs.

@@ -131,7 +131,7 @@ def _answer_or_none(posed: Posed, placed: PlacedModel, settings: dict[str, Any])
         warnings.simplefilter("ignore")
         try:
             return posed.ask(placed, **settings)
-        except (ValueError, ConvergenceError):
+        except ValueError, ConvergenceError:
             return None
 
 

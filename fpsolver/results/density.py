@@ -68,7 +68,7 @@ class Density(GridResult):
         if self.initial is not None:  # its source file may be edited before the result is saved
             self.__dict__.setdefault("_initial_text", function_text(self.initial))
 
-    def state(self, name: str) -> "Density":
+    def state(self, name: str) -> Density:
         """The density of those in one state of a `SwitchingModel`, with their `share`.
 
         It integrates to 1. After a `Spot` it is averaged around the home.
@@ -195,7 +195,7 @@ class Density(GridResult):
             title += f" with restarts at the rate {self.restart_rate:g}"
         if self.share is not None:
             title += f" in the state {self.state_name!r}, of share {self.share:.6g}"
-        shown = map(rounded, self.moments.values(), self.moment_errors.values())
+        shown = map(rounded, self.moments.values(), self.moment_errors.values(), strict=True)
         moments = ", ".join(f"<{a}> = {b}" for a, b in zip(_SYMBOLS, shown, strict=False))
         lines = [title, moments, accuracy_line(self.error, self.tol, self.resolution)]
         if self.radial_error is not None:

@@ -4,6 +4,7 @@ import errno
 import os
 import secrets
 import shutil
+import stat
 import time
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
@@ -58,6 +59,19 @@ def remove(path: Path) -> None:
         path.unlink()
 
 
+def is_regular(path: Path) -> bool:
+    """Unlike `Path.is_file`, it raises the system's reason where there is no file to look at."""
+    return stat.S_ISREG(path.stat().st_mode)
+
+
+def unreadable(path: Path) -> str | None:
+    """Why `path` is no file to read, if it is none."""
+    try:
+        return None if is_regular(path) else "it is not a regular file"
+    except FileNotFoundError:
+        return "there is no such file"
+
+
 def _sync(draft: Path) -> None:
     with draft.open("rb+") as written:
         try:
@@ -83,10 +97,11 @@ def _obstacle(path: Path) -> str | None:
     target = Path(os.path.realpath(path))
     if not target.parent.is_dir():
         return f"there is no folder {target.parent}"
-    if target.exists() and not target.is_file():
-        return "it is not a regular file"
-    if target.exists() and not os.access(target, os.W_OK):
-        return "it is read-only"
+    with suppress(FileNotFoundError):
+        if not is_regular(target):
+            return "it is not a regular file"
+        if not os.access(target, os.W_OK):
+            return "it is read-only"
     draft = _draft(target.parent, path.suffix)  # only a trial tells, on a network file system
     draft.touch()
     remove(draft)

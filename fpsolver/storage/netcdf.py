@@ -19,7 +19,7 @@ from xarray import Dataset
 from xarray.backends import H5NetCDFStore
 
 from fpsolver.storage import integrity
-from fpsolver.storage.atomic import replacing
+from fpsolver.storage.atomic import replacing, unreadable
 
 FORMAT_VERSION = 3
 _HDF5, _CLASSIC = b"\x89HDF\r\n\x1a\n", b"CDF"
@@ -50,8 +50,7 @@ def write(dataset: Dataset, path: Path) -> None:
 def read(path: Path) -> Dataset:
     """What `write` was given, wholly in memory."""
     try:
-        if not path.is_file():
-            cause = "it is not a regular file" if path.exists() else "there is no such file"
+        if cause := unreadable(path):
             raise ValueError(f"{path} cannot be read: {cause}")
         with path.open("rb") as file:
             dataset = _parse(file, path)
@@ -128,7 +127,7 @@ def _require_whole(dataset: Dataset, path: Path) -> None:
         manifest = json.loads(dataset.attrs["manifest"])
         missing = [name for name in manifest["attributes"] if name not in dataset.attrs]
         shapes = {name: [*map(tuple, sizes)] for name, sizes in manifest["variables"].items()}
-    except (AttributeError, KeyError, TypeError, ValueError):
+    except AttributeError, KeyError, TypeError, ValueError:
         raise ValueError(f"{path} is incomplete: it lacks a valid manifest") from None
     if missing := missing + [name for name in shapes if name not in dataset.variables]:
         raise ValueError(f"{path} is incomplete: it lacks {', '.join(missing)}")

@@ -78,7 +78,7 @@ def one_arena(value: Any) -> Any:
         return value
     try:
         numbers = np.array(value, dtype=float)
-    except (TypeError, ValueError):
+    except TypeError, ValueError:
         return value
     if numbers.shape[1:] == (2,) or (numbers.shape == (3,) and numbers.min() <= 0):
         return _arena(value)

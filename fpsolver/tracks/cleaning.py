@@ -40,7 +40,7 @@ class Points(NamedTuple):
     labels: Mapping[str, Mapping[str, str]] = {}
     filled: Mapping[str, int] = {}
 
-    def take(self, rows: Array) -> "Points":
+    def take(self, rows: Array) -> Points:
         if rows.dtype == bool and rows.all():
             return self
         return self._replace(t=self.t[rows], x=self.x[rows], y=self.y[rows], track=self.track[rows])

@@ -1,15 +1,15 @@
 """The sentences in which the reader says what it did."""
 
 from collections.abc import Iterable
-from typing import Any
+from typing import Any, SupportsInt
 
 
 class Doubt(str):
     """A note on a reading that may be wrong. It is shown as a warning too."""
 
 
-def counted(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'s' * int(number != 1)}"
+def counted(number: SupportsInt, noun: str) -> str:
+    return f"{int(number):,} {noun}{'s' * (int(number) != 1)}"
 
 
 def listed(names: Iterable[Any], most: int = 12) -> str:

@@ -80,7 +80,7 @@ class Cells:
     def __len__(self) -> int:
         return len(self.frame)
 
-    def take(self, rows: Array) -> "Cells":
+    def take(self, rows: Array) -> Cells:
         return Cells(self.frame[rows], self.decimal)
 
 

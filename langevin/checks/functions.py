@@ -127,7 +127,7 @@ class UserFunction:
             return np.empty(0)
         if self.pointwise:
             single = getattr(self.function, "pyfunc", self.function)  # inside an np.vectorize
-            return _real(list(map(single, r.tolist(), z.tolist())), r.size)
+            return _real(list(map(single, r.tolist(), z.tolist(), strict=True)), r.size)
         if self._lead is None and r.size > 1:
             return _real(self.function(r.copy(), z.copy()), r.size)
         # A single point leads itself, lest `math` take the array for a number.

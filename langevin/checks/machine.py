@@ -42,7 +42,7 @@ def fits_in_memory(floats: float, remedy: str) -> None:
         if 8 * floats > _USABLE_SHARE * usable_memory():
             raise MemoryError
         np.empty(int(floats))  # never touched, so it costs nothing but meets a ulimit in force
-    except (MemoryError, ValueError):
+    except MemoryError, ValueError:
         size = f"{8 * floats / 1e9:.3g} GB"
         raise ValueError(f"this needs {size} of memory, more than there is: {remedy}") from None
 

@@ -46,7 +46,7 @@ def number(
     if _is_real(plain):
         try:
             plain = float(plain)
-        except (OverflowError, ValueError):
+        except OverflowError, ValueError:
             plain = math.inf
         least, most = _widened(low, high, value)
         if math.isfinite(plain) and least <= plain <= most:
@@ -112,7 +112,7 @@ def array(
         values = given.astype(float)
         if isinstance(value, np.ndarray) and hasattr(value, "mask"):
             values[value.mask] = np.nan
-    except (TypeError, ValueError, OverflowError):  # also ragged, or beyond any float
+    except TypeError, ValueError, OverflowError:  # also ragged, or beyond any float
         raise ValueError(f"{name} must be {allowed}, got {shown(value)}") from None
     least, most = _widened(low, high, given)
     good = (values >= least) & (values <= most) & (infinite | np.isfinite(values))

@@ -33,11 +33,11 @@ class Legs(NamedTuple):
     dt: Floats
 
     @classmethod
-    def equal(cls, count: int, steps: int, dt: float) -> "Legs":
+    def equal(cls, count: int, steps: int, dt: float) -> Legs:
         return cls(np.full(count, steps, dtype=np.int64), np.full(count, dt, dtype=float))
 
     @classmethod
-    def growing(cls, halvings: int, each: int, steps: int, dt: float) -> "Legs":
+    def growing(cls, halvings: int, each: int, steps: int, dt: float) -> Legs:
         """`each` steps at dt / 2^halvings and at every doubling of that, then `steps` at dt."""
         counts = np.array([each] * halvings + [steps], dtype=np.int64)
         return cls(counts, dt * 0.5 ** np.arange(halvings, -1, -1))

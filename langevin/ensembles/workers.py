@@ -11,7 +11,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import Executor, Future, ThreadPoolExecutor
 from dataclasses import dataclass
 from functools import partial
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -22,7 +22,6 @@ from langevin.kernels.layout import ARRIVED, STATUS_SIZE, STEPS_DONE, STOP, Inte
 from langevin.version import __version__
 
 Progress = Callable[[float], None]
-T = TypeVar("T")
 
 _BRIEF = 10**5  # particle-steps that are done before a thread would have paid for itself
 _POLL_SECONDS = 0.05
@@ -151,7 +150,7 @@ class Workers:
             return jobs.popleft().span, first.future.result()
 
 
-def run_pilot(task: Callable[[Integers], T]) -> T:
+def run_pilot[T](task: Callable[[Integers], T]) -> T:
     """Run one small task here, where Ctrl-C can stop it."""
     results: list[T] = []
     chunks, steps = [Chunk(slice(0, 1), task)], _BRIEF + 1
@@ -159,7 +158,7 @@ def run_pilot(task: Callable[[Integers], T]) -> T:
     return results[0]
 
 
-def _after_proof(
+def _after_proof[T](
     callers_version: str, laws: Sequence[OwnLaw], run: Callable[[Integers], T], status: Integers
 ) -> T:
     if __version__ != callers_version:

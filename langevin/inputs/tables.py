@@ -44,7 +44,7 @@ class _Cells(NamedTuple):
     widths: Floats
 
     @classmethod
-    def between(cls, edges: Floats) -> "_Cells":
+    def between(cls, edges: Floats) -> _Cells:
         return cls((edges[1:] + edges[:-1]) / 2, np.diff(edges))
 
     def at(self, places: Floats) -> Floats:

@@ -7,12 +7,10 @@ from collections.abc import Callable
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any
 
 import numba
 from numba.core.registry import cpu_target
-
-Function = TypeVar("Function", bound=Callable[..., Any])
 
 _njit: Any = numba.njit  # its annotations omit the options used here
 _OPTIONS = {
@@ -23,17 +21,19 @@ _OPTIONS = {
 }
 
 
-def inner(function: Function) -> Function:
+def inner[Function: Callable[..., Any]](function: Function) -> Function:
     """Compile a function that only other kernels call."""
     return _njit(no_cpython_wrapper=True, **_OPTIONS)(function)
 
 
-def inlined(function: Function) -> Function:
+def inlined[Function: Callable[..., Any]](function: Function) -> Function:
     """The same for a function in a loop over the lanes, where a call would stop vectorisation."""
     return _njit(no_cpython_wrapper=True, forceinline=True, **_OPTIONS)(function)
 
 
-def entry_point(*argument_types: Any, **options: bool) -> Callable[[Function], Function]:
+def entry_point[Function: Callable[..., Any]](
+    *argument_types: Any, **options: bool
+) -> Callable[[Function], Function]:
     """Compile, or load from the cache, a function that Python calls and that releases the GIL."""
     options = options or {"nogil": True}
 
@@ -54,7 +54,7 @@ def entry_point(*argument_types: Any, **options: bool) -> Callable[[Function], F
     return compile_now
 
 
-def _through_cache(
+def _through_cache[Function: Callable[..., Any]](
     function: Function, argument_types: tuple[Any, ...], options: dict[str, bool]
 ) -> Function:
     """Damaged machine code can crash the process, so only files that match a checksum are read."""

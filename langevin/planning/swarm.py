@@ -43,13 +43,13 @@ class Schedule:
     steps: int
 
     @property
-    def for_bias(self) -> "Schedule":
+    def for_bias(self) -> Schedule:
         """A shorter run in longer steps, which goes on from the end of this one."""
         steps = max(self.steps // (4 * COARSER), 2)
         return Schedule(self.rate, COARSER * self.dt, steps // 3, steps)
 
     @property
-    def longer(self) -> "Schedule":
+    def longer(self) -> Schedule:
         return Schedule(self.rate, self.dt, 0, 3 * self.steps)
 
     @property

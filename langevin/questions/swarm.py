@@ -147,7 +147,7 @@ class _Run(NamedTuple):
     film: Floats
     film_times: Floats
 
-    def anticlockwise(self) -> "_Run":
+    def anticlockwise(self) -> _Run:
         """The mirror image, if they have mostly circled the other way."""
         if self.moments[:, _SIN_Z].mean() >= 0:
             return self

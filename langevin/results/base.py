@@ -3,7 +3,7 @@
 import math
 from abc import ABC, abstractmethod
 from dataclasses import MISSING, dataclass, fields
-from typing import TYPE_CHECKING, Any, ClassVar, Generic, Self, TypeVar
+from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 import numpy as np
 
@@ -15,7 +15,6 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from xarray import Dataset
 
-T = TypeVar("T")
 Summary = dict[str, float | int | bool | str]
 
 # Okabe and Ito's colours, which stay distinct with any common colour blindness.
@@ -105,7 +104,7 @@ class Result(ABC):
         return cls(**values)
 
 
-class GroupMean(Generic[T]):
+class GroupMean[T]:
     """An attribute that is the mean over groups of one column of a field, or its standard error."""
 
     def __init__(self, field: str, columns: tuple[str, ...]) -> None:

@@ -98,7 +98,7 @@ def identities(setup: Setup, n: int) -> Iterator[Item]:
         yield equal(
             f"{name} = 0",
             0,
-            pde=stack(map(density_mean, densities, functions)),
+            pde=stack(map(density_mean, densities, functions, strict=True)),
             simulation=stack(
                 sample_mean(function(each.r[0], each.z[0]))
                 for function, each in zip(functions, runs, strict=True)

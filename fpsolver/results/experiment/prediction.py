@@ -84,7 +84,7 @@ class Prediction(Report):
         return [self.title, *self.number_lines()]
 
     def number_lines(self) -> list[str]:
-        texts = map(interval_texts, self.estimate, self.low, self.high)
+        texts = map(interval_texts, self.estimate, self.low, self.high, strict=True)
         columns = zip(("estimate", "95% interval"), zip(*texts, strict=True), strict=True)
         return table_lines({"quantity": self.quantity, **dict(columns)})
 

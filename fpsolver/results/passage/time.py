@@ -148,7 +148,7 @@ class PassageTime(StartedResult):
         gaps = np.diff(times)
         gaps = np.where(gaps > 0, gaps, np.inf)
         errors = np.minimum.reduce([errors, times, np.r_[np.inf, gaps], np.r_[gaps, np.inf]])
-        shown = map(rounded, times, errors)
+        shown = map(rounded, times, errors, strict=True)
         return ", ".join(f"{q:.0%} by {time}" for q, time in zip(_QUANTILES, shown, strict=True))
 
     def _lines(self) -> list[str]:

@@ -34,10 +34,10 @@ class Curves(NamedTuple):
     sizes: Floats
     defect: float
 
-    def changes(self, coarse: "Curves") -> Floats:
+    def changes(self, coarse: Curves) -> Floats:
         return self.distances(coarse) + self.defect
 
-    def distances(self, coarse: "Curves") -> Floats:
+    def distances(self, coarse: Curves) -> Floats:
         """For each curve. None counts as better than a third of the worst."""
         change = np.abs(self.values - coarse.values) / np.maximum(self.sizes, 1e-300)
         largest = np.maximum(change.max(axis=1), abs(coarse.sizes[1, 0] / self.sizes[1, 0] - 1))

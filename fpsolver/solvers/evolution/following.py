@@ -6,7 +6,7 @@ It is least where n goes as the (p + 1)th root of g, which the differences thems
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from typing import NamedTuple, TypeVar
+from typing import NamedTuple
 
 import numpy as np
 from scipy.ndimage import gaussian_filter1d, maximum_filter1d
@@ -18,7 +18,6 @@ from fpsolver.discretization.grid import Grid, Resolution
 from fpsolver.geometry.layout import Clusters, with_images
 from fpsolver.geometry.scales import Scales
 
-AnyAxis = TypeVar("AnyAxis", bound=Axis)
 Images = Callable[[Clusters], Clusters]
 
 _ORDER = 6  # between that of the stencils and that which fronts allow
@@ -37,15 +36,15 @@ class Roughness(NamedTuple):
     z: Floats
 
     @classmethod
-    def of(cls, grid: Grid, mass: Array) -> "Roughness":
+    def of(cls, grid: Grid, mass: Array) -> Roughness:
         half = _ORDER // 2
         along_r = np.abs(np.diff(mass, _ORDER, axis=0)).sum(axis=1)
         around = np.pad(mass.reshape(-1, grid.z.size), ((0, 0), (half, half)), "wrap")
         along_z = np.abs(np.diff(around, _ORDER, axis=1)).sum(axis=0)
         return cls(np.pad(along_r, half, "edge"), along_z)
 
-    def joined(self, other: "Roughness | None") -> "Roughness":
-        return Roughness(*map(np.maximum, self, other)) if other else self
+    def joined(self, other: Roughness | None) -> Roughness:
+        return Roughness(*map(np.maximum, self, other, strict=True)) if other else self
 
 
 @dataclass
@@ -116,7 +115,9 @@ def covering(grids: Sequence[Grid], most_growth: float) -> Grid:
     return replace(widest, r=r, z=z).resized(Resolution.about(*sizes))
 
 
-def _followed(base: AnyAxis, old: AnyAxis, roughness: Floats, images: Images) -> AnyAxis:
+def _followed[AnyAxis: Axis](
+    base: AnyAxis, old: AnyAxis, roughness: Floats, images: Images
+) -> AnyAxis:
     ends = "wrap" if old.periodic else "nearest"
     wanted = maximum_filter1d(roughness + 1e-300, 3, mode=ends) ** (1 / (_ORDER + 1))
     wanted = gaussian_filter1d(wanted / wanted.sum(), _SMOOTHING, mode=ends)
@@ -144,7 +145,7 @@ def _followed(base: AnyAxis, old: AnyAxis, roughness: Floats, images: Images) ->
     return replace(base, clusters=_scaled(clusters, 1 / (uniform + scale)))
 
 
-def _as_crowded(new: AnyAxis, old: AnyAxis, wall: float, width: float) -> AnyAxis:
+def _as_crowded[AnyAxis: Axis](new: AnyAxis, old: AnyAxis, wall: float, width: float) -> AnyAxis:
     """With no smaller share of the nodes at the wall than before.
 
     The order drops there, which the roughness does not show. Unless the last cell shrinks from run
@@ -157,7 +158,7 @@ def _as_crowded(new: AnyAxis, old: AnyAxis, wall: float, width: float) -> AnyAxi
     return replace(new, clusters=(*new.clusters, added))
 
 
-def _covering(widest: AnyAxis, axes: Sequence[AnyAxis]) -> AnyAxis:
+def _covering[AnyAxis: Axis](widest: AnyAxis, axes: Sequence[AnyAxis]) -> AnyAxis:
     points = np.unique(np.concatenate([axis.nodes for axis in axes]))
     needed = np.max([_node_density(axis, points) for axis in axes], axis=0)
     shapes = dict.fromkeys(each._replace(weight=1.0) for axis in axes for each in axis.clusters)
@@ -165,7 +166,7 @@ def _covering(widest: AnyAxis, axes: Sequence[AnyAxis]) -> AnyAxis:
         return widest
     weights = np.gradient(points)
     size = float(needed @ weights)
-    uniform, clusters = _fit(widest, [*shapes], points, weights, needed / size, 0 * needed)
+    uniform, clusters = _fit(widest, [*shapes], points, weights, needed / size, np.zeros(needed.size))
     least = 0.5 * needed.min() / size if widest.periodic else 1.0
     return replace(widest, size=round(size), clusters=_scaled(clusters, 1 / max(uniform, least)))
 

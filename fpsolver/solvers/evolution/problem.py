@@ -32,7 +32,7 @@ class EvolutionProblem(SuccessiveProblem[Snapshots]):
     aims: list[tuple[float, float]] = field(default_factory=lambda: [(1.0, 1.0)])
 
     @classmethod
-    def of(cls, evolution: Evolution) -> "EvolutionProblem":
+    def of(cls, evolution: Evolution) -> EvolutionProblem:
         remedy = "widen initial (its fronts are too narrow to resolve), raise noise"
         return cls(
             evolution.schedule.layout,

@@ -39,7 +39,7 @@ class Release:
     spot: Spot | None = None
     total: float = 1.0
 
-    def normalised(self, r: RadialGrid) -> "Release":
+    def normalised(self, r: RadialGrid) -> Release:
         """By other points than those of `masses`, so that what they miss shows."""
         r = r.resized(_RADII_FOR_TOTAL)
         angles = staggered(r.size, _ANGLES_FOR_TOTAL // (8 if self.spot else 1))
@@ -135,7 +135,7 @@ def _not_a_density(initial: object, length: float) -> ValueError:
     try:
         x, y, theta = np.asarray(initial, dtype=float).tolist()
         width = 0.15 * max(math.hypot(x, y), length)
-    except (TypeError, ValueError):
+    except TypeError, ValueError:
         return ValueError(
             f"initial must be a function of (r, z), a Ring or a Spot, got {initial!r:.200}"
         )

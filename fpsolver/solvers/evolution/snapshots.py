@@ -29,10 +29,10 @@ class Snapshot(NamedTuple):
     def negative_mass(self) -> float:
         return float(-self.mass[self.mass < 0].sum())
 
-    def change(self, coarse: "Snapshot") -> float:
+    def change(self, coarse: Snapshot) -> float:
         return max(self.distance(coarse), self.negative_mass)
 
-    def distance(self, coarse: "Snapshot") -> float:
+    def distance(self, coarse: Snapshot) -> float:
         """In the units of the tolerance. It is infinite if either run failed."""
         if math.isinf(coarse.defect + self.defect):
             return math.inf
@@ -41,18 +41,18 @@ class Snapshot(NamedTuple):
             changes += self._changes_in_the_plane(coarse)
         return float(np.nan_to_num(np.max(changes), nan=np.inf, posinf=np.inf))
 
-    def unchecked(self, coarse: "Snapshot") -> float:
+    def unchecked(self, coarse: Snapshot) -> float:
         """The size in the plane of the modes that a coarser run did not get to."""
         if self.modes is None or coarse.modes is None:
             return 0.0
         return math.sqrt(2) * math.hypot(*np.abs(self.modes[len(coarse.modes) :]).sum(axis=1))
 
-    def moved(self, transfer: Transfer) -> "Snapshot":
+    def moved(self, transfer: Transfer) -> Snapshot:
         mass = transfer(self.mass)
         modes = None if self.modes is None else self.modes @ transfer.along_r.T
         return Snapshot(transfer.new, mass / mass.sum(), self.defect, modes)
 
-    def _changes_in_the_plane(self, coarse: "Snapshot") -> list[float]:
+    def _changes_in_the_plane(self, coarse: Snapshot) -> list[float]:
         """The L1 distance, and that of the mean positions as a share of <r>."""
         assert self.modes is not None and coarse.modes is not None
         old, new, count = coarse.grid.r, self.grid.r, min(len(self.modes), len(coarse.modes))

@@ -88,7 +88,7 @@ class _Direct(NamedTuple):
     error: float = 0.0
 
     @classmethod
-    def of(cls, passage: Passage) -> "_Direct":
+    def of(cls, passage: Passage) -> _Direct:
         arrivals, start = passage.launch.arrivals, passage.start
         if not (total := arrivals.chance @ np.exp(-start.restart_rate * arrivals.time)):
             return cls(np.zeros(1), np.zeros(1))
@@ -124,7 +124,7 @@ def _tabulated(
     slope_errors = np.interp(delays, even, slope_errors, left=slope_errors[0] + abs(arrived[0]))
     errors += direct.error * (delays < 1.1 * direct.delays[-1])
     kept = (values * np.maximum(delays / mean, 1) > _LAST_SHARE) & (values > errors)
-    kept = np.arange(delays.size) <= max(np.flatnonzero(kept).max(initial=0), 1)
+    kept = np.arange(delays.size) <= np.flatnonzero(kept).max(initial=1)
     kept[1:] &= np.diff(earliest + delays) > 0
     density_errors = slope_errors / np.maximum(delays, even[0])
     columns = earliest + delays, values, errors, density_errors

@@ -42,19 +42,19 @@ class Events(NamedTuple):
     hazard: Floats
 
     @classmethod
-    def at_once(cls, owner: Array, chance: Floats, r: Floats) -> "Events":
+    def at_once(cls, owner: Array, chance: Floats, r: Floats) -> Events:
         return cls(owner, 0 * r, chance, 0 * r, r, 0 * r, 0 * r, 0 * r)
 
     @classmethod
-    def joined(cls, parts: Iterable["Events"]) -> "Events":
+    def joined(cls, parts: Iterable[Events]) -> Events:
         return cls(*map(np.concatenate, zip(*parts, strict=True)))
 
-    def split(self, owners: int) -> list["Events"]:
+    def split(self, owners: int) -> list[Events]:
         """By their owners, in whose order they stand."""
         ends = self.owner.searchsorted(np.arange(owners + 1))
         return [self.take(slice(*pair)) for pair in itertools.pairwise(ends)]
 
-    def take(self, index: Array | slice) -> "Events":
+    def take(self, index: Array | slice) -> Events:
         return Events(*(column[index] for column in self))
 
 

@@ -47,7 +47,7 @@ class Region:
     extent: float = 0.0
 
     @classmethod
-    def outside(cls, model: Model, start: Start, radius: float, tol: float) -> "Region":
+    def outside(cls, model: Model, start: Start, radius: float, tol: float) -> Region:
         """All that lies beyond `radius`, for a return."""
         farthest = max(start.farthest, radius)
         scales, extent = open_scales(model, "return", farthest, start.restart_rate, tol)
@@ -57,7 +57,7 @@ class Region:
         return cls(scales, max(start.radius, radius), farthest, inner=radius, extent=extent)
 
     @classmethod
-    def inside(cls, model: Model, start: Start, outer: float, inner: float = 0.0) -> "Region":
+    def inside(cls, model: Model, start: Start, outer: float, inner: float = 0.0) -> Region:
         """The disc of radius `outer`, for an exit, or the ring that `inner` leaves of it."""
         name, question = ("outer", "escape") if inner else ("radius", "exit")
         if checks.reaches(outer, edge := model.equation.edge):

@@ -34,7 +34,7 @@ class Start:
     located: Any = None
 
     @classmethod
-    def checked(cls, model: Model, asked: "Start", tol: float) -> Self:
+    def checked(cls, model: Model, asked: Start, tol: float) -> Self:
         heading = None if asked.heading is None else checks.angle("heading", asked.heading)
         rate = checks.non_negative("restart_rate", asked.restart_rate)
         radius = checks.non_negative("start", asked.radius)

@@ -126,7 +126,7 @@ class GridTransform(Transform):
         if escape:  # the rate of loss at the last radius
             source = -self.backward(np.ones(self.grid.shape))
             source[:-1] = 0
-        terms, memory = [self.solve(source)], np.zeros(self.grid.shape)
+        terms, memory = [self.solve(source)], np.zeros_like(source)
         for _ in range(1, series.terms):
             memory = series.bend * memory + terms[-1]
             terms.append(self.solve(-series.step * self.rho * memory))

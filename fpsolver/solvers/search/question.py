@@ -134,7 +134,7 @@ class Search:
     @classmethod
     def prepare(
         cls, model: Model, target: Target, start: Start, tol: float, question: str = "search"
-    ) -> "Search":
+    ) -> Search:
         _require_treatable(model, target, start.farthest, simulator_hint(question))
         size = max(start.farthest, target.distance)
         scales, extent = open_scales(model, question, size, start.restart_rate, tol)

@@ -37,7 +37,7 @@ class Spread(NamedTuple):
         alike = self.grid is not None and self.grid.states == grid.states
         return alike and self.error < max(tol, _FINEST_SPREAD) * self.ratio
 
-    def refined(self, square: float, defect: float, mean_defect: float, grid: Grid) -> "Spread":
+    def refined(self, square: float, defect: float, mean_defect: float, grid: Grid) -> Spread:
         """square: T2 / T^2 on this `grid`. The defects are what the solves left in T2 and T."""
         finer = self.grid is not None and grid.r.size > self.grid.r.size
         change = abs(square - 1 - self.variance) if finer else math.inf

@@ -7,7 +7,6 @@ comes first, and its member places the nodes for the refinement.
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import TypeVar
 
 from fpsolver.discretization.grid import Grid
 from fpsolver.geometry.layout import Domain, Layout, first_grid
@@ -18,8 +17,6 @@ from fpsolver.numerics.refinement import Settings
 from fpsolver.numerics.successive import SuccessiveProblem
 from fpsolver.solvers.stationary import prepare
 from fpsolver.solvers.swarm.field import Crowd
-
-Solution = TypeVar("Solution")
 
 ITERATION_SHARE = 0.03  # of the tolerance
 _FLOOR_SHARE = 1e-3  # the same, for the density at which the field fades on the first grid
@@ -47,7 +44,9 @@ class Grids:
     def first(self) -> Grid:
         return self._alone[1].first
 
-    def sketch(self, member: Searcher | None, solve: Callable[[Crowd], Solution]) -> Solution:
+    def sketch[Solution](
+        self, member: Searcher | None, solve: Callable[[Crowd], Solution]
+    ) -> Solution:
         """A solution on the first grid for a member, or else for a lone searcher."""
         scales, layout = self._laid_out(member)
         if (needed := _bytes(layout.first)) > self.settings.memory:
@@ -57,7 +56,7 @@ class Grids:
             )
         return solve(self._crowd(scales, layout, layout.first))
 
-    def problem(
+    def problem[Solution](
         self,
         member: Searcher | None,
         solve: Callable[[Crowd], Solution],

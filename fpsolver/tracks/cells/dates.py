@@ -133,7 +133,7 @@ def _day(text: str, order: str) -> float:
             return date(century + year, month, day).toordinal()
         if re.match(r"\d{4}\D\d\d?\D+\d|\d{8}$", text) or re.search(r"[A-Za-z]{3}.*\d\d", text):
             return parser.parse(text, dayfirst=False, ignoretz=True).toordinal()
-    except (ValueError, OverflowError):
+    except ValueError, OverflowError:
         pass
     return np.nan
 

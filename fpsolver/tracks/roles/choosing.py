@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import TypeVar
 
 from fpsolver.tracks.notes import Doubt
 
@@ -27,10 +26,7 @@ class Candidate:
     fault: str = ""
 
 
-Kind = TypeVar("Kind", bound=Candidate)
-
-
-def choose(
+def choose[Kind: Candidate](
     role: str,
     candidates: Sequence[Kind],
     notes: list[str],

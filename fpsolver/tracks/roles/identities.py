@@ -35,7 +35,7 @@ class Division(NamedTuple):
     def count(self, rows: Array) -> int:
         return int(np.count_nonzero(np.bincount(self.codes[rows & (self.codes >= 0)])))
 
-    def within(self, other: "Division", rows: Array) -> Array:
+    def within(self, other: Division, rows: Array) -> Array:
         """For each part, the code of `other` if it is the same on all these rows, or else -1."""
         track, codes = self.codes, other.codes
         if not (valid := rows & (track >= 0) & (codes >= 0)).all():
@@ -45,7 +45,7 @@ class Division(NamedTuple):
         found[track[found[track] != codes]] = -1
         return found
 
-    def by(self, other: "Division") -> "Division":
+    def by(self, other: Division) -> Division:
         """Each part divided further."""
         if not self.columns:
             return other

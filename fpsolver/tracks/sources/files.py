@@ -14,6 +14,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+from fpsolver.storage.atomic import unreadable
 from fpsolver.tracks.cleaning import require_room
 from fpsolver.tracks.notes import listed
 from fpsolver.tracks.options import Options
@@ -60,8 +61,8 @@ _REFUSED_PARTS = {
 
 
 def tables_in(path: Path, options: Options) -> list[Table]:
-    if not path.is_file():
-        raise ValueError("it is not a regular file" if path.exists() else "there is no such file")
+    if cause := unreadable(path):
+        raise ValueError(cause)
     if (size := path.stat().st_size) > MOST_BYTES:
         raise ValueError(f"it has {size / 1e9:.3g} GB, and the limit is {MOST_BYTES / 1e9:g} GB")
     try:
@@ -73,7 +74,7 @@ def tables_in(path: Path, options: Options) -> list[Table]:
             return _workbook(path, options)
         opener = next((way for mark, way in _PACKED.items() if start.startswith(mark)), open)
         return [_stream(partial(opener, path, "rb"), options)]
-    except (ValueError, MemoryError, PermissionError):
+    except ValueError, MemoryError, PermissionError:
         raise
     except Exception as error:  # damage surfaces as almost any type
         raise ValueError(f"it is damaged ({type(error).__name__}: {error})") from error
