@@ -166,7 +166,9 @@ def _covering[AnyAxis: Axis](widest: AnyAxis, axes: Sequence[AnyAxis]) -> AnyAxi
         return widest
     weights = np.gradient(points)
     size = float(needed @ weights)
-    uniform, clusters = _fit(widest, [*shapes], points, weights, needed / size, np.zeros(needed.size))
+    uniform, clusters = _fit(
+        widest, [*shapes], points, weights, needed / size, np.zeros(needed.size)
+    )
     least = 0.5 * needed.min() / size if widest.periodic else 1.0
     return replace(widest, size=round(size), clusters=_scaled(clusters, 1 / max(uniform, least)))
 
