@@ -190,8 +190,11 @@ def _wall_layer(scales: Scales, end_cell: float) -> tuple[Clusters, dict[float, 
     return (Cluster(radius, min(end_cell, 0.1 * layer), 0.8),), widths
 
 
-def with_images(scales: Scales, angular: Clusters, *, mirrored: bool) -> Clusters:
-    """Reversals copy each peak to z + pi, and a mirror to pi - z."""
+def with_images(
+    scales: Scales, angular: Clusters, *, mirrored: bool, even: bool = False
+) -> Clusters:
+    """Reversals copy each peak to z + pi, a mirror to pi - z, and an even density to -z."""
+    angular = _joined(angular, lambda z: -z) if even else angular
     if any(kicks.damping(1) > _SHARP_REVERSAL for kicks in scales.equation.kicks):
         angular = _joined(angular, lambda z: z + math.pi)
     return _joined(angular, lambda z: math.pi - z) if mirrored else angular

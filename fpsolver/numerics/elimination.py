@@ -17,6 +17,7 @@ from scipy.linalg import get_lapack_funcs
 from fpsolver.arrays import Array
 from fpsolver.discretization.blocks import BlockOperator, Term
 from fpsolver.discretization.grid import Grid
+from fpsolver.numerics.parity import by_parity, is_symmetric
 from fpsolver.numerics.progress import advance
 from fpsolver.numerics.resolvent import FLOOR, Resolvent, typical_rate
 
@@ -41,10 +42,14 @@ def factorised(
     operator: BlockOperator, shift: complex, *, rough: bool = False, transposed: bool = False
 ) -> Callable[[Array], Array]:
     """An `Elimination` for one shift, or band factors that do the same sooner."""
-    if not _is_small(operator.grid, rough):
-        return Elimination(operator, shift, rough=rough, transposed=transposed)
-    band = Resolvent(operator, shift, np.float32, reach=1) if rough else Resolvent(operator, shift)
-    return partial(band.on_grid, transposed=transposed)
+
+    def factorise(part: BlockOperator) -> Callable[[Array], Array]:
+        if not _is_small(part.grid, rough):
+            return Elimination(part, shift, rough=rough, transposed=transposed)
+        band = Resolvent(part, shift, np.float32, reach=1) if rough else Resolvent(part, shift)
+        return partial(band.on_grid, transposed=transposed)
+
+    return by_parity(operator, factorise) if is_symmetric(operator) else factorise(operator)
 
 
 def _is_small(grid: Grid, rough: bool) -> bool:

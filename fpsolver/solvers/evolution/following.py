@@ -43,6 +43,11 @@ class Roughness(NamedTuple):
         along_z = np.abs(np.diff(around, _ORDER, axis=1)).sum(axis=0)
         return cls(np.pad(along_r, half, "edge"), along_z)
 
+    @property
+    def is_even(self) -> bool:
+        """In z. The next grid must then be so to the last digit, for solves of half the width."""
+        return bool(np.allclose(self.z, self.z[::-1], rtol=0, atol=1e-6 * self.z.max()))
+
     def joined(self, other: Roughness | None) -> Roughness:
         return Roughness(*map(np.maximum, self, other, strict=True)) if other else self
 
@@ -73,8 +78,10 @@ class Follower:
         grid = replace(grid, r=r, states=sizes.states).resized(sizes.resolution)
         mirrored = self.scales.equation.mirrors_at(r.high)
 
+        is_even = self._roughness is not None and self._roughness.is_even
+
         def images(clusters: Clusters) -> Clusters:
-            return with_images(self.scales, clusters, mirrored=mirrored)
+            return with_images(self.scales, clusters, mirrored=mirrored, even=is_even)
 
         if self._grid and self._roughness:
             grid = followed(grid, self._grid, self._roughness, images)

@@ -9,12 +9,13 @@ from fpsolver.arrays import Floats
 from fpsolver.discretization.grid import Grid
 from fpsolver.discretization.operator import fokker_planck
 from fpsolver.discretization.transfer import Transfer
-from fpsolver.numerics import progress
+from fpsolver.numerics import parity, progress
 from fpsolver.numerics.stepping import State, l1_norm, march
 from fpsolver.solvers.evolution.release import Release
 from fpsolver.solvers.evolution.stages import Schedule
 
 _SAMPLES = 10  # times in each stage at which the roughness is measured
+_NEGLIGIBLE = 1e-3  # of the tolerance
 _LOST = 0.5  # a run with this error is not worth going on with
 
 
@@ -72,9 +73,15 @@ class Run:
             yield from (first for _ in times)
             return
         operator = fokker_planck(self.schedule.scales.model, grid, m=m)
+        even, odd = parity.parts(first.values)
+        # An odd part never grows either, so one that is left out only adds itself to the error.
+        if is_even := l1_norm(odd) < _NEGLIGIBLE * tol and parity.is_symmetric(operator):
+            operator = parity.folded(operator, parity.EVEN)
+            first = first._replace(values=even, error=first.error + l1_norm(odd))
         step, start = min(first.next_step, times[-1]), first.values.ravel()
         for state in march(operator, start, times, first_step=step, tol=tol, normalised=not m):
-            mass = state.values.reshape(grid.shape)
+            mass = state.values.reshape(operator.grid.shape)
+            mass = parity.whole(mass) if is_even else mass
             yield state._replace(values=mass, error=first.error + state.error)
         self.solves[index] = self.solves.get(index, 0) + state.solves
 
