@@ -5,6 +5,7 @@ on other grids. Every few curves also meet a solve with a fifth of the tolerance
 Brownian, inside and outside a disc, and meet the exact law.
 
     python -m validation.survey.survival [--models 300] [--first 0] [--runs 200000] [--finer 5]
+                                         [--seed 1]
 """
 
 import argparse
@@ -43,8 +44,8 @@ def brownian_survival(t: Floats, start: float, radius: float, terms: int = 24) -
     return np.asarray(2 / (5 * t) * (np.exp(t[:, None] * s) * (1 - arrival) / s @ weights).real)
 
 
-def drawn(number: int, brownian: bool) -> tuple[Any, dict[str, Any]]:
-    rng = np.random.default_rng([1, number])
+def drawn(number: int, brownian: bool, seed: int = 1) -> tuple[Any, dict[str, Any]]:
+    rng = np.random.default_rng([seed, number])
     if brownian:
         arena, radius = log_uniform(rng, 10, 300), log_uniform(rng, 0.02, 9)
         still = fpsolver.SearchModel(alpha=2, noise=1, kappa=0, v0=0, diffusion=1, arena=arena)
@@ -90,7 +91,7 @@ def against_mean(result: PassageTime) -> float:
 def examine(number: int, options: argparse.Namespace) -> tuple[bool, dict[str, float]]:
     """Whether the curve warns, and its true error over its estimate by each reference."""
     brownian = number >= (1 - _BROWNIAN) * options.models
-    model, asked = drawn(number, brownian)
+    model, asked = drawn(number, brownian, options.seed)
     solve = fpsolver.return_time if asked["start"] > asked["radius"] else fpsolver.exit_time
     begun = time.process_time()
     try:
@@ -121,7 +122,8 @@ def examine(number: int, options: argparse.Namespace) -> tuple[bool, dict[str, f
 
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
-    for name, default in {"models": 300, "first": 0, "runs": 200_000, "finer": 5}.items():
+    defaults = {"models": 300, "first": 0, "runs": 200_000, "finer": 5, "seed": 1}
+    for name, default in defaults.items():
         parser.add_argument(f"--{name}", type=int, default=default)
     options = parser.parse_args()
     warnings.simplefilter("ignore")

@@ -179,7 +179,8 @@ class Passage:
 
     def work(self, terms: int, grid: Grid) -> float:
         """Building the factors, or the flights, is worth many solves."""
-        work = (terms + _SOLVES_TO_BUILD) * self.cost(terms, grid)
+        read = terms if self.has_rare_tumbles else min(terms, 3)  # no solve reads the other terms
+        work = (terms + _SOLVES_TO_BUILD) * self.cost(read, grid)
         if self.has_rare_tumbles and terms > 2:  # each window sums the tumbles for every mode
             unknowns = grid.r.size * tumble_orders(self.region, grid).size
             work += _SOLVES_TO_BUILD * grid.z.size * terms * unknowns**2

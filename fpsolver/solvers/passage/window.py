@@ -28,8 +28,8 @@ _NEARBY = 0.5  # in the logarithm of the delay; about the length of a wiggle in 
 _MOST_TERMS = 640
 _FILTER_SHARE, _GRID_SHARE = 0.3, 0.8  # of the tolerance; the second includes the first
 _FIRST_SIZE = (0.7, 0.85), (0.5, 1.0)  # factors on the nodes in r and z, without and with flights
-# In radians, without and with flights. A wider angle needs the grazing headings between two nodes.
-_WIDEST_AIM = (0.2, 0.8)
+# In radians. Beyond the first, a mirrored grid must keep the grazing headings on faces.
+_NARROW_AIM, _WIDEST_AIM = 0.2, 0.8
 _AIM = 1.5  # the angle that costs a delay of one crossing time
 _AIMED_NODES = 26
 _NEAR_HOME = 0.1  # of the goal's radius; from farther out, few flights pass the home
@@ -120,10 +120,10 @@ class Window:
         first = layout.first
         # Those who arrive with a short delay have kept within a narrow angle of the best heading.
         aim = _AIM * math.sqrt(lateness * region.goal / max(region.start, region.goal))
-        if aim < _WIDEST_AIM[passage.has_flights] and not passage.front_widths:
+        if aim < _WIDEST_AIM and not passage.front_widths:
             best, aim = math.pi * bool(region.inner), max(aim, passage.tol)
             aimed = (Cluster(best, aim, _AIM_WEIGHT), *graded_clusters(best, aim, _AIM_WEIGHT / 4))
-            aimed = with_images(region.scales, aimed, mirrored=aim > _WIDEST_AIM[False])
+            aimed = with_images(region.scales, aimed, mirrored=aim > _NARROW_AIM)
             headings = AngularGrid(size=_AIMED_NODES + 3 * len(aimed), clusters=aimed)
             first = replace(first, z=headings)
         size = Resolution.about(*np.multiply(first.resolution, _FIRST_SIZE[passage.has_flights]))
