@@ -1,7 +1,8 @@
 """A compass that drifts spreads the searcher out, and slows its way home.
 
 The error gamma is an Ornstein-Uhlenbeck process about 0, at alpha = 2 and noise 0.3. A fast drift
-only weakens the steering, by exp(-spread^2 / 2). A slow one acts like a constant gamma.
+only weakens the steering, by exp(-spread^2 / 2). A slow one acts like a constant gamma, and with
+little noise it keeps the searcher near the ring r = 1.
 """
 
 import math
@@ -19,6 +20,7 @@ from validation.studies.inner.both import TARGET, Times, mean_times
 from validation.study import Item, Picture, Setup, Table
 
 STEADY = SearchModel(alpha=2, noise=0.3)
+SLOW = replace(STEADY, gamma_spread=0.3, gamma_memory=10)
 HOME = {"start": 1, "radius": 0.3}
 
 
@@ -59,3 +61,23 @@ def run(setup: Setup) -> Iterator[Item]:
             ax.set(xlabel="spread of gamma, in radians", ylabel=name)
     drawing.legend_below(figure)
     yield Picture("drift", "The PDE (lines) and the simulation (symbols).", figure)
+    yield from _in_place_of_noise(setup)
+
+
+def _in_place_of_noise(setup: Setup) -> Iterator[Item]:
+    """A small and slow drift against a steady compass, for food on the ring and beyond it."""
+    noises = setup.choose([0.05, 0.1, 0.2, 0.4, 0.8], quick=[0.4])
+    distances, compasses = setup.choose([1, 2], quick=[1]), {"steady": STEADY, "drifting": SLOW}
+    figure, axes = drawing.panels(1, 2)
+    for ax, distance in zip(axes, distances, strict=False):
+        columns, target = {}, TARGET | {"distance": distance}
+        for style, (name, model) in enumerate(compasses.items()):
+            cases = ((replace(model, noise=noise), target) for noise in noises)
+            times = mean_times(setup, "search_time", cases)
+            yield times.agree(f"The search time by noise, {name}, at a distance of {distance}")
+            times.draw(ax, np.array(noises), style, name)
+            columns[name] = list(times.pde)
+        yield Table(f"The search time at a distance of {distance}", {"noise": noises, **columns})
+        ax.set(xscale="log", xlabel="noise", ylabel=f"search time at a distance of {distance}")
+    drawing.legend_below(figure)
+    yield Picture("drift_noise", "A steady compass, and a spread of 0.3 that lasts for 10.", figure)
