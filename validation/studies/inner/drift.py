@@ -79,5 +79,7 @@ def _in_place_of_noise(setup: Setup) -> Iterator[Item]:
             columns[name] = list(times.pde)
         yield Table(f"The search time at a distance of {distance}", {"noise": noises, **columns})
         ax.set(xscale="log", xlabel="noise", ylabel=f"search time at a distance of {distance}")
+        ax.set_xticks(noises, map(str, noises))
+        ax.minorticks_off()
     drawing.legend_below(figure)
     yield Picture("drift_noise", "A steady compass, and a spread of 0.3 that lasts for 10.", figure)
