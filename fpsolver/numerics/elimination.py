@@ -49,7 +49,7 @@ def factorised(
         band = Resolvent(part, shift, np.float32, reach=1) if rough else Resolvent(part, shift)
         return partial(band.on_grid, transposed=transposed)
 
-    return by_parity(operator, factorise) if is_symmetric(operator) else factorise(operator)
+    return by_parity(operator, factorise, rough) if is_symmetric(operator) else factorise(operator)
 
 
 def _is_small(grid: Grid, rough: bool) -> bool:

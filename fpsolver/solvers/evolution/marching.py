@@ -75,7 +75,8 @@ class Run:
         operator = fokker_planck(self.schedule.scales.model, grid, m=m)
         even, odd = parity.parts(first.values)
         # An odd part never grows either, so one that is left out only adds itself to the error.
-        if is_even := l1_norm(odd) < _NEGLIGIBLE * tol and parity.is_symmetric(operator):
+        is_even = grid.states.size == 1 and l1_norm(odd) < _NEGLIGIBLE * tol
+        if is_even := is_even and parity.is_symmetric(operator):
             operator = parity.folded(operator, parity.EVEN)
             first = first._replace(values=even, error=first.error + l1_norm(odd))
         step, start = min(first.next_step, times[-1]), first.values.ravel()

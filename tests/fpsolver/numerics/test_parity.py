@@ -1,14 +1,12 @@
 import numpy as np
 import pytest
-from scipy import sparse
-from scipy.sparse.linalg import spsolve
 
 import fpsolver
 from fpsolver import Ring, SearchModel, SteeredModel
 from fpsolver.discretization.grid import Resolution
 from fpsolver.discretization.operator import fokker_planck
 from fpsolver.numerics import parity
-from fpsolver.numerics.elimination import factorised
+from fpsolver.numerics.elimination import Elimination, factorised
 from fpsolver.solvers.stationary.question import prepare
 
 SYMMETRIC = [
@@ -16,11 +14,13 @@ SYMMETRIC = [
     SearchModel(alpha=2, noise=0.2, kappa=0, trap=0.5, diffusion=0.1, tumble_rate=1),
     SearchModel(alpha=2, noise=0.5, arena=3, wall_avoidance=1, wall_range=0.5),
     SteeredModel(steering="tanh(r) * sin(z)", noise="2 + cos(z)", alpha=1.2),
+    SearchModel(alpha=1.5, noise=0.3, gamma_spread=0.4, gamma_memory=2),
+    SearchModel(alpha=2, noise=0.3, turning_memory=0.5),
 ]
 
 
 def operator_of(model, angles=24, m=0):
-    grid = prepare(model, 1e-4)[1].at(Resolution(20, angles))
+    grid = prepare(model, 1e-4)[1].at(Resolution(20, angles)).with_states(model.equation, 2)
     return fokker_planck(model, grid, m=m)
 
 
@@ -30,13 +30,18 @@ def operator_of(model, angles=24, m=0):
 def test_the_halves_solve_the_whole_equation(model, angles, transposed):
     operator = operator_of(model, angles)
     assert parity.is_symmetric(operator)
-    matrix = 0.7 * sparse.eye_array(operator.matrix.shape[0]) - operator.matrix
-    solve = factorised(operator, 0.7, transposed=transposed)
+    halves, whole = (way(operator, 0.7, transposed=transposed) for way in (factorised, Elimination))
     noise = np.random.default_rng(1).random(operator.grid.shape)
     for odd in (0, 1e-8, 1):
         source = noise + noise[:, ::-1] + odd * noise
-        exact = spsolve((matrix.T if transposed else matrix).tocsc(), source.ravel())
-        assert np.abs(solve(source).ravel() - exact).max() < 1e-10 * np.abs(exact).max()
+        expected = whole(source)
+        assert np.abs(halves(source) - expected).max() < 1e-10 * np.abs(expected).max()
+
+
+def test_states_that_are_no_mirror_images_are_kept_apart():
+    gaits = {"run": SYMMETRIC[0], "walk": SearchModel(alpha=1.5, noise=0.3, v0=0.5)}
+    model = fpsolver.SwitchingModel(states=gaits, rates={("run", "walk"): 1, ("walk", "run"): 1})
+    assert not parity.is_symmetric(operator_of(model))
 
 
 def test_the_least_preference_for_a_side_is_kept():
