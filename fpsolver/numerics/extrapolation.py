@@ -2,13 +2,19 @@
 
 import math
 from dataclasses import dataclass, field, replace
-from typing import ClassVar
+from functools import cache
+from typing import ClassVar, Self
 
 import numpy as np
 
 from fpsolver.arrays import Floats
-from fpsolver.discretization.grid import Grid
-from fpsolver.numerics.refinement import Problem, Refined
+from fpsolver.discretization.grid import Grid, Resolution
+from fpsolver.numerics.budget import GROWTH, Budget
+from fpsolver.numerics.refinement import Problem, Refined, Settings
+
+_FAR_SHORT = 10  # times the tolerance, which at second order takes most of the usual budget
+_RESHAPING = GROWTH**2
+_LOPSIDED = _RESHAPING**2  # the ratio of the errors from z and from r beyond which that pays
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,3 +68,27 @@ class ExtrapolatedProblem(Problem[Numbers]):
 
     def aim(self, grids: list[Grid], solutions: list[Numbers]) -> tuple[float, float]:
         return 1.0, 1.0
+
+    def balanced(self, settings: Settings) -> Self:
+        """With more nodes in z and fewer in r, if the first grids fall far short because of z.
+
+        Extrapolation needs grids of one shape, so the shape cannot change on the way.
+        """
+        if settings.resolution or self.layout.first.states.refinable:
+            return self
+        problem = replace(self, solve=cache(self.solve))  # the refinement begins with these grids
+        budget = Budget(self.layout, self.cost, settings.memory, self.work)
+        grids = budget.start(self.levels, None, self.remedy)
+        solutions = [problem.solve(grid) for grid in grids]
+        if not _FAR_SHORT * settings.tol < self.estimate(grids, solutions).error < math.inf:
+            return problem
+        finer_in_r = self.solve(grids[-1].resized((grids[-1].r.size, grids[0].z.size)))
+        by_r, by_z = (self.distance(solutions[end], finer_in_r) for end in (0, -1))
+        if by_z < _LOPSIDED * by_r or budget.share(grids[-1]) * _RESHAPING > 1:
+            return problem
+        radial, angular = self.layout.first.resolution
+        first = self.layout.first.resized(
+            Resolution.about(radial / _RESHAPING, angular * _RESHAPING)
+        )
+        # Nodes in z then pass over sharp edges, so the values swing and may agree by chance.
+        return replace(problem, layout=replace(self.layout, first=first), steepest_fall=_LOPSIDED)

@@ -164,7 +164,7 @@ def _mean_time(
 
     advice = remedy(scales, asked["question"], start=starts[0], radius=asked["radius"])
     cost, work = partial(passage.cost, 2), partial(passage.work, 2)
-    problem = ExtrapolatedProblem(passage.layout, solve, cost, advice, work=work)
+    problem = ExtrapolatedProblem(passage.layout, solve, cost, advice, work=work).balanced(settings)
     try:
         return passage_time(scales.model, problem, settings, starts, **asked)
     except ConvergenceError:

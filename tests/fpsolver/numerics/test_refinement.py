@@ -6,6 +6,7 @@ import fpsolver
 from fpsolver import SearchModel, ToleranceWarning
 from fpsolver.geometry.layout import Layout
 from fpsolver.numerics import budget
+from fpsolver.numerics.extrapolation import ExtrapolatedProblem, Numbers
 from fpsolver.numerics.isolation import one_blas_thread
 from fpsolver.numerics.refinement import Settings, best_effort
 from fpsolver.numerics.successive import SuccessiveProblem
@@ -22,6 +23,24 @@ def test_work_ends_the_refinement_where_memory_would_not():
     )
     last = best_effort(problem, Settings(1e-6, memory=1e8)).fine
     assert 0.7 < work(last) / (1e8 * budget.PASSES) <= 1
+
+
+@pytest.mark.parametrize(("in_r", "in_z", "shape"), [(1, 300, 2.86), (300, 1, 1), (0, 1, 1)])
+def test_grids_change_their_shape_only_if_z_holds_a_large_error(in_r, in_z, shape):
+    solved = []
+
+    def solve(grid):
+        solved.append(grid)
+        value = 1 + in_r / grid.r.size**2 + in_z / grid.z.size**2
+        return Numbers(np.array([value]), grid.resolution, 0.0)
+
+    layout, settings = Layout(fpsolver.discretize(MODEL, (60, 60)).grid, np.inf), Settings(1e-3)
+    problem = ExtrapolatedProblem(layout, solve, lambda grid: 1.0, "").balanced(settings)
+    best = best_effort(problem, settings)
+    radial, angular = best.fine.resolution
+    assert angular / radial == pytest.approx(shape, rel=0.05)
+    assert abs(best.fine.values[0] - 1) < best.error <= settings.tol
+    assert len(solved) == len(set(solved))
 
 
 def test_two_grids_that_agree_by_chance_do_not_end_the_refinement():
