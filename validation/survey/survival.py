@@ -13,6 +13,7 @@ import math
 import sys
 import time
 import warnings
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -69,13 +70,20 @@ def excess(result: PassageTime, t: Floats, low: Floats, high: Floats) -> float:
 def against_simulator(result: PassageTime, runs: int, seed: int) -> float:
     asked = {name: getattr(result, name) for name in ("start", "radius", "heading")}
     simulate = getattr(langevin, f"{result.question}_time")
-    sample = simulate(result.model, **asked, n=runs, max_time=_SIMULATED, seed=seed, threads=1)
+    simulate = partial(simulate, result.model, **asked, n=runs, seed=seed, threads=1)
     t = result.quantile(np.r_[np.geomspace(1e-5, 0.1, 40), np.linspace(0.11, 0.999, 60)])
     t = t[(t < _SIMULATED) & (np.abs(t / (result.curve.atom or (-1,))[0] - 1) > 0.01)]  # type: ignore[union-attr]
-    left = np.rint(runs * sample.survival(t))
+    if not t.size:
+        return 0.0
+    sample = simulate(max_time=_SIMULATED)
+    left = sample.survival(t)
+    # The default step suits the mean, and is too long for the very first arrivals.
+    early = t < t[0] + sample.dt
+    left[early] = simulate(max_time=t[0] + sample.dt, dt=sample.dt / 10).survival(t[early])
+    left = np.rint(runs * left)
     low = np.nan_to_num(beta.ppf(_FALSE_ALARM, left, runs - left + 1))
     high = np.nan_to_num(beta.isf(_FALSE_ALARM, left + 1, runs - left), nan=1)
-    return excess(result, t, low, high) if t.size else 0.0
+    return excess(result, t, low, high)
 
 
 def against_mean(result: PassageTime) -> float:

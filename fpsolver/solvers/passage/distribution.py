@@ -15,6 +15,7 @@ from fpsolver.arrays import Floats
 from fpsolver.numerics.extrapolation import Numbers
 from fpsolver.numerics.refinement import Settings, warn_if_missed
 from fpsolver.results.passage.curve import JUMP, SurvivalCurve
+from fpsolver.solvers.passage.flights import retimed
 from fpsolver.solvers.passage.problem import Passage
 from fpsolver.solvers.passage.window import Window
 
@@ -95,6 +96,7 @@ class _Direct(NamedTuple):
         if start.heading is None and start.initial is None:  # their times need far more flights
             count = min(passage.flights**2 // 8, _MOST_FLIGHTS)
             arrivals = passage.from_circles(np.array([start.radius]), count).arrivals
+            arrivals = retimed(passage.region, start.radius, arrivals)
         chances = arrivals.chance * np.exp(-start.restart_rate * arrivals.time)
         error, width = chances[arrivals.time > 0].max(initial=0) / 2, JUMP * arrivals.time.max()
         delays = np.maximum(arrivals.time - passage.earliest, width)

@@ -21,6 +21,7 @@ _MOST_STEPS = 4000  # and so do those that never meet a place where they could
 _CORE = 0.1  # in the model's length; nearer to the home, the steps shrink no further
 _NUDGE = 1e-12  # the share of its radius by which a flight starts within a circle
 _PROBES, _ROUNDS = 24, 2  # which find the edge of a hit to a thousandth of a cell
+_FINE_STEP = 0.03  # in radians
 _CLOSED = 3e-4  # an orbit has closed if it misses itself by less
 _LEAST_HAZARD = 1e-12
 _GOLDEN = (math.sqrt(5) - 1) / 2
@@ -77,6 +78,18 @@ def first_flights(
         for each in (tumbles, arrivals)
     )
     return tumbles, arrivals
+
+
+def retimed(region: Region, radius: float, arrivals: Events) -> Events:
+    """These arrivals from one circle, with their times right to about 1e-7.
+
+    The share that has arrived rises as the root of the time since the fastest of them, so it
+    magnifies an error in that time.
+    """
+    again = _fly(region, np.full(arrivals.time.size, radius), arrivals.heading, _FINE_STEP)[1]
+    times = arrivals.time.copy()
+    times[again.owner] = again.time
+    return arrivals._replace(time=times)
 
 
 def _goals(arrivals: Events, shape: tuple[int, ...]) -> Array:

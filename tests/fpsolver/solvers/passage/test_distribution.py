@@ -6,11 +6,15 @@ from functools import cache
 import numpy as np
 import pytest
 from scipy import special
+from scipy.integrate import solve_ivp
+from scipy.optimize import minimize_scalar
 from scipy.sparse.linalg import eigs
 
 import fpsolver
 import langevin
 from fpsolver import SearchModel, ToleranceWarning
+from fpsolver.solvers.passage.distribution import _Direct
+from fpsolver.solvers.passage.problem import Passage
 from fpsolver.solvers.passage.region import Region
 from fpsolver.solvers.passage.start import Start
 from validation.reference import modelled_cases
@@ -218,3 +222,24 @@ def test_quantiles_are_printed_in_order_however_large_their_errors():
     vague = replace(time, curve=replace(time.curve, errors=0 * time.curve.errors + 0.45))
     printed = [float(each) for each in re.findall(r"% by ([-+.e\d]+)", str(vague))]
     assert printed == pytest.approx(time.quantile([0.1, 0.5, 0.9]), rel=0.05)
+
+
+def test_the_fastest_curved_flight_arrives_on_time():
+    """The arrivals rise as the root of the time since then, and so magnify any error in it."""
+    model = SearchModel(alpha=2, noise=0, gamma=0.7, tumble_rate=1)
+
+    def motion(t, state):
+        r, z = state
+        return np.cos(z), np.sin(z + 0.7) - np.sin(z) / r
+
+    def arrival(z):
+        flight = solve_ivp(
+            motion, (0, 0.7), (0.85, z), rtol=1e-12, atol=1e-12, events=lambda t, s: s[0] - 0.25
+        )
+        return flight.t_events[0][0]
+
+    fastest = minimize_scalar(arrival, bounds=(3.2, 3.4)).fun
+    start = Start.checked(model, Start(0.85, None, 0.0, None), 1e-3)
+    passage = Passage(Region.outside(model, start, 0.25, 1e-3), start, 1e-3)
+    direct = _Direct.of(passage)
+    assert passage.earliest + direct.delays[1] == pytest.approx(fastest, abs=5e-7)
