@@ -9,7 +9,7 @@ from fpsolver.arrays import Array, Floats
 from fpsolver.discretization.blocks import BlockOperator
 from fpsolver.discretization.grid import Grid
 from fpsolver.errors import ConvergenceError
-from fpsolver.numerics.elimination import elimination_bytes, factorised, upwind_bytes
+from fpsolver.numerics.factors.elimination import elimination_bytes, factorised, upwind_bytes
 from fpsolver.numerics.progress import advance
 
 LARGEST_GAIN = 1e5  # by which one call can lower a residual, with its basis in single precision

@@ -6,7 +6,7 @@ import numpy as np
 
 from fpsolver.arrays import Array
 from fpsolver.discretization.blocks import BlockOperator
-from fpsolver.numerics.elimination import factorised
+from fpsolver.numerics.factors.elimination import factorised
 from fpsolver.numerics.progress import stage
 
 _LATEST = 4

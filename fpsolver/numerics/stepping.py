@@ -18,7 +18,7 @@ import numpy as np
 from fpsolver.arrays import Array, Floats
 from fpsolver.discretization.blocks import BlockOperator
 from fpsolver.discretization.grid import Grid
-from fpsolver.numerics.elimination import elimination_bytes
+from fpsolver.numerics.factors.elimination import elimination_bytes
 from fpsolver.numerics.krylov import BalancedResolvent, KrylovSpace
 from fpsolver.numerics.progress import advance
 

@@ -9,7 +9,8 @@ from fpsolver.arrays import Floats
 from fpsolver.discretization.grid import Grid
 from fpsolver.discretization.operator import fokker_planck
 from fpsolver.discretization.transfer import Transfer
-from fpsolver.numerics import parity, progress
+from fpsolver.numerics import progress
+from fpsolver.numerics.factors import parity
 from fpsolver.numerics.stepping import State, l1_norm, march
 from fpsolver.solvers.evolution.release import Release
 from fpsolver.solvers.evolution.stages import Schedule

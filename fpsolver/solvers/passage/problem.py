@@ -12,7 +12,7 @@ from fpsolver.discretization.grid import Grid, Resolution
 from fpsolver.geometry.layout import Layout, graded_clusters
 from fpsolver.geometry.lengths import kick_rate
 from fpsolver.geometry.walls import diffusivity
-from fpsolver.numerics.elimination import elimination_bytes
+from fpsolver.numerics.factors.elimination import elimination_bytes
 from fpsolver.numerics.gmres import solver_bytes
 from fpsolver.solvers.passage.flights import Events, first_flights, sampled
 from fpsolver.solvers.passage.region import Region

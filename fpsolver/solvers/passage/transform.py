@@ -23,7 +23,7 @@ from fpsolver.arrays import Array, Floats
 from fpsolver.discretization.blocks import BlockOperator
 from fpsolver.discretization.grid import Grid
 from fpsolver.discretization.kicks import kick_matrix
-from fpsolver.numerics.elimination import factorised
+from fpsolver.numerics.factors.elimination import factorised
 from fpsolver.numerics.gmres import solver
 from fpsolver.solvers.passage.flights import Events, sampled
 from fpsolver.solvers.passage.mean_time import round_off

@@ -16,8 +16,8 @@ from fpsolver.geometry.target import ray_count, target_grid
 from fpsolver.geometry.walls import SMALLEST_RADIUS
 from fpsolver.model import Model, checked_model
 from fpsolver.model.starts import Spot
-from fpsolver.numerics.elimination import upwind_bytes
 from fpsolver.numerics.extrapolation import ExtrapolatedProblem, Numbers
+from fpsolver.numerics.factors.elimination import upwind_bytes
 from fpsolver.numerics.isolation import isolated
 from fpsolver.numerics.progress import stage
 from fpsolver.numerics.refinement import MEMORY, Progress, Settings

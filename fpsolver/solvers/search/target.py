@@ -23,7 +23,7 @@ from fpsolver.geometry.lengths import user_fields
 from fpsolver.geometry.scales import Scales
 from fpsolver.geometry.walls import diffusivity
 from fpsolver.model.terms import Equation
-from fpsolver.numerics.elimination import Elimination
+from fpsolver.numerics.factors.elimination import Elimination
 from fpsolver.numerics.gmres import LARGEST_GAIN, gmres
 from langevin import checks
 

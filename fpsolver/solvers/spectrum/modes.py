@@ -10,7 +10,7 @@ from fpsolver.discretization.blocks import BlockOperator
 from fpsolver.discretization.grid import Grid
 from fpsolver.discretization.weighting import log_weight, weighted_operator
 from fpsolver.model import Model
-from fpsolver.numerics.elimination import factorised
+from fpsolver.numerics.factors.elimination import factorised
 from fpsolver.numerics.krylov import BalancedResolvent
 from fpsolver.numerics.stepping import l1_norm
 from fpsolver.solvers.spectrum.arnoldi import BLOCK, Eigenpairs, Window, rightmost, slowest_first

@@ -20,7 +20,7 @@ from fpsolver.geometry.layout import Domain, Features, Layout, first_grid
 from fpsolver.geometry.scales import Scales, confined_scales
 from fpsolver.model import Model, checked_model
 from fpsolver.numerics.budget import PASSES
-from fpsolver.numerics.elimination import elimination_bytes
+from fpsolver.numerics.factors.elimination import elimination_bytes
 from fpsolver.numerics.isolation import isolated
 from fpsolver.numerics.refinement import (
     Progress,

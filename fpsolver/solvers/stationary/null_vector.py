@@ -13,11 +13,11 @@ from fpsolver.discretization.grid import Grid
 from fpsolver.discretization.transfer import Transfer
 from fpsolver.numerics.budget import PASSES
 from fpsolver.numerics.distance import Masses
-from fpsolver.numerics.elimination import elimination_bytes, factorised, upwind_bytes
+from fpsolver.numerics.factors.elimination import elimination_bytes, factorised, upwind_bytes
+from fpsolver.numerics.factors.resolvent import Resolvent
 from fpsolver.numerics.gmres import LARGEST_GAIN, STEPS, gmres, gmres_bytes
 from fpsolver.numerics.progress import stage
 from fpsolver.numerics.refinement import Settings
-from fpsolver.numerics.resolvent import Resolvent
 
 # Shifts, as shares of the slowest decay: far below it, but above the round-off of each precision.
 _UPWIND_SHIFT, _SINGLE_SHIFT, _DOUBLE_SHIFT = 0.1, 1e-4, 1e-7

@@ -22,7 +22,7 @@ from fpsolver.geometry.start import Initial
 from fpsolver.model import Model
 from fpsolver.model.starts import Spot
 from fpsolver.numerics.budget import PASSES
-from fpsolver.numerics.elimination import elimination_bytes, factorised
+from fpsolver.numerics.factors.elimination import elimination_bytes, factorised
 from fpsolver.numerics.refinement import Settings
 from fpsolver.numerics.successive import SuccessiveProblem
 from fpsolver.solvers.evolution.following import Follower

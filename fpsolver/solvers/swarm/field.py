@@ -17,7 +17,7 @@ from fpsolver.arrays import Array, Floats
 from fpsolver.discretization.grid import Grid
 from fpsolver.discretization.operator import fokker_planck
 from fpsolver.model import Searcher
-from fpsolver.numerics.elimination import factorised
+from fpsolver.numerics.factors.elimination import factorised
 from fpsolver.results.swarm import member_of
 from fpsolver.solvers.swarm.arnoldi import arnoldi
 from fpsolver.solvers.swarm.sensing import disc_means

@@ -12,7 +12,7 @@ from fpsolver.discretization.grid import Grid
 from fpsolver.geometry.layout import Domain, Layout, first_grid
 from fpsolver.geometry.scales import Scales
 from fpsolver.model import Searcher
-from fpsolver.numerics.elimination import elimination_bytes
+from fpsolver.numerics.factors.elimination import elimination_bytes
 from fpsolver.numerics.refinement import Settings
 from fpsolver.numerics.successive import SuccessiveProblem
 from fpsolver.solvers.stationary import prepare

@@ -14,7 +14,7 @@ from scipy.linalg import lu_factor, lu_solve
 from fpsolver.arrays import Array, Floats
 from fpsolver.discretization.operator import fokker_planck
 from fpsolver.errors import ConvergenceError
-from fpsolver.numerics.elimination import factorised
+from fpsolver.numerics.factors.elimination import factorised
 from fpsolver.numerics.refinement import Refined, Settings
 from fpsolver.solvers.swarm.arnoldi import arnoldi
 from fpsolver.solvers.swarm.field import State

@@ -5,8 +5,8 @@ import fpsolver
 from fpsolver import Ring, SearchModel, SteeredModel
 from fpsolver.discretization.grid import Resolution
 from fpsolver.discretization.operator import fokker_planck
-from fpsolver.numerics import parity
-from fpsolver.numerics.elimination import Elimination, factorised
+from fpsolver.numerics.factors import parity
+from fpsolver.numerics.factors.elimination import Elimination, factorised
 from fpsolver.solvers.stationary.question import prepare
 
 SYMMETRIC = [

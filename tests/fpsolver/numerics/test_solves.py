@@ -7,10 +7,10 @@ import fpsolver
 from fpsolver import SearchModel, SteeredModel
 from fpsolver.discretization.angular import ScaledMatrix
 from fpsolver.discretization.operator import fokker_planck
-from fpsolver.numerics import resolvent
-from fpsolver.numerics.elimination import Elimination, factorised
+from fpsolver.numerics.factors import resolvent
+from fpsolver.numerics.factors.elimination import Elimination, factorised
+from fpsolver.numerics.factors.resolvent import Resolvent
 from fpsolver.numerics.gmres import gmres, solver
-from fpsolver.numerics.resolvent import Resolvent
 from fpsolver.solvers.stationary.null_vector import NullVectors, exact_null_vector
 from tests.fpsolver.support import MODEL
 

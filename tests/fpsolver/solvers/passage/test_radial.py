@@ -6,7 +6,7 @@ from scipy.interpolate import RegularGridInterpolator
 
 import fpsolver
 from fpsolver import ConvergenceError, SearchModel, SteeredModel, theory
-from fpsolver.numerics.elimination import factorised
+from fpsolver.numerics.factors.elimination import factorised
 from fpsolver.solvers.passage.problem import Passage
 from fpsolver.solvers.passage.region import Region
 from fpsolver.solvers.passage.series import Taylor

@@ -17,9 +17,9 @@ from scipy.linalg import get_lapack_funcs
 from fpsolver.arrays import Array
 from fpsolver.discretization.blocks import BlockOperator, Term
 from fpsolver.discretization.grid import Grid
-from fpsolver.numerics.parity import by_parity, is_symmetric
+from fpsolver.numerics.factors.parity import by_parity, is_symmetric
+from fpsolver.numerics.factors.resolvent import FLOOR, Resolvent, typical_rate
 from fpsolver.numerics.progress import advance
-from fpsolver.numerics.resolvent import FLOOR, Resolvent, typical_rate
 
 _LAPACK_SIZE = 48  # larger blocks are inverted sooner by halves, with matrix products
 _SMALL_GROUP = 130

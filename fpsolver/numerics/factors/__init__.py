@@ -1,0 +1,1 @@
+"""Factorisations of shift - operator. `elimination.factorised` chooses among them."""
